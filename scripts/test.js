@@ -1,0 +1,22 @@
+// Runs test/**/*.test.js, or with --browser test/**/*.browser.js. Other arguments keep only the
+// files whose path contains one of them. Node 20's runner takes no globs, hence this script.
+import { spawnSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+
+const suffix = process.argv.includes('--browser') ? '.browser.js' : '.test.js';
+const filters = process.argv.slice(2).filter((argument) => argument !== '--browser');
+const files = readdirSync('test', { recursive: true })
+  .map((file) => join('test', file))
+  .filter((file) => file.endsWith(suffix))
+  .filter((file) => filters.length === 0 || filters.some((filter) => file.includes(filter)))
+  .sort();
+
+if (files.length === 0) {
+  console.error(`no ${suffix} file matches`);
+  process.exit(1);
+}
+const { status } = spawnSync(process.execPath, ['--test', '--test-reporter=spec', ...files], {
+  stdio: 'inherit',
+});
+process.exit(status ?? 1);

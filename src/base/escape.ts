@@ -1,0 +1,33 @@
+// Users' text stays text, wherever it is written.
+
+// Control characters, line and paragraph separators, and the marks that reorder a line.
+const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+function spellOut(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
+/** One line that cannot move the cursor or change colours. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, spellOut);
+}
+
+/** As `printable`, keeping line ends and tabs. */
+export function printableLines(text: string): string {
+  return text.replace(UNPRINTABLE, (found) => (found === '\n' || found === '\t' ? found : spellOut(found)));
+}
+
+/** Text for an element or a quoted attribute of HTML, SVG or XML. */
+export function escapeMarkup(text: string): string {
+  return printableLines(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** JSON that can stand inside a `<script>` element. */
+export function jsonForScript(value: unknown): string {
+  return JSON.stringify(value).replace(/[<>&\u2028\u2029]/g, spellOut);
+}
+
+/** One word of a POSIX shell command. */
+export function shellWord(text: string): string {
+  return /^[\w./:=,@%+-]+$/.test(text) ? text : `'${printable(text).replaceAll("'", "'\\''")}'`;
+}

@@ -1,0 +1,12 @@
+import { distance } from 'fastest-levenshtein';
+
+/** ` Did you mean "x"?` for the nearest known name, or nothing when none is near. */
+export function didYouMean(written: string, known: Iterable<string>): string {
+  let nearest: string | undefined;
+  let least = Math.max(2, Math.floor(written.length / 3)) + 1;
+  for (const name of known) {
+    const edits = distance(written.toLowerCase(), name.toLowerCase());
+    if (edits < least && edits < name.length) [nearest, least] = [name, edits];
+  }
+  return nearest === undefined ? '' : ` Did you mean "${nearest}"?`;
+}

@@ -1,0 +1,47 @@
+import type { CommonOperations, KeyType, SubjectBase, ValueType } from './common.js';
+
+/** Integer keys lie in `0 .. 2^30-1`. */
+export type MapKey = number | string;
+/** Integer values lie in `1 .. 2^30-1`. */
+export type MapValue = number | string | Uint8Array;
+
+/** One thread's view of a map. It needs `get`, `insert` or `set`, and `remove` or `delete`. */
+export interface MapOperations<K = MapKey, V = MapValue> extends CommonOperations {
+  get(key: K): V | undefined;
+  /** Returns the previous value. */
+  insert?(key: K, value: V): V | undefined;
+  /** Stands in for `insert`; its result is not checked. */
+  set?(key: K, value: V): unknown;
+  /** Returns the previous value. */
+  remove?(key: K): V | undefined;
+  /** Stands in for `remove`; a boolean result is checked. */
+  delete?(key: K): unknown;
+  has?(key: K): boolean;
+  /** Inserts only if the key is absent. Returns whether it did. */
+  tryInsert?(key: K, value: V): boolean;
+  /** Writes only if the key is present. Returns the previous value. */
+  replace?(key: K, value: V): V | undefined;
+  /** Returns the value that is there afterwards. */
+  getOrInsert?(key: K, value: V): V;
+  /** Atomically replaces a present value with `change(value)`. Returns the new value, or `undefined` if absent. */
+  update?(key: K, change: (value: V) => V): V | undefined;
+  /** Writes `next` only if the value equals `expected`. Returns whether it did. */
+  compareAndSet?(key: K, expected: V, next: V): boolean;
+  /** The entries with `from <= key < to`, in ascending order; `undefined` is no bound. Weakly consistent. */
+  range?(from: K | undefined, to: K | undefined): Iterable<[K, V]>;
+  /** Every entry. Weakly consistent: a key that is present throughout is seen exactly once. */
+  entries?(): Iterable<[K, V]>;
+  /** Exact when no write is under way. */
+  size?: number | (() => number);
+  /** Runs a batch of operations under one guard or pin. Used only by scenarios that ask for batches. */
+  batch?(operations: () => void): void;
+}
+
+export interface MapSubject<Shared = unknown, K = MapKey, V = MapValue>
+  extends SubjectBase<Shared, MapOperations<K, V>> {
+  kind: 'map';
+  /** Set it where the map takes only one type of key. */
+  keyType?: KeyType;
+  /** Set it where the map takes only one type of value. */
+  valueType?: ValueType;
+}

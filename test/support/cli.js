@@ -1,0 +1,41 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+export const MAIN = join(ROOT, 'dist/cli/main.js');
+
+/** Other people's test files, which stay outside the project. */
+export const OUTSIDE_DATA = join(ROOT, '../shared/data');
+/** The `skip` option for a test that needs them. */
+export const skipWithoutData = !existsSync(OUTSIDE_DATA) && '../shared/data is absent';
+
+/** Runs the command line as a user would. `json` is stdout, parsed. */
+export function threadmill(words, { env, ...options } = {}) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [MAIN, ...words], {
+    cwd: ROOT,
+    encoding: 'utf8',
+    timeout: 180_000,
+    maxBuffer: 1 << 28,
+    env: { ...process.env, NO_COLOR: '1', GITHUB_STEP_SUMMARY: '', ...env },
+    ...options,
+  });
+  return {
+    status,
+    stdout,
+    stderr,
+    get json() {
+      return JSON.parse(stdout);
+    },
+  };
+}
+
+/** A folder that holds `files` (name to content), removed when the test ends. */
+export function scratch(context, files = {}) {
+  const folder = mkdtempSync(join(tmpdir(), 'threadmill-test-'));
+  context.after(() => rmSync(folder, { recursive: true, force: true }));
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  return folder;
+}

@@ -1,0 +1,74 @@
+// One word:
+//
+//   [ generation: 16 bits ][ arrived: 16 bits ]
+//
+// The last thread to arrive clears the count and starts the next generation in one step.
+import { deadlineAfter, NEVER, pause, SPIN_ROUNDS, sleep } from './futex.js';
+import { requireInteger, type SharedHandle, wordsOf } from './handle.js';
+
+const ARRIVED = 0xffff;
+const GENERATION = ~ARRIVED;
+
+export interface SharedBarrier extends SharedHandle<'Barrier'> {
+  readonly parties: number;
+}
+
+export interface BarrierOptions {
+  /** How many threads meet at the barrier. */
+  parties: number;
+}
+
+/** In each round exactly one thread, the last to arrive, is the leader. */
+export type BarrierResult = 'leader' | 'follower' | 'timed-out';
+
+/** Holds threads until all of them have arrived. It can be used again at once. */
+export class Barrier {
+  /** Send this to another thread, and `attach` it there. */
+  readonly shared: SharedBarrier;
+  private readonly words: Int32Array;
+
+  private constructor(shared: SharedBarrier) {
+    this.words = wordsOf(shared, 'Barrier');
+    this.shared = shared;
+  }
+
+  static create({ parties }: BarrierOptions): Barrier {
+    requireInteger('parties', parties, 1, ARRIVED);
+    return new Barrier({ kind: 'Barrier', buffer: new SharedArrayBuffer(4), parties });
+  }
+
+  static attach(shared: SharedBarrier): Barrier {
+    return new Barrier(shared);
+  }
+
+  get parties(): number {
+    return this.shared.parties;
+  }
+
+  /** Waits for the other threads. A thread that times out no longer counts as arrived. */
+  wait(timeoutMs = NEVER): BarrierResult {
+    const { words, parties } = this;
+    const deadline = deadlineAfter(timeoutMs);
+    for (;;) {
+      const state = Atomics.load(words, 0);
+      const last = (state & ARRIVED) === parties - 1;
+      const next = last ? (state | ARRIVED) + 1 : state + 1;
+      if (Atomics.compareExchange(words, 0, state, next) !== state) continue;
+      if (!last) return this.follow(state & GENERATION, deadline);
+      Atomics.notify(words, 0);
+      return 'leader';
+    }
+  }
+
+  private follow(generation: number, deadline: number): BarrierResult {
+    const words = this.words;
+    let expired = false;
+    for (let round = 0; ; round++) {
+      const state = Atomics.load(words, 0);
+      if ((state & GENERATION) !== generation) return 'follower';
+      if (round < SPIN_ROUNDS) pause(round);
+      else if (!expired) expired = !sleep(words, 0, state, deadline);
+      else if (Atomics.compareExchange(words, 0, state, state - 1) === state) return 'timed-out';
+    }
+  }
+}

@@ -1,0 +1,202 @@
+// A bounded queue with a stamp in each slot, after Dmitry Vyukov's. Each shared word has a cache line:
+//
+//   [ HEAD ] [ TAIL ] [ ROOM ] [ ITEMS ] [ stamp, value ][ stamp, value ] ...
+//
+//   position (HEAD, TAIL):  [ lap ][ closed: TAIL only ][ slot index ]
+//   stamp:                  the lap, while the slot awaits that lap's value; the lap + 1 while it holds it
+//   ROOM, ITEMS:            event counts that senders and receivers sleep on
+import { StructureError } from '../errors.js';
+import { expectSignal, signal } from './event-count.js';
+import { deadlineAfter, NEVER, pause, SPIN_ROUNDS, sleep } from './futex.js';
+import { requireInteger, type SharedHandle, wordsOf } from './handle.js';
+
+const HEAD = 0;
+const TAIL = 16;
+const ROOM = 32;
+const ITEMS = 48;
+const SLOTS = 64;
+
+const STAMP = 0;
+const VALUE = 1;
+
+const MAX_CAPACITY = 2 ** 24;
+
+// What one attempt to send or receive comes to.
+const DONE = 0;
+/** The channel is full, for a sender, or empty, for a receiver. */
+const REFUSED = 1;
+/** Neither, but the other side has claimed the slot and is not yet through with it. */
+const BUSY = 2;
+const CLOSED = 3;
+
+export interface SharedChannel extends SharedHandle<'Channel'> {
+  readonly capacity: number;
+}
+
+export interface ChannelOptions {
+  /** The most values that the channel holds. */
+  capacity: number;
+}
+
+/** A value was sent to a channel that is closed. */
+export class ChannelClosedError extends StructureError {
+  override readonly name: string = 'ChannelClosedError';
+}
+
+/** A bounded first-in, first-out queue of signed 32-bit integers, for any number of senders and receivers. */
+export class Channel implements Iterable<number> {
+  /** Send this to another thread, and `attach` it there. */
+  readonly shared: SharedChannel;
+  /** The most values that the channel holds. */
+  readonly capacity: number;
+  private readonly words: Int32Array;
+  private readonly closedBit: number;
+  /** The value that the last successful `pop` took. */
+  private popped = 0;
+
+  private constructor(shared: SharedChannel) {
+    this.words = wordsOf(shared, 'Channel');
+    this.shared = shared;
+    this.capacity = shared.capacity;
+    this.closedBit = 1 << (32 - Math.clz32(shared.capacity));
+  }
+
+  static create({ capacity }: ChannelOptions): Channel {
+    requireInteger('capacity', capacity, 1, MAX_CAPACITY);
+    const buffer = new SharedArrayBuffer((SLOTS + 2 * capacity) * 4);
+    return new Channel({ kind: 'Channel', buffer, capacity });
+  }
+
+  static attach(shared: SharedChannel): Channel {
+    return new Channel(shared);
+  }
+
+  /** Whether `close` was called, by any thread. Values sent before that can still be received. */
+  get closed(): boolean {
+    return (Atomics.load(this.words, TAIL) & this.closedBit) !== 0;
+  }
+
+  /** How many values the channel held at some moment during the call. */
+  get size(): number {
+    const { words, closedBit } = this;
+    for (;;) {
+      const tail = Atomics.load(words, TAIL) & ~closedBit;
+      const head = Atomics.load(words, HEAD);
+      if ((Atomics.load(words, TAIL) & ~closedBit) !== tail) continue;
+      const ahead = (tail & (closedBit - 1)) - (head & (closedBit - 1));
+      return (tail & -closedBit) === (head & -closedBit) ? ahead : ahead + this.capacity;
+    }
+  }
+
+  /** Sends `value` unless the channel is full. Throws `ChannelClosedError` once it is closed. */
+  trySend(value: number): boolean {
+    return this.deliver(value, NEVER, REFUSED);
+  }
+
+  /** Waits for room and sends `value`. Returns false after `timeoutMs`. Throws once the channel is closed. */
+  send(value: number, timeoutMs = NEVER): boolean {
+    return this.deliver(value, timeoutMs, CLOSED);
+  }
+
+  /** The oldest value, or `undefined` if there is none. */
+  tryReceive(): number | undefined {
+    return this.take(NEVER, REFUSED);
+  }
+
+  /** Waits for a value. Returns `undefined` after `timeoutMs`, or once the channel is closed and empty. */
+  receive(timeoutMs = NEVER): number | undefined {
+    return this.take(timeoutMs, CLOSED);
+  }
+
+  /** Refuses further values, and wakes every waiter. Returns false if it was closed already. */
+  close(): boolean {
+    const { words, closedBit } = this;
+    // Takes effect here.
+    const before = Atomics.or(words, TAIL, closedBit);
+    signal(words, ROOM);
+    signal(words, ITEMS);
+    return (before & closedBit) === 0;
+  }
+
+  /** Receives until the channel is closed and empty. */
+  *[Symbol.iterator](): Iterator<number> {
+    for (let value = this.receive(); value !== undefined; value = this.receive()) yield value;
+  }
+
+  private deliver(value: number, timeoutMs: number, giveUpOn: number): boolean {
+    if ((value | 0) !== value) requireInteger('a value', value, -(2 ** 31), 2 ** 31 - 1);
+    let outcome = this.push(value);
+    if (outcome !== DONE) outcome = this.retry(ROOM, value, outcome, timeoutMs, giveUpOn);
+    if (outcome === CLOSED) throw new ChannelClosedError('cannot send: the channel is closed');
+    return outcome === DONE;
+  }
+
+  private take(timeoutMs: number, giveUpOn: number): number | undefined {
+    let outcome = this.pop();
+    if (outcome !== DONE) outcome = this.retry(ITEMS, 0, outcome, timeoutMs, giveUpOn);
+    return outcome === DONE ? this.popped : undefined;
+  }
+
+  /** Repeats a push (waiting for ROOM) or a pop (waiting for ITEMS) that came to `first`. */
+  private retry(event: number, value: number, first: number, timeoutMs: number, giveUpOn: number): number {
+    if (first === CLOSED || first === giveUpOn || timeoutMs === 0) return first;
+    const deadline = deadlineAfter(timeoutMs);
+    for (let round = 0; ; round++) {
+      const spinning = round < SPIN_ROUNDS;
+      if (spinning) pause(round);
+      const ticket = spinning ? 0 : expectSignal(this.words, event);
+      const outcome = event === ROOM ? this.push(value) : this.pop();
+      if (outcome === DONE || outcome === CLOSED || outcome === giveUpOn) return outcome;
+      if (!spinning && !sleep(this.words, event, ticket, deadline)) return outcome;
+    }
+  }
+
+  private push(value: number): number {
+    const { words, closedBit } = this;
+    for (;;) {
+      const tail = Atomics.load(words, TAIL);
+      if ((tail & closedBit) !== 0) return CLOSED;
+      const lap = tail & -closedBit;
+      const slot = SLOTS + 2 * (tail - lap);
+      if (Atomics.load(words, slot + STAMP) === lap) {
+        // Takes effect here.
+        if (Atomics.compareExchange(words, TAIL, tail, this.after(tail)) !== tail) continue;
+        // A plain write is enough: the slot is ours alone until the stamp publishes it.
+        words[slot + VALUE] = value;
+        Atomics.store(words, slot + STAMP, lap + 1);
+        signal(words, ITEMS);
+        return DONE;
+      }
+      const head = Atomics.load(words, HEAD);
+      if (Atomics.load(words, TAIL) !== tail) continue;
+      return ((head + 2 * closedBit) | 0) === tail ? REFUSED : BUSY;
+    }
+  }
+
+  private pop(): number {
+    const { words, closedBit } = this;
+    for (;;) {
+      const head = Atomics.load(words, HEAD);
+      const lap = head & -closedBit;
+      const slot = SLOTS + 2 * (head - lap);
+      if (Atomics.load(words, slot + STAMP) === lap + 1) {
+        // Takes effect here.
+        if (Atomics.compareExchange(words, HEAD, head, this.after(head)) !== head) continue;
+        // A plain read is enough: the stamp published the value, and no sender returns before the next stamp.
+        this.popped = words[slot + VALUE];
+        Atomics.store(words, slot + STAMP, lap + 2 * closedBit);
+        signal(words, ROOM);
+        return DONE;
+      }
+      const tail = Atomics.load(words, TAIL);
+      if ((tail & ~closedBit) === head) return tail === head ? REFUSED : CLOSED;
+      if (Atomics.load(words, HEAD) === head) return BUSY;
+    }
+  }
+
+  private after(position: number): number {
+    const { closedBit } = this;
+    const index = position & (closedBit - 1);
+    return index + 1 < this.capacity ? position + 1 : (position - index + 2 * closedBit) | 0;
+  }
+}

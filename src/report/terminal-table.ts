@@ -1,0 +1,109 @@
+// Tables that fit the terminal without losing a character.
+import CliTable from 'cli-table3';
+import { printable } from '../base/escape.js';
+import { paint, paragraph, type Screen, screenOf, type Tone, widthOf, wrap } from './screen.js';
+
+export type Cell = string | { text: string; tone?: Tone | undefined };
+
+export interface Column {
+  title: string;
+  /** `left` unless given. Left-aligned cells may wrap; right-aligned ones are figures, and stay whole. */
+  align?: 'left' | 'right';
+  /** Says which row this is, so it is repeated when a wide table is cut into several. */
+  key?: boolean;
+}
+
+export interface Table {
+  columns: readonly Column[];
+  rows: readonly (readonly Cell[])[];
+}
+
+export function textOf(cell: Cell): string {
+  return typeof cell === 'string' ? cell : cell.text;
+}
+
+export function toneOf(cell: Cell): Tone | undefined {
+  return typeof cell === 'string' ? undefined : cell.tone;
+}
+
+/** A column with the widths that it would like, and can bear. */
+interface Sized extends Column {
+  index: number;
+  natural: number;
+  least: number;
+}
+
+// A space on each side of a cell, and one border.
+const CELL_FRAME = 3;
+// A word longer than this, such as a path, is broken rather than have it push the figures out.
+const LONGEST_WORD = 28;
+
+function widest(texts: readonly string[]): number {
+  return texts.reduce((most, text) => Math.max(most, widthOf(printable(text))), 1);
+}
+
+function measure({ columns, rows }: Table): Sized[] {
+  return columns.map((column, index) => {
+    const cells = rows.map((row) => textOf(row[index] ?? ''));
+    const words = (texts: string[]) =>
+      Math.min(LONGEST_WORD, widest(texts.flatMap((text) => text.split(' '))));
+    const least = Math.max(words([column.title]), column.align === 'right' ? widest(cells) : words(cells));
+    return { ...column, index, least, natural: widest([column.title, ...cells]) };
+  });
+}
+
+function frameWidth(widths: readonly number[]): number {
+  return widths.reduce((sum, width) => sum + width + CELL_FRAME, 1);
+}
+
+function fits(columns: readonly Sized[], screen: Screen): boolean {
+  return frameWidth(columns.map((column) => column.least)) <= screen.width;
+}
+
+function drawGrid(columns: readonly Sized[], rows: Table['rows'], screen: Screen): string {
+  const widths = columns.map((column) => column.natural);
+  for (let excess = frameWidth(widths) - screen.width; excess > 0; excess--) {
+    const slack = widths.map((width, at) => width - columns[at].least);
+    widths[slack.indexOf(Math.max(...slack))]--;
+  }
+  const shown = (cell: Cell, at: number) =>
+    paint(wrap(printable(textOf(cell)), widths[at]).join('\n'), toneOf(cell), screen);
+  const grid = new CliTable({
+    head: columns.map((column, at) => shown({ text: column.title, tone: 'strong' }, at)),
+    colAligns: columns.map((column) => column.align ?? 'left'),
+    style: { head: [], border: [], compact: true },
+  });
+  for (const row of rows) grid.push(columns.map((column, at) => shown(row[column.index] ?? '', at)));
+  return grid.toString();
+}
+
+function drawRecords({ columns, rows }: Table, screen: Screen): string {
+  const line = (cell: Cell, at: number) =>
+    paint(
+      paragraph(`${columns[at].title}: ${textOf(cell)}`, screen, at === 0 ? '- ' : '  '),
+      toneOf(cell),
+      screen,
+    );
+  return rows.map((row) => row.map(line).join('\n')).join('\n');
+}
+
+/**
+ * Draws a table, with no line end after it. Cells are users' text: control characters are spelt out.
+ * A table that is too wide wraps its text, then splits into several that repeat the key columns, and
+ * at last becomes a list.
+ */
+export function drawTable(table: Table, screen: Screen = screenOf()): string {
+  const columns = measure(table);
+  if (fits(columns, screen)) return drawGrid(columns, table.rows, screen);
+
+  const keys = columns.filter((column) => column.key);
+  const parts: Sized[][] = [];
+  for (const column of columns.filter(({ key }) => !key)) {
+    const last = parts.at(-1);
+    if (last && fits([...last, column], screen)) last.push(column);
+    else parts.push([...keys, column]);
+  }
+  return keys.length > 0 && parts.length > 0 && parts.every((part) => fits(part, screen))
+    ? parts.map((part) => drawGrid(part, table.rows, screen)).join('\n')
+    : drawRecords(table, screen);
+}

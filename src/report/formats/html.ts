@@ -1,0 +1,110 @@
+// One page that needs no network and runs no script.
+import { escapeMarkup } from '../../base/escape.js';
+import type { Bar, Block, Document } from '../document.js';
+import type { Tone } from '../screen.js';
+import { type Table, textOf, toneOf } from '../terminal-table.js';
+import { formatShare } from './bars.js';
+import { renderSvg } from './svg.js';
+
+const STYLE = `
+:root { color-scheme: light dark; --ink: #1f2328; --paper: #fff; --dim: #59636e; --rule: #d8dee4;
+  --bar: #0072b2; --good: #1a7f37; --bad: #cf222e; --warn: #9a6700; }
+@media (prefers-color-scheme: dark) { :root { --ink: #e6edf3; --paper: #0d1117; --dim: #9198a1; --rule: #30363d;
+  --bar: #56b4e9; --good: #3fb950; --bad: #f85149; --warn: #d29922; } }
+body { max-width: 68rem; margin: 2rem auto; padding: 0 1rem; color: var(--ink); background: var(--paper);
+  font: 15px/1.5 system-ui, sans-serif; overflow-wrap: break-word; }
+h2 { margin-top: 2.5rem; padding-bottom: .3rem; border-bottom: 1px solid var(--rule); }
+nav { display: flex; flex-wrap: wrap; gap: .2rem 1.2rem; }
+a { color: var(--bar); }
+figure { margin: 1.2rem 0; overflow-x: auto; }
+figcaption { margin-bottom: .4rem; font-weight: 600; }
+svg { max-width: 100%; min-width: 32rem; height: auto; border-radius: 6px; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+th, td { padding: .3rem .7rem; border-bottom: 1px solid var(--rule); text-align: left; }
+.right { text-align: right; }
+td.right { white-space: nowrap; }
+.histogram { display: inline-block; width: 32rem; max-width: 100%; margin-right: 1rem; vertical-align: top; font-size: 13px; }
+.histogram td { padding: 0 .4rem; border: 0; white-space: nowrap; }
+.histogram .track { width: 14rem; }
+.track div { height: .8rem; background: var(--bar); }
+.good { color: var(--good); } .bad { color: var(--bad); } .warn { color: var(--warn); }
+.dim { color: var(--dim); } .strong { font-weight: 700; }
+`;
+
+function element(tag: string, text: string, ...classes: (Tone | 'left' | 'right' | undefined)[]): string {
+  const names = classes.filter(Boolean).join(' ');
+  return `<${tag}${names && ` class="${names}"`}>${escapeMarkup(text)}</${tag}>`;
+}
+
+function table({ columns, rows }: Table): string {
+  const head = columns.map((column) => element('th', column.title, column.align));
+  const body = rows.map((row) =>
+    row.map((cell, at) => element('td', textOf(cell), columns[at].align, toneOf(cell))),
+  );
+  const tr = (cells: string[]) => `<tr>${cells.join('')}</tr>`;
+  return `<table>\n<thead>${tr(head)}</thead>\n<tbody>\n${body.map(tr).join('\n')}\n</tbody>\n</table>`;
+}
+
+function histogram(bars: readonly Bar[]): string {
+  const tallest = Math.max(...bars.map((bar) => bar.share));
+  const rows = bars.map(({ label, share, marks }) => {
+    const width = share === 0 ? 0 : Math.max(0.5, (100 * share) / tallest);
+    const cells = [
+      element('td', label, 'right'),
+      `<td class="track"><div style="width:${width.toFixed(1)}%"></div></td>`,
+      element('td', formatShare(share), 'right'),
+      element('td', marks.join(' '), 'dim'),
+    ];
+    return `<tr>${cells.join('')}</tr>`;
+  });
+  return `<table>\n${rows.join('\n')}\n</table>`;
+}
+
+function write(block: Block): string {
+  switch (block.kind) {
+    case 'text':
+      return element('p', block.text, block.tone);
+    case 'list': {
+      const items = block.items.map(
+        ({ term, text, tone }) =>
+          `<li>${term ? `${element('strong', term)}: ` : ''}${element('span', text, tone)}</li>`,
+      );
+      return `<ul>\n${items.join('\n')}\n</ul>`;
+    }
+    case 'table':
+      return `<figure>${block.caption ? element('figcaption', block.caption) : ''}\n${table(block.table)}</figure>`;
+    case 'histogram':
+      return `<figure class="histogram">${element('figcaption', block.caption)}\n${histogram(block.bars)}</figure>`;
+    case 'chart':
+      return `<figure>${renderSvg(block.chart)}</figure>`;
+  }
+}
+
+export function renderHtml({ title = 'threadmill', sections }: Document): string {
+  const links = sections.flatMap((section, at) =>
+    section.title ? [`<a href="#section-${at}">${escapeMarkup(section.title)}</a>`] : [],
+  );
+  return [
+    '<!doctype html>',
+    '<html lang="en">',
+    '<head>',
+    '<meta charset="utf-8">',
+    '<meta name="viewport" content="width=device-width, initial-scale=1">',
+    `<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">`,
+    element('title', title),
+    `<style>${STYLE}</style>`,
+    '</head>',
+    '<body>',
+    element('h1', title),
+    `<nav>${links.join('\n')}</nav>`,
+    ...sections.flatMap((section, at) => [
+      `<section id="section-${at}">`,
+      ...(section.title ? [element('h2', section.title)] : []),
+      ...section.blocks.map(write),
+      '</section>',
+    ]),
+    '</body>',
+    '</html>',
+    '',
+  ].join('\n');
+}

@@ -1,0 +1,80 @@
+// GitHub-flavoured Markdown.
+import { printable } from '../../base/escape.js';
+import type { Block, Chart, Document } from '../document.js';
+import { type Table, textOf, toneOf } from '../terminal-table.js';
+import { drawBars } from './bars.js';
+
+export interface MarkdownOptions {
+  /** The level of the sections' headings; the title is one above. Default: 2. */
+  headingLevel?: number;
+  /** Where a chart's SVG file is, seen from the Markdown file. Without it, charts are left out. */
+  chartPath?: ((chart: Chart) => string) | undefined;
+}
+
+const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
+const HISTOGRAM_WIDTH = 76;
+
+function inline(text: string): string {
+  return printable(text)
+    .replace(/[\\`*_[\]|~$]|:(?=\/\/)|(?<=\bwww)\./gi, '\\$&')
+    .replace(/[&<>]/g, (character) => ENTITIES[character]);
+}
+
+/** Text that starts a line, where it could also open a heading, a list or a code block. */
+function line(text: string): string {
+  return inline(text.trim())
+    .replace(/^[#+=-]/, '\\$&')
+    .replace(/^(\d+)([.)])(?= |$)/, '$1\\$2');
+}
+
+function heading(text: string, level: number): string {
+  return `${'#'.repeat(Math.max(1, level))} ${inline(text).replace(/#\s*$/, '\\#')}`;
+}
+
+function table({ columns, rows }: Table): string {
+  const head = columns.map((column) => inline(column.title));
+  const body = rows.map((row) =>
+    row.map((cell) =>
+      toneOf(cell) === 'strong' ? `**${inline(textOf(cell).trim())}**` : inline(textOf(cell)),
+    ),
+  );
+  const widths = head.map((title, at) =>
+    body.reduce((most, row) => Math.max(most, row[at].length), Math.max(3, title.length)),
+  );
+  const right = columns.map((column) => column.align === 'right');
+  const rule = widths.map((width, at) => (right[at] ? `${'-'.repeat(width - 1)}:` : '-'.repeat(width)));
+  const pad = (text: string, at: number) => (right[at] ? text.padStart(widths[at]) : text.padEnd(widths[at]));
+  return [head, rule, ...body].map((row) => `| ${row.map(pad).join(' | ')} |`).join('\n');
+}
+
+function write(block: Block, { chartPath }: MarkdownOptions): string[] {
+  switch (block.kind) {
+    case 'text':
+      return [line(block.text)];
+    case 'list':
+      return [
+        block.items
+          .map(({ term, text }) => `- ${term ? `**${inline(term.trim())}**: ${inline(text)}` : line(text)}`)
+          .join('\n'),
+      ];
+    case 'table':
+      return [...(block.caption ? [line(block.caption)] : []), table(block.table)];
+    case 'histogram':
+      // Nothing can be escaped inside a fence, so the caption, which holds names, stays outside.
+      return [line(block.caption), ['```text', ...drawBars(block.bars, HISTOGRAM_WIDTH), '```'].join('\n')];
+    case 'chart': {
+      if (!chartPath) return [];
+      const url = chartPath(block.chart).split('/').map(encodeURIComponent).join('/');
+      return [`![${inline(block.chart.title)}](${url.replaceAll('(', '%28').replaceAll(')', '%29')})`];
+    }
+  }
+}
+
+export function renderMarkdown({ title, sections }: Document, options: MarkdownOptions = {}): string {
+  const level = options.headingLevel ?? 2;
+  const pieces = sections.flatMap((section) => [
+    ...(section.title ? [heading(section.title, level)] : []),
+    ...section.blocks.flatMap((block) => write(block, options)),
+  ]);
+  return `${[...(title ? [heading(title, level - 1)] : []), ...pieces].join('\n\n')}\n`;
+}

@@ -1,0 +1,39 @@
+// The format for a terminal.
+import type { Block, Document, Item } from '../document.js';
+import { paint, paragraph, type Screen, widthOf } from '../screen.js';
+import { drawTable } from '../terminal-table.js';
+import { drawBars } from './bars.js';
+
+function heading(title: string, rule: string, screen: Screen): string {
+  const text = paragraph(title, screen);
+  return `${paint(text, 'strong', screen)}\n${paint(rule.repeat(widthOf(text)), 'dim', screen)}`;
+}
+
+function item({ term, text, tone }: Item, screen: Screen): string {
+  return paint(paragraph(term ? `${term}: ${text}` : text, screen, '- '), tone, screen);
+}
+
+function draw(block: Block, screen: Screen): string[] {
+  switch (block.kind) {
+    case 'text':
+      return [paint(paragraph(block.text, screen), block.tone, screen)];
+    case 'list':
+      return [block.items.map((each) => item(each, screen)).join('\n')];
+    case 'table':
+      return [
+        (block.caption ? `${paragraph(block.caption, screen)}\n` : '') + drawTable(block.table, screen),
+      ];
+    case 'histogram':
+      return [[paragraph(block.caption, screen), ...drawBars(block.bars, screen.width)].join('\n')];
+    case 'chart':
+      return [];
+  }
+}
+
+export function renderTable({ title, sections }: Document, screen: Screen): string {
+  const pieces = sections.flatMap((section) => [
+    ...(section.title ? [heading(section.title, '─', screen)] : []),
+    ...section.blocks.flatMap((block) => draw(block, screen)),
+  ]);
+  return `${[...(title ? [heading(title, '═', screen)] : []), ...pieces].join('\n\n')}\n`;
+}

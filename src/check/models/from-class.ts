@@ -1,0 +1,91 @@
+import { hasResult, type Operation } from '../history/operation.js';
+import { sameValue, serialOf, showValue } from '../history/values.js';
+import { snapshotOf } from './instances.js';
+import { type Model, REFUSED } from './model.js';
+
+type Instance = Record<string, unknown>;
+
+/**
+ * A state is the calls that led to it. An instance cannot be copied in general, so the newest state
+ * takes over its parent's, and a state that has lost its own makes another by replaying the calls.
+ */
+interface Calls {
+  parent: Calls | undefined;
+  operation: Operation | undefined;
+  instance: Instance | undefined;
+  fingerprint: unknown;
+}
+
+export interface ClassModelOptions {
+  name?: string;
+  /** Passed to the constructor. */
+  initial?: unknown;
+  /** Splits the history: each key gets an instance of its own. */
+  keyOf?: ((operation: Operation) => unknown) | undefined;
+}
+
+/** A method may keep an argument and change it later, which must not change the history. */
+function copyOf(argument: unknown): unknown {
+  return typeof argument === 'object' && argument !== null ? structuredClone(argument) : argument;
+}
+
+function call(instance: Instance, { op, args }: Operation): unknown {
+  if (!(op in instance)) throw new TypeError(`the model has no method "${op}"`);
+  try {
+    const member = instance[op];
+    return typeof member === 'function' ? member.apply(instance, args.map(copyOf)) : member;
+  } catch (thrown) {
+    // These two are slips in the model, not its way to say no.
+    if (thrown instanceof TypeError || thrown instanceof ReferenceError) throw thrown;
+    return REFUSED;
+  }
+}
+
+/**
+ * The model of a plain, deterministic, sequential class. A method refuses a call, as one that
+ * would block does, by throwing or by returning `REFUSED`.
+ */
+export function classModel(Class: new (initial?: never) => object, options: ClassModelOptions = {}): Model {
+  const { name = Class.name || 'class', initial, keyOf } = options;
+  const instanceAt = (state: Calls): Instance => {
+    if (state.instance) return state.instance;
+    const operations: Operation[] = [];
+    for (let at: Calls | undefined = state; at?.operation; at = at.parent) operations.push(at.operation);
+    const instance = (initial === undefined ? new Class() : new Class(copyOf(initial) as never)) as Instance;
+    for (const operation of operations.reverse()) call(instance, operation);
+    state.instance = instance;
+    return instance;
+  };
+  const take = (state: Calls): Instance => {
+    const instance = instanceAt(state);
+    state.instance = undefined;
+    return instance;
+  };
+  const model: Model<Calls> = {
+    name,
+    keyOf,
+    init: () => ({ parent: undefined, operation: undefined, instance: undefined, fingerprint: undefined }),
+    step(state, operation) {
+      const instance = take(state);
+      const result = call(instance, operation);
+      if (result instanceof Promise)
+        throw new TypeError(`${operation.op}() is async, but a model is sequential`);
+      if (result === REFUSED || (hasResult(operation) && !sameValue(result, operation.result)))
+        return REFUSED;
+      return { parent: state, operation, instance, fingerprint: undefined };
+    },
+    results(state, operation) {
+      const result = call(take(state), operation);
+      return result === REFUSED ? [] : [result];
+    },
+    fingerprint(state) {
+      state.fingerprint ??= snapshotOf(instanceAt(state)) ?? serialOf(state);
+      return state.fingerprint;
+    },
+    describe(state) {
+      const instance = instanceAt(state);
+      return instance.toString === Object.prototype.toString ? showValue(instance) : String(instance);
+    },
+  };
+  return model;
+}

@@ -1,12 +1,9 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 
-const library = ['sync', 'ring']
-  .filter((f) => f === 'sync')
-  .map(
-    (family) =>
-      `...(await import('${new URL(`../../dist/structures/${family}/index.js`, import.meta.url)}'))`,
-  );
+const library = ['sync', 'ring'].map(
+  (family) => `...(await import('${new URL(`../../dist/structures/${family}/index.js`, import.meta.url)}'))`,
+);
 
 /**
  * Runs `body(library, data, thread)` in `count` workers, and resolves to what each returned.

@@ -13,7 +13,9 @@ export interface AllocatorOperations<Handle = number> extends CommonOperations {
   read(buffer: Handle, index: number): number;
   /** May be called by another thread than the one that allocated. */
   release(buffer: Handle): void;
-  /** Starts an empty extendable buffer. A thread has at most one open at a time. */
+  /** Releases the first `count` of `buffers`, where that is cheaper than one call each. */
+  releaseAll?(buffers: readonly Handle[], count: number): void;
+  /** Starts an empty extendable buffer. Until it is finalized, the thread starts and allocates no other. */
   begin?(): void;
   /** Adds the first `length` bytes of `source` to it. Returns false, adding nothing, when there is no room now. */
   append?(source: Uint8Array, length: number): boolean;

@@ -1,0 +1,34 @@
+import { dispose } from '../disposable.js';
+import { ReleasedError } from '../errors.js';
+import type { RingAllocator } from './ring-allocator.js';
+
+/** An object that owns a buffer of a ring, until it is released or turned into something else. */
+export abstract class Lease implements Disposable {
+  /** How it ended, if it has. */
+  private fate: string | undefined = undefined;
+
+  /** @internal */
+  constructor(protected readonly ring: RingAllocator) {}
+
+  /** Whether this object has given its buffer up, so that any further use throws. */
+  get released(): boolean {
+    return this.fate !== undefined;
+  }
+
+  /** Gives the memory back to the ring. A second call throws. */
+  abstract release(): void;
+
+  /** Releases the buffer, unless this object has given it up already. */
+  [dispose](): void {
+    if (!this.released) this.release();
+  }
+
+  protected requireLive(): void {
+    if (this.fate !== undefined) throw new ReleasedError(`this buffer was already ${this.fate}`);
+  }
+
+  protected end(fate: 'released' | 'transferred' | 'frozen' | 'finalized'): void {
+    this.requireLive();
+    this.fate = fate;
+  }
+}

@@ -1,0 +1,40 @@
+/** Up to here, a loop beats the fixed cost of a call into the engine. */
+const LOOP_LIMIT = 128;
+/** From here on, Node's `Buffer.fill`, which is a `memcpy`, beats the word-by-word copy behind `set`. */
+const FILL_FROM = 768;
+
+/** A shared buffer with the fastest way to copy into it for each size. Callers check the bounds. */
+export class SharedBytes {
+  readonly bytes: Uint8Array;
+  private readonly data: DataView;
+  private readonly nodeBuffer: { fill(source: Uint8Array, from: number, to: number): unknown } | undefined;
+
+  constructor(buffer: SharedArrayBuffer) {
+    this.bytes = new Uint8Array(buffer);
+    this.data = new DataView(buffer);
+    // A bundler's stand-in for `Buffer` would be slower than `set`.
+    this.nodeBuffer = globalThis.process?.versions?.node ? Buffer.from(buffer) : undefined;
+  }
+
+  /** Copies the first `length` bytes of `source` to `offset`, with plain writes. The two ranges must not overlap. */
+  copy(offset: number, source: Uint8Array, length: number): void {
+    if (length === source.length && length < FILL_FROM) this.bytes.set(source, offset);
+    else if (length <= LOOP_LIMIT) this.copyShort(offset, source, length);
+    else this.copyLong(offset, source, length);
+  }
+
+  private copyShort(offset: number, source: Uint8Array, length: number): void {
+    const { bytes, data } = this;
+    let at = 0;
+    for (; at + 4 <= length; at += 4) {
+      const word = source[at] | (source[at + 1] << 8) | (source[at + 2] << 16) | (source[at + 3] << 24);
+      data.setInt32(offset + at, word, true);
+    }
+    for (; at < length; at++) bytes[offset + at] = source[at];
+  }
+
+  private copyLong(offset: number, source: Uint8Array, length: number): void {
+    if (this.nodeBuffer) this.nodeBuffer.fill(source, offset, offset + length);
+    else this.bytes.set(source.subarray(0, length), offset);
+  }
+}

@@ -33,6 +33,10 @@ export interface MapOperations<K = MapKey, V = MapValue> extends CommonOperation
   entries?(): Iterable<[K, V]>;
   /** Exact when no write is under way. */
   size?: number | (() => number);
+  /** Inserts many entries at once. A run fills the map through it, which matters where single writes are slow. */
+  extend?(entries: Iterable<[K, V]>): void;
+  /** Starts a read of `key` and stops halfway, until the returned function is called. It plays a stalled reader. */
+  hold?(key: K): () => void;
   /** Runs a batch of operations under one guard or pin. Used only by scenarios that ask for batches. */
   batch?(operations: () => void): void;
 }

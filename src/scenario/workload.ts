@@ -1,0 +1,131 @@
+// A scenario once it has been read: every default filled in, every number in its base unit.
+
+/** The operations of a mix. `rmw` is read-modify-write. */
+export const OPERATIONS = ['read', 'insert', 'remove', 'update', 'upsert', 'rmw', 'scan'] as const;
+export type Operation = (typeof OPERATIONS)[number];
+
+/** The share of each operation. The shares add up to 1. */
+export type Mix = Record<Operation, number>;
+
+export const DISTRIBUTIONS = ['uniform', 'zipfian', 'latest', 'hotspot', 'sequential'] as const;
+export type Distribution = (typeof DISTRIBUTIONS)[number];
+
+/** One column of a comparison. */
+export interface SubjectChoice {
+  /** A built-in name, or the path of an adapter. */
+  subject: string;
+  /** What a relative path starts from. */
+  folder: string;
+  /** Its name in results. Without it, the adapter's own name. */
+  label?: string | undefined;
+  /** Passed to `create` and `attach`. */
+  options: Record<string, unknown>;
+  /** Runs this many operations inside each call of the subject's `batch`. */
+  batch?: number | undefined;
+}
+
+interface WorkloadBase {
+  /** Unique within its scenario. */
+  name: string;
+  description?: string | undefined;
+}
+
+interface MeasuredWorkload extends WorkloadBase {
+  subjects: SubjectChoice[];
+  runs: number;
+}
+
+export interface MapWorkload extends MeasuredWorkload {
+  kind: 'map';
+  threads: number[];
+  /** The keys that the distribution ranges over. */
+  keys: number;
+  /** The fraction of them that is present at the start. */
+  prefill: number;
+  /** Without it, room for every key of the run. */
+  initialCapacity?: number | undefined;
+  mix: Mix;
+  distribution: Distribution;
+  zipfConstant: number;
+  /** Under `hotspot`, this fraction of the keys gets that fraction of the operations. */
+  hotKeys: number;
+  hotOps: number;
+  /** A scan reads between these many entries. */
+  minScanLength: number;
+  maxScanLength: number;
+  /** Without a type, the subjects decide. */
+  keyType?: 'int' | 'string' | undefined;
+  /** What string keys look like. */
+  keyStyle: 'id' | 'path';
+  valueType?: 'int' | 'string' | 'bytes' | undefined;
+  valueSize?: number | undefined;
+  /** A run ends with `durationMs` or with `ops`, whichever comes first. At least one is set. */
+  durationMs?: number | undefined;
+  /** For all threads together. `fill` runs until every key is present. */
+  ops?: number | 'fill' | undefined;
+  warmupMs?: number | undefined;
+  /** Operations a second, for all threads together. It makes the run open loop. */
+  rate?: number | undefined;
+  latency: boolean;
+  validate: boolean;
+  /** One more thread stands still inside a read for the whole run. */
+  stalledReader: boolean;
+}
+
+/** One row of an allocator table. */
+export interface AllocatorCase {
+  style: 'fixed' | 'extendable';
+  iterations: number;
+  bufferSize: number;
+  maxBuffers: number;
+}
+
+export interface AllocatorWorkload extends MeasuredWorkload {
+  kind: 'allocator';
+  cases: AllocatorCase[];
+}
+
+export interface PrimitivesWorkload extends WorkloadBase {
+  kind: 'primitives';
+  /** For each primitive. */
+  durationMs: number;
+  /** The names to measure. Without it, all. */
+  only?: string[] | undefined;
+}
+
+/** A short correctness check beside the measurements. */
+export interface CheckWorkload extends WorkloadBase {
+  kind: 'check';
+  subjects: SubjectChoice[];
+  modes: ('stress' | 'explore')[];
+  /** For each subject and mode. */
+  timeMs: number;
+}
+
+export type Workload = MapWorkload | AllocatorWorkload | PrimitivesWorkload | CheckWorkload;
+
+/** A bound on the ratio of two subjects' figures, which `gate` enforces. */
+export interface Floor {
+  /** A label. Without it, every subject. */
+  subject?: string | undefined;
+  /** Another subject's label, or `base` for the same subject on the base side of a gate. */
+  of: string;
+  metric: 'throughput' | 'p50' | 'p99' | 'p999' | 'max';
+  /** Bounds on `subject / of`. At least one is set. */
+  atLeast?: number | undefined;
+  atMost?: number | undefined;
+  /** Where it applies. Without them, everywhere. */
+  threads?: number | undefined;
+  workload?: string | undefined;
+}
+
+export interface Scenario {
+  name: string;
+  title?: string | undefined;
+  description?: string | undefined;
+  seed?: number | undefined;
+  workloads: Workload[];
+  floors: Floor[];
+  /** What reading it found worth saying, such as a property that is ignored. */
+  warnings: string[];
+}

@@ -1,0 +1,65 @@
+// Loads a subject, and calls its `create` and `attach`. Users' code runs here, so call these in a worker.
+import { InputError } from '../base/errors.js';
+import type { AttachContext, CreateContext, KeyType, Role, Subject, ValueType } from './contract/index.js';
+import { importModule } from './import-module.js';
+import type { SubjectRef } from './reference.js';
+import { faultInOperations, faultInShared, faultInSubject, promiseFault } from './validate.js';
+
+/** What a subject says about itself, as a plain value. */
+export interface SubjectInfo {
+  name: string;
+  kind: Subject['kind'];
+  description?: string | undefined;
+  sharing: NonNullable<Subject['sharing']>;
+  keyType?: KeyType | undefined;
+  valueType?: ValueType | undefined;
+  roles?: readonly Role[] | undefined;
+}
+
+const fileOf = new WeakMap<Subject, string>();
+
+function refuse(subject: Subject, fault: string | undefined): void {
+  if (fault) throw new InputError(fault, { file: fileOf.get(subject) ?? subject.name });
+}
+
+/** Imports a subject and checks its shape. A wrong adapter is an `InputError` that says how to mend it. */
+export async function loadSubject(ref: SubjectRef): Promise<Subject> {
+  const exports = await importModule(ref.path, ref.written);
+  const fault = faultInSubject(exports);
+  if (fault) throw new InputError(fault, { file: ref.written });
+  const subject = exports.default as Subject;
+  fileOf.set(subject, ref.written);
+  return subject;
+}
+
+export function subjectInfo(subject: Subject): SubjectInfo {
+  const { name, kind, description, sharing = 'memory', roles } = subject;
+  const types = subject.kind === 'map' ? { keyType: subject.keyType, valueType: subject.valueType } : {};
+  return { name, kind, description, sharing, roles, ...types };
+}
+
+/** Calls `create`, and refuses a result that cannot reach another thread or shares no memory. */
+export async function createShared(subject: Subject, context: CreateContext): Promise<unknown> {
+  const shared = await subject.create(context);
+  refuse(subject, faultInShared(subject, shared));
+  return shared;
+}
+
+/** Calls `attach`, and refuses a result that lacks an operation or has an `async` one. */
+export async function attachSubject<Operations = object>(
+  subject: Subject,
+  shared: unknown,
+  context: AttachContext,
+): Promise<Operations> {
+  const operations = await subject.attach(shared, context);
+  refuse(subject, faultInOperations(subject, operations, context.role));
+  return operations as Operations;
+}
+
+/** Refuses the result of an operation if it is a promise. Call it on a slow path. */
+export function refusePromise(subject: Subject, operation: string, result: unknown): void {
+  if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') return;
+  // Nobody will await it, and its rejection must not hide this message.
+  (result as PromiseLike<unknown>).then(undefined, () => {});
+  refuse(subject, promiseFault(operation));
+}

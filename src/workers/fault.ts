@@ -1,0 +1,81 @@
+// Errors, as they cross from a worker to the thread that started it.
+import { relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { inspect } from 'node:util';
+import { InputError, messageOf } from '../base/errors.js';
+
+/** How a subject failed. `invalid`: it gave an answer that no correct structure could give. */
+export type FaultKind = 'throw' | 'exit' | 'hang' | 'invalid';
+
+/** Thrown in a worker when a subject's answer is impossible. It arrives as a fault of kind `invalid`. */
+export class InvalidResult extends Error {
+  override readonly name = 'InvalidResult';
+}
+
+export interface FaultPlace {
+  /** Absent for the thread that runs `create`. */
+  thread?: number | undefined;
+  operation?: string | undefined;
+}
+
+/** A worker threw, exited, hung or saw an impossible answer. */
+export class WorkerFault extends Error {
+  override readonly name = 'WorkerFault';
+  readonly thread: number | undefined;
+  readonly operation: string | undefined;
+
+  /** `detail` continues "thread 1, in get(), ...". `trace` is the worker's stack, less the harness's frames. */
+  constructor(
+    readonly kind: FaultKind,
+    detail: string,
+    { thread, operation }: FaultPlace,
+    readonly trace?: string,
+  ) {
+    const who = thread === undefined ? 'the set-up thread' : `thread ${thread}`;
+    super(`${who}${operation ? `, in ${operation}(),` : ''} ${detail}`);
+    this.thread = thread;
+    this.operation = operation;
+  }
+}
+
+/** Anything that was thrown, as a plain value. */
+export interface PackedError {
+  kind: 'input' | 'invalid' | 'throw';
+  message: string;
+  stack?: string | undefined;
+}
+
+export function packError(thrown: unknown): PackedError {
+  if (thrown instanceof InputError) return { kind: 'input', message: thrown.message };
+  if (thrown instanceof InvalidResult) return { kind: 'invalid', message: thrown.message };
+  if (thrown instanceof Error) {
+    return { kind: 'throw', message: `${thrown.name}: ${messageOf(thrown)}`, stack: thrown.stack };
+  }
+  return { kind: 'throw', message: inspect(thrown) };
+}
+
+export function unpackError({ kind, message, stack }: PackedError, place: FaultPlace): Error {
+  if (kind === 'input') return new InputError(message);
+  if (kind === 'invalid') return new WorkerFault(kind, message, place);
+  return new WorkerFault(kind, `threw ${message}`, place, stack && subjectFrames(stack));
+}
+
+const OWN_FRAME = /\/(?:src|dist)\/(?:workers|bench|check|subjects\/load)[/.]/;
+const PACKAGE_FOLDER = fileURLToPath(new URL('../..', import.meta.url));
+
+/** The frames of a stack that are in the subject, with paths relative to the current folder. */
+export function subjectFrames(stack: string): string {
+  return stack
+    .split('\n')
+    .filter((line) => /^\s+at /.test(line) && !/[( ]node:/.test(line))
+    .map((line) => line.trim().replace(/file:\/\/[^)]*?(?=(?:\?[^:]*)?:\d+:\d+)(?:\?[^:]*)?/, urlToPath))
+    .filter((line) => !(line.includes(PACKAGE_FOLDER) && OWN_FRAME.test(line)))
+    .map((line) =>
+      line.replace(/(?<=^at (?:async )?|\()(?:\/|[A-Z]:\\).*(?=:\d+:\d+)/, (path) => relative('.', path)),
+    )
+    .join('\n');
+}
+
+function urlToPath(url: string): string {
+  return URL.canParse(url) ? fileURLToPath(url) : url;
+}

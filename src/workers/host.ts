@@ -1,0 +1,50 @@
+// The worker that runs a subject's `create` and `destroy`. Its event loop stays free during a run.
+import type { MessagePort } from 'node:worker_threads';
+import { InputError } from '../base/errors.js';
+import type { CreateContext, Subject } from '../subjects/contract/index.js';
+import { createShared, loadSubject, subjectInfo } from '../subjects/load.js';
+import type { SubjectRef } from '../subjects/reference.js';
+import { cloneFault } from '../subjects/validate.js';
+import { collectGarbage } from './garbage.js';
+import type { Delivery } from './member.js';
+import { pulse, serve } from './serve.js';
+
+let subject: Subject;
+let file: string;
+let shared: unknown;
+
+const methods = {
+  async load(ref: SubjectRef) {
+    pulse.enter('import');
+    subject = await loadSubject(ref);
+    file = ref.written;
+    return subjectInfo(subject);
+  },
+
+  /** Sends the state straight to each thread, so that the main thread never holds its memory. */
+  async create(context: CreateContext, outlets: MessagePort[]) {
+    pulse.enter('create');
+    shared = await createShared(subject, context);
+    for (const [thread, outlet] of outlets.entries()) {
+      pulse.enter('ports');
+      const ports = subject.ports?.(shared, { ...context, thread }) ?? [];
+      try {
+        outlet.postMessage({ shared, ports } satisfies Delivery, ports);
+      } catch (thrown) {
+        throw new InputError(cloneFault(thrown), { file });
+      }
+    }
+  },
+
+  async destroy() {
+    pulse.enter('destroy');
+    await subject.destroy?.(shared);
+    shared = undefined;
+  },
+
+  collectGarbage,
+};
+
+export type HostApi = typeof methods;
+
+serve(methods);

@@ -1,0 +1,34 @@
+// The worker's side of a `Thread`.
+import { parentPort, workerData } from 'node:worker_threads';
+import { type PackedError, packError } from './fault.js';
+import { Pulse } from './pulse.js';
+
+/** The functions that a worker offers. Arguments and results must survive structured clone. */
+export type Methods = Record<string, (...parameters: never[]) => unknown>;
+
+export interface Request {
+  id: number;
+  method: string;
+  parameters: unknown[];
+}
+
+export type Reply = { id: number; value: unknown } | { id: number; error: PackedError };
+
+/** This worker's pulse. Mark each call into a subject on it, so that a fault can name the operation. */
+export const pulse = new Pulse(workerData?.threadmillPulse);
+
+/** Answers the calls of the `Thread` that started this worker. */
+export function serve(methods: Methods): void {
+  const port = parentPort;
+  if (!port) throw new Error('serve() runs only in a worker');
+  port.on('message', async ({ id, method, parameters }: Request) => {
+    try {
+      pulse.beat();
+      const value = await methods[method](...(parameters as never[]));
+      pulse.beat();
+      port.postMessage({ id, value } satisfies Reply);
+    } catch (thrown) {
+      port.postMessage({ id, error: packError(thrown) } satisfies Reply);
+    }
+  });
+}

@@ -1,0 +1,46 @@
+// A start barrier and a finish flag for the threads of one round.
+//
+//   [ arrived ][ finished ]    on cache lines of their own
+import { pulse } from './serve.js';
+
+const ARRIVED = 0;
+const FINISHED = 32;
+const SPINS = 200_000;
+
+/** Makes the memory of a start line. Each line is used once. */
+export function createStartLine(): SharedArrayBuffer {
+  return new SharedArrayBuffer(256);
+}
+
+/** Milliseconds on a clock that all threads share, unlike `performance.now`. */
+export function sharedNow(): number {
+  return Number(process.hrtime.bigint()) / 1e6;
+}
+
+export class StartLine {
+  private readonly words: Int32Array;
+
+  constructor(memory: SharedArrayBuffer) {
+    this.words = new Int32Array(memory);
+  }
+
+  /** Returns once `threads` have arrived. It spins first, so that threads on cores of their own leave together. */
+  wait(threads: number): void {
+    pulse.beat();
+    if (Atomics.add(this.words, ARRIVED, 1) + 1 === threads) Atomics.notify(this.words, ARRIVED);
+    for (let spin = 0; ; spin++) {
+      const arrived = Atomics.load(this.words, ARRIVED);
+      if (arrived >= threads) return;
+      if (spin > SPINS) Atomics.wait(this.words, ARRIVED, arrived);
+    }
+  }
+
+  /** Tells the other threads that the round is over. */
+  finish(): void {
+    Atomics.store(this.words, FINISHED, 1);
+  }
+
+  get finished(): boolean {
+    return Atomics.load(this.words, FINISHED) === 1;
+  }
+}

@@ -33,6 +33,8 @@ export interface RoundLimits {
  */
 export interface Rig {
   round(pass: Pass, limits?: RoundLimits): Promise<Round>;
+  /** After the last round: validates what is left, and lets the subject close and destroy itself. */
+  finish(): Promise<void>;
   /** Ends the workers. Call it in every case. */
   close(): Promise<void>;
 }

@@ -4,8 +4,13 @@ import type { CommonOperations, SubjectBase } from './common.js';
 /** Any structure, described by a plain sequential class with the same methods. */
 export interface CustomSubject<Shared = unknown> extends SubjectBase<Shared, CommonOperations & object> {
   kind: 'custom';
-  /** What the structure should behave like. */
+  /** What the structure should behave like. Results are compared by content; where it throws, the structure must. */
   model: new () => object;
   /** For each operation, an arbitrary that makes its arguments, such as `fc.tuple(fc.nat(3))`. */
   operations: Record<string, Arbitrary<unknown>>;
+  /**
+   * For each operation that blocks, the condition on the model under which it goes on, such as
+   * `{ take: (model) => model.items.length > 0 }`. Only programs in which every wait ends are run.
+   */
+  waitsUntil?: Record<string, (model: never, ...args: never[]) => boolean>;
 }

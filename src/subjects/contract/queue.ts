@@ -10,4 +10,6 @@ export interface QueueOperations extends CommonOperations {
 
 export interface QueueSubject<Shared = unknown> extends SubjectBase<Shared, QueueOperations> {
   kind: 'queue';
+  /** Set it where `dequeue` may find nothing while another operation is under way, though the queue holds items. */
+  failsSpuriously?: boolean;
 }

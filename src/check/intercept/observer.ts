@@ -1,0 +1,37 @@
+// The hook that interception calls.
+import type { SharedView } from './view.js';
+
+/** The ways to touch shared memory. Those from `Write` on may change it. */
+export enum Access {
+  Read,
+  Load,
+  Wait,
+  Notify,
+  Write,
+  Store,
+  Add,
+  Sub,
+  And,
+  Or,
+  Xor,
+  Exchange,
+  CompareExchange,
+}
+
+export type WaitResult = 'ok' | 'not-equal' | 'timed-out';
+
+export interface Observer {
+  /** Called just before `count` elements from `index` are touched. It may block, or throw. */
+  access(kind: Access, view: SharedView, index: number, count: number): void;
+  /** Stands in for the sleep of an `Atomics.wait` whose word has the expected value. */
+  sleep?(view: SharedView, index: number, timeout: number): WaitResult;
+  /** Stands in for `Atomics.notify`. */
+  wake?(view: SharedView, index: number, count: number): number;
+}
+
+/** This thread's observer. Without one, shared memory behaves as usual, only slower. */
+export let observer: Observer | undefined;
+
+export function observe(next: Observer | undefined): void {
+  observer = next;
+}

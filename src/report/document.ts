@@ -7,6 +7,8 @@ export interface Item {
   term?: string | undefined;
   text: string;
   tone?: Tone | undefined;
+  /** Lines that stand under it, such as the frames of a stack. */
+  details?: string[] | undefined;
 }
 
 /** One bar of a drawn histogram. */

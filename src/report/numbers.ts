@@ -56,6 +56,7 @@ export function formatCompact(count: number): string {
 
 /** `1.43x`, `250x`, `0.0042x`. */
 export function formatRatio(ratio: number): string {
+  if (!Number.isFinite(ratio)) return 'n/a';
   if (ratio > 0 && ratio < 0.1)
     return `${Number(ratio.toPrecision(2)).toFixed(1 - Math.floor(Math.log10(ratio)))}x`;
   return `${ratio < 1 ? formatNumber(ratio, 2) : formatFigure(ratio)}x`;

@@ -1,6 +1,6 @@
 // One page that needs no network and runs no script.
 import { escapeMarkup } from '../../base/escape.js';
-import type { Bar, Block, Document } from '../document.js';
+import type { Bar, Block, Document, Item } from '../document.js';
 import type { Tone } from '../screen.js';
 import { type Table, textOf, toneOf } from '../terminal-table.js';
 import { formatShare } from './bars.js';
@@ -36,6 +36,12 @@ function element(tag: string, text: string, ...classes: (Tone | 'left' | 'right'
   return `<${tag}${names && ` class="${names}"`}>${escapeMarkup(text)}</${tag}>`;
 }
 
+function item({ term, text, tone, details = [] }: Item): string {
+  const lead = term ? `${element('strong', term)}: ` : '';
+  const below = details.map((detail) => `<br>${element('code', detail)}`).join('');
+  return `<li>${lead}${element('span', text, tone)}${below}</li>`;
+}
+
 function table({ columns, rows }: Table): string {
   const head = columns.map((column) => element('th', column.title, column.align));
   const body = rows.map((row) =>
@@ -64,13 +70,8 @@ function write(block: Block): string {
   switch (block.kind) {
     case 'text':
       return element('p', block.text, block.tone);
-    case 'list': {
-      const items = block.items.map(
-        ({ term, text, tone }) =>
-          `<li>${term ? `${element('strong', term)}: ` : ''}${element('span', text, tone)}</li>`,
-      );
-      return `<ul>\n${items.join('\n')}\n</ul>`;
-    }
+    case 'list':
+      return `<ul>\n${block.items.map(item).join('\n')}\n</ul>`;
     case 'table':
       return `<figure>${block.caption ? element('figcaption', block.caption) : ''}\n${table(block.table)}</figure>`;
     case 'histogram':

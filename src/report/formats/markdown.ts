@@ -1,6 +1,6 @@
 // GitHub-flavoured Markdown.
 import { printable } from '../../base/escape.js';
-import type { Block, Chart, Document } from '../document.js';
+import type { Block, Chart, Document, Item } from '../document.js';
 import { type Table, textOf, toneOf } from '../terminal-table.js';
 import { drawBars } from './bars.js';
 
@@ -31,6 +31,11 @@ function heading(text: string, level: number): string {
   return `${'#'.repeat(Math.max(1, level))} ${inline(text).replace(/#\s*$/, '\\#')}`;
 }
 
+function item({ term, text, details = [] }: Item): string {
+  const first = term ? `**${inline(term.trim())}**: ${inline(text)}` : line(text);
+  return [first, ...details.map(line)].map((each, at) => `${at === 0 ? '' : '  '}- ${each}`).join('\n');
+}
+
 function table({ columns, rows }: Table): string {
   const head = columns.map((column) => inline(column.title));
   const body = rows.map((row) =>
@@ -52,11 +57,7 @@ function write(block: Block, { chartPath }: MarkdownOptions): string[] {
     case 'text':
       return [line(block.text)];
     case 'list':
-      return [
-        block.items
-          .map(({ term, text }) => `- ${term ? `**${inline(term.trim())}**: ${inline(text)}` : line(text)}`)
-          .join('\n'),
-      ];
+      return [block.items.map(item).join('\n')];
     case 'table':
       return [...(block.caption ? [line(block.caption)] : []), table(block.table)];
     case 'histogram':

@@ -1,4 +1,5 @@
 // The format for a terminal.
+import { printable } from '../../base/escape.js';
 import type { Block, Document, Item } from '../document.js';
 import { paint, paragraph, type Screen, widthOf } from '../screen.js';
 import { drawTable } from '../terminal-table.js';
@@ -9,8 +10,10 @@ function heading(title: string, rule: string, screen: Screen): string {
   return `${paint(text, 'strong', screen)}\n${paint(rule.repeat(widthOf(text)), 'dim', screen)}`;
 }
 
-function item({ term, text, tone }: Item, screen: Screen): string {
-  return paint(paragraph(term ? `${term}: ${text}` : text, screen, '- '), tone, screen);
+function item({ term, text, tone, details = [] }: Item, screen: Screen): string {
+  const first = paint(paragraph(term ? `${term}: ${text}` : text, screen, '- '), tone, screen);
+  // A detail is a path or a command, which could not be copied once wrapped.
+  return [first, ...details.map((detail) => `    ${printable(detail)}`)].join('\n');
 }
 
 function draw(block: Block, screen: Screen): string[] {

@@ -1,0 +1,109 @@
+// Rows arranged as a report compares them: a table for each workload, a line for each set of
+// parameters, and a column for each subject.
+import type { Estimate } from '../bench/result.js';
+import { formatRatio } from './numbers.js';
+import { describePlace, distinct, groupBy, type Results, type Row, workloadOf } from './results.js';
+
+/** One table. */
+export interface Comparison {
+  kind: Row['kind'];
+  scenario: string;
+  workload: string;
+  title: string;
+  description: string | undefined;
+  /** The first is the one that the others are compared with. */
+  subjects: string[];
+  /** The rows that were measured side by side, in the order of `subjects`. */
+  lines: Row[][];
+}
+
+function rankIn(names: readonly string[], name: string): number {
+  return names.includes(name) ? names.indexOf(name) : names.length;
+}
+
+function compareLines([a]: Row[], [b]: Row[]): number {
+  const sizes = ['keys', 'bufferSize', 'maxBuffers'] as const;
+  return (
+    sizes.map((size) => (a.params[size] ?? 0) - (b.params[size] ?? 0)).find(Boolean) ?? a.threads - b.threads
+  );
+}
+
+function arrange(rows: Row[], { scenarios, findings }: Results): Comparison & { rank: number } {
+  const [first] = rows;
+  const { kind, scenario, params } = first;
+  const workload = workloadOf(first);
+  const about = scenarios.find(({ name }) => name === scenario);
+  const planned = about?.workloads.find(({ name }) => name === workload);
+  const failed = findings.filter(
+    (finding) => finding.scenario === scenario && workloadOf(finding) === workload,
+  );
+  const rank = (subject: string) => rankIn(planned?.subjects ?? [], subject);
+  const subjects = distinct([...rows, ...failed].map(({ subject }) => subject)).sort(
+    (a, b) => rank(a) - rank(b),
+  );
+  const place = describePlace({ scenario, workload });
+  return {
+    kind,
+    scenario,
+    workload,
+    title: params.style && !workload.includes(params.style) ? `${place}, ${params.style}` : place,
+    description: planned?.description,
+    subjects,
+    lines: groupBy(rows, (row) => (kind === 'primitive' ? 0 : [row.threads, row.params]))
+      .map((line) => line.sort((a, b) => subjects.indexOf(a.subject) - subjects.indexOf(b.subject)))
+      .sort(compareLines),
+    rank: rankIn(about?.workloads.map(({ name }) => name) ?? [], workload),
+  };
+}
+
+/** The tables of a report, in the order of the scenarios, however the rows were split among files. */
+export function comparisonsOf(results: Results): Comparison[] {
+  const scenarios = distinct([
+    ...results.scenarios.map(({ name }) => name),
+    ...results.results.map((row) => row.scenario),
+  ]);
+  return groupBy(results.results, (row) => [row.scenario, workloadOf(row), row.kind, row.params.style])
+    .map((rows) => arrange(rows, results))
+    .sort((a, b) => scenarios.indexOf(a.scenario) - scenarios.indexOf(b.scenario) || a.rank - b.rank);
+}
+
+export function isShared(row: Row): boolean {
+  return row.sharing !== 'none';
+}
+
+/** A subject's name, with what the reader must know to compare it fairly. */
+export function labelOf(row: Row): string {
+  return isShared(row) ? row.subject : `${row.subject} (not shared)`;
+}
+
+/** The fastest other subject of a line. One that shares nothing counts only where there is no other. */
+export function rivalOf(subject: string, line: readonly Row[]): Row | undefined {
+  const others = line
+    .filter((row) => row.subject !== subject)
+    .sort((a, b) => b.opsPerSec.median - a.opsPerSec.median);
+  return others.find(isShared) ?? others[0];
+}
+
+/** How many times as fast one row is as another. */
+export interface Speedup {
+  ratio: number;
+  /** Why the ratio cannot be taken as a difference. */
+  doubt?: 'within noise' | 'one run' | 'different machines' | undefined;
+}
+
+export function hasInterval({ low, high, runs }: Estimate): boolean {
+  return runs.length > 1 || low < high;
+}
+
+export function speedupOf(row: Row, other: Row): Speedup {
+  const [a, b] = [row.opsPerSec, other.opsPerSec];
+  const ratio = a.median / b.median;
+  if (row.machine !== other.machine) return { ratio, doubt: 'different machines' };
+  if (!hasInterval(a) || !hasInterval(b)) return { ratio, doubt: 'one run' };
+  return { ratio, doubt: a.low <= b.high && b.low <= a.high ? 'within noise' : undefined };
+}
+
+/** `1.43x`, or with a name to follow it `1.02x heap (within noise)`. */
+export function describeSpeedup({ ratio, doubt }: Speedup, name?: string): string {
+  return [formatRatio(ratio), name, doubt && `(${doubt})`].filter(Boolean).join(' ');
+}

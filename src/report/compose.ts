@@ -1,0 +1,86 @@
+// Puts results together as a document in the RingAl style.
+import { type Comparison, comparisonsOf } from './comparison.js';
+import { type Block, type Document, listSection, type Section } from './document.js';
+import { listOf } from './numbers.js';
+import { PARTS, type Part } from './parts.js';
+import { distinct, type Results } from './results.js';
+import { latencyCharts, throughputChart } from './sections/charts.js';
+import { histogramBlocks, latencyBlocks, memoryBlocks } from './sections/details.js';
+import { keyFindings } from './sections/key-findings.js';
+import {
+  checksSection,
+  failuresSection,
+  gapsOf,
+  skippedSection,
+  warningsSection,
+} from './sections/outcomes.js';
+import { describeParams, explainParameters } from './sections/parameters.js';
+import { systemItems } from './sections/system.js';
+import { throughputBlocks } from './sections/throughput.js';
+
+function texts(...all: (string | undefined)[]): Block[] {
+  return all.flatMap((text) =>
+    text?.trim() ? [{ kind: 'text', text: text.trim().replace(/\s*\n\s*/g, ' ') }] : [],
+  );
+}
+
+function titleOf({ scenarios, results, checks = [] }: Results): string {
+  const names = distinct(results.map((row) => row.scenario));
+  if (names.length === 0 && checks.length > 0) return 'Check results';
+  if (names.length !== 1) return 'Benchmark results';
+  return scenarios.find(({ name }) => name === names[0])?.title ?? `Benchmark results: ${names[0]}`;
+}
+
+function introduce(comparisons: readonly Comparison[], results: Results): Block[] {
+  const names = distinct(comparisons.map(({ scenario }) => scenario));
+  const subjects = distinct(comparisons.flatMap((each) => (each.kind === 'primitive' ? [] : each.subjects)));
+  if (names.length === 0) return results.checks?.length ? [] : texts('Nothing was measured.');
+  return texts(
+    names.length === 1 ? results.scenarios.find(({ name }) => name === names[0])?.description : undefined,
+    subjects.length > 0 ? `Measured on worker threads in ${listOf(names)}: ${listOf(subjects)}.` : undefined,
+  );
+}
+
+/** The document for `results`, with only the given parts. Gaps in the results are told in any case. */
+export function composeReport(results: Results, parts: readonly Part[] = PARTS): Document {
+  const part = <T>(name: Part, make: () => T[]): T[] => (parts.includes(name) ? make() : []);
+  const comparisons = comparisonsOf(results);
+  const colours = distinct(comparisons.flatMap((each) => (each.kind === 'primitive' ? [] : each.subjects)));
+  const several = comparisons.some(({ scenario }) => scenario !== comparisons[0].scenario);
+
+  const describe = (comparison: Comparison, at: number) => {
+    const opens = several && comparisons[at - 1]?.scenario !== comparison.scenario;
+    const scenario = results.scenarios.find(({ name }) => opens && name === comparison.scenario);
+    return texts(scenario?.description, comparison.description, describeParams(comparison));
+  };
+  const tables = comparisons.map(
+    (comparison, at): Section => ({
+      title: comparison.title,
+      blocks: [
+        ...part('description', () => describe(comparison, at)),
+        ...part('throughput', () => throughputBlocks(comparison, results)),
+        ...part('throughput-chart', () => throughputChart(comparison, colours)),
+        ...part('latency', () => latencyBlocks(comparison)),
+        ...part('latency-chart', () => latencyCharts(comparison, colours)),
+        ...part('histogram', () => histogramBlocks(comparison)),
+        ...part('memory', () => memoryBlocks(comparison)),
+      ],
+    }),
+  );
+  const gaps = gapsOf(results).map((text): Block => ({ kind: 'text', text, tone: 'warn' }));
+  const sections = [
+    { blocks: [...part('intro', () => introduce(comparisons, results)), ...gaps] },
+    ...part('parameters', () => listSection('Parameters Explanation', explainParameters(results.results))),
+    ...tables,
+    ...part('checks', () => checksSection(results)),
+    ...part('failures', () => failuresSection(results)),
+    ...part('skipped', () => skippedSection(results)),
+    ...part('warnings', () => warningsSection(results)),
+    ...part('key-findings', () => listSection('Key Findings', keyFindings(comparisons, results))),
+    ...part('system', () => listSection('System Information', systemItems(results))),
+  ];
+  return {
+    title: parts.includes('intro') ? titleOf(results) : undefined,
+    sections: sections.filter(({ blocks }) => blocks.length > 0),
+  };
+}

@@ -1,0 +1,72 @@
+// What a workload shows beside its throughput: percentiles, histograms and memory.
+import { type Comparison, labelOf } from '../comparison.js';
+import type { Block } from '../document.js';
+import { barsOf, histogramOf } from '../histogram.js';
+import { countOf, formatBytes, formatNanoseconds } from '../numbers.js';
+import type { Row } from '../results.js';
+import { describeLine, parametersOf } from './parameters.js';
+
+type Figures = Record<string, (row: Row) => number | undefined>;
+
+/** A table with a line for each row. It leaves out the rows and the columns that have no figure. */
+function figuresTable(
+  caption: string,
+  comparison: Comparison,
+  figures: Figures,
+  format: (figure: number) => string,
+): Block[] {
+  const all = comparison.lines.flat();
+  const shown = Object.entries(figures).filter(([, read]) => all.some((row) => read(row) !== undefined));
+  const rows = all.filter((row) => shown.some(([, read]) => read(row) !== undefined));
+  if (rows.length === 0) return [];
+  const parameters = parametersOf(comparison, 'varying');
+  const table = {
+    columns: [
+      { title: 'Subject', key: true },
+      ...parameters.map(({ title }) => ({ title, align: 'right' as const, key: true })),
+      ...shown.map(([title]) => ({ title, align: 'right' as const })),
+    ],
+    rows: rows.map((row) => [
+      labelOf(row),
+      ...parameters.map((parameter) => parameter.valueOf(row)),
+      ...shown.map(([, read]) => read(row)).map((figure) => (figure === undefined ? '–' : format(figure))),
+    ]),
+  };
+  return [{ kind: 'table', caption, table }];
+}
+
+const LATENCIES: Figures = {
+  p50: (row) => row.latencyNs?.p50,
+  p99: (row) => row.latencyNs?.p99,
+  'p99.9': (row) => row.latencyNs?.p999,
+  max: (row) => row.latencyNs?.max,
+  // One pause of the machine sets the overall maximum. A structure's own pause shows in every run.
+  'max of the median run': ({ latencyNs }) =>
+    latencyNs?.worst?.runs[1] === undefined ? undefined : latencyNs.worst.median,
+};
+
+const MEMORY: Figures = {
+  'In use at the end': (row) => row.memory?.bytesInUse,
+  'Peak garbage': (row) => row.memory?.peakGarbageBytes,
+};
+
+export function latencyBlocks(comparison: Comparison): Block[] {
+  return figuresTable('Latency', comparison, LATENCIES, formatNanoseconds);
+}
+
+export function memoryBlocks(comparison: Comparison): Block[] {
+  return figuresTable('Memory', comparison, MEMORY, formatBytes);
+}
+
+/** One histogram for each subject, at the most threads that it ran with. */
+export function histogramBlocks(comparison: Comparison): Block[] {
+  const rows = comparison.lines.flat();
+  return comparison.subjects.flatMap((subject): Block[] => {
+    const row = rows.findLast((each) => each.subject === subject && each.latencyNs?.histogram);
+    const histogram = row && histogramOf(row);
+    if (!histogram) return [];
+    const name = [labelOf(row), describeLine(row, comparison)].filter(Boolean).join(', ');
+    const caption = `${name}: latency of ${countOf(histogram.totalCount, 'operation')}`;
+    return [{ kind: 'histogram', caption, bars: barsOf(histogram) }];
+  });
+}

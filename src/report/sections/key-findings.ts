@@ -1,0 +1,136 @@
+// What the numbers say, in sentences. Losses are told as plainly as wins.
+import { type Comparison, describeSpeedup, isShared, labelOf, rivalOf, speedupOf } from '../comparison.js';
+import type { Item } from '../document.js';
+import { countOf, formatBytes, formatFigure, formatNanoseconds, formatRatio, listOf } from '../numbers.js';
+import { distinct, groupBy, type Results, type Row } from '../results.js';
+import { describeLine } from './parameters.js';
+
+function standing(comparison: Comparison, line: Row[]): string {
+  const [first, ...others] = line;
+  const ratios = others.map((other) => describeSpeedup(speedupOf(first, other), labelOf(other)));
+  const figure = `${labelOf(first)} does ${formatFigure(first.opsPerSec.median)} ops/s at ${describeLine(first, comparison)}`;
+  return `${figure}${ratios.length === 0 ? '' : `: ${listOf(ratios)}`}.`;
+}
+
+function losses(comparison: Comparison): string | undefined {
+  const [subject] = comparison.subjects;
+  const lost = comparison.lines.flatMap((line) => {
+    const [first] = line;
+    const rival = rivalOf(subject, line);
+    if (first.subject !== subject || !rival || !isShared(rival)) return [];
+    const speedup = speedupOf(first, rival);
+    if (speedup.doubt || speedup.ratio >= 1) return [];
+    const where = describeLine(first, comparison);
+    return [`to ${rival.subject}${where && ` at ${where}`} (${formatRatio(speedup.ratio)})`];
+  });
+  return lost.length === 0 ? undefined : `${subject} loses ${listOf(lost)}.`;
+}
+
+function scaling({ lines }: Comparison): string | undefined {
+  const sweep = groupBy(lines, ([row]) => row.params).at(-1) ?? [];
+  const [fewest, most] = [sweep[0], sweep[sweep.length - 1]];
+  if (fewest === most || most[0].params.rate) return undefined;
+  const changes = most.flatMap((row) => {
+    const before = fewest.find(({ subject }) => subject === row.subject);
+    return before ? [`${row.subject} ${describeSpeedup(speedupOf(row, before))}`] : [];
+  });
+  if (changes.length === 0) return undefined;
+  return `Throughput from ${fewest[0].threads} to ${most[0].threads} threads: ${listOf(changes)}.`;
+}
+
+/** The least and the most of some figure among the shared subjects of a line. */
+function extremes(
+  name: string,
+  line: Row[],
+  read: (row: Row) => number | undefined,
+  format: (figure: number) => string,
+) {
+  const ranked = line
+    .filter(isShared)
+    .flatMap((row) => {
+      const figure = read(row);
+      return figure === undefined ? [] : [{ figure, text: `${format(figure)} (${row.subject})` }];
+    })
+    .sort((a, b) => a.figure - b.figure);
+  return ranked.length < 2
+    ? undefined
+    : `${name} runs from ${ranked[0].text} to ${ranked[ranked.length - 1].text}.`;
+}
+
+function mapFindings(comparison: Comparison): (string | undefined)[] {
+  const line = comparison.lines[comparison.lines.length - 1];
+  const { stalledReader, initialCapacity } = line[0].params;
+  const at = `at ${describeLine(line[0], comparison)}`;
+  return [
+    standing(comparison, line),
+    scaling(comparison),
+    initialCapacity === undefined
+      ? extremes(`p99.9 ${at}`, line, (row) => row.latencyNs?.p999, formatNanoseconds)
+      : extremes(
+          `The slowest operation of a run ${at}`,
+          line,
+          (row) => row.latencyNs?.worst?.median,
+          formatNanoseconds,
+        ),
+    stalledReader && extremes(`Peak garbage ${at}`, line, (row) => row.memory?.peakGarbageBytes, formatBytes),
+  ];
+}
+
+function allocatorFindings({ subjects: [subject, ...others], lines }: Comparison): (string | undefined)[] {
+  if (others.length === 0) {
+    const rates = lines.flat().map((row) => row.opsPerSec.median);
+    return [`${subject} passes ${span(rates, formatFigure)} buffers a second.`];
+  }
+  return others.map((other) => {
+    const speedups = lines.flatMap((line) => {
+      const row = line.find((each) => each.subject === other);
+      return row && line[0].subject === subject ? [speedupOf(line[0], row)] : [];
+    });
+    if (speedups.length === 0) return undefined;
+    const outcomes = speedups.map(({ ratio, doubt }) =>
+      doubt === 'within noise' ? doubt : doubt ? `undecided (${doubt})` : ratio > 1 ? 'ahead' : 'behind',
+    );
+    const tally = groupBy(outcomes, String).map((same) => `${same[0]} on ${countOf(same.length, 'row')}`);
+    const ratios = span(
+      speedups.map(({ ratio }) => ratio),
+      formatRatio,
+    );
+    return `${subject} is ${ratios} as fast as ${other}: ${listOf(tally)}.`;
+  });
+}
+
+function span(figures: number[], format: (figure: number) => string): string {
+  return distinct([Math.min(...figures), Math.max(...figures)].map(format)).join(' to ');
+}
+
+function primitiveFindings({ lines }: Comparison): (string | undefined)[] {
+  return [extremes('The cost of one call', lines.flat(), (row) => row.nsPerOp?.median, formatNanoseconds)];
+}
+
+const FINDERS = { map: mapFindings, allocator: allocatorFindings, primitive: primitiveFindings };
+
+function correctness({ findings, checks = [] }: Results): Item[] {
+  const failed = distinct(findings.map(({ subject }) => subject));
+  const tally = groupBy(checks, ({ verdict }) => verdict).map((same) => {
+    const [{ verdict }] = same;
+    const subjects = listOf(distinct(same.map(({ subject }) => subject)));
+    return verdict === 'pass' ? `${same.length} of ${checks.length} passed` : `${verdict} for ${subjects}`;
+  });
+  const allPass = checks.every(({ verdict }) => verdict === 'pass');
+  const items: Item[] = [];
+  if (failed.length > 0)
+    items.push({ term: 'Failures', text: `${listOf(failed)} failed, and got no score there.`, tone: 'bad' });
+  if (checks.length > 0)
+    items.push({ term: 'Checks', text: `${tally.join('; ')}.`, tone: allPass ? 'good' : 'bad' });
+  return items;
+}
+
+export function keyFindings(comparisons: readonly Comparison[], results: Results): Item[] {
+  const speeds = comparisons.flatMap((comparison) => {
+    const [first, ...rest] = FINDERS[comparison.kind](comparison);
+    const lost = comparison.kind === 'primitive' ? undefined : losses(comparison);
+    const text = [first, lost, ...rest].filter(Boolean).join(' ');
+    return text ? [{ term: comparison.title, text }] : [];
+  });
+  return [...speeds, ...correctness(results)];
+}

@@ -1,0 +1,76 @@
+// What did not become a figure: checks, failures, skips and gaps.
+import { shellWord } from '../../base/escape.js';
+import { type Block, type Item, listSection, type Section } from '../document.js';
+import { formatNumber, listOf } from '../numbers.js';
+import { describePlace, distinct, groupBy, type Results } from '../results.js';
+import type { Cell } from '../terminal-table.js';
+
+const MOST_FRAMES = 5;
+
+export function checksSection({ checks = [] }: Results): Section[] {
+  if (checks.length === 0) return [];
+  const count = (figure: number | undefined) => (figure === undefined ? '–' : formatNumber(figure));
+  const columns = [
+    { title: 'Subject', key: true },
+    { title: 'Mode', key: true },
+    { title: 'Schedules', align: 'right' as const },
+    { title: 'Operations', align: 'right' as const },
+    { title: 'Verdict' },
+  ];
+  const rows = checks.map(({ subject, mode, schedules, operations, verdict }): Cell[] => [
+    subject,
+    mode ?? '–',
+    count(schedules),
+    count(operations),
+    { text: verdict, tone: verdict === 'pass' ? 'good' : verdict === 'unknown' ? 'warn' : 'bad' },
+  ]);
+  const items = checks.flatMap(({ subject, verdict, replay }) =>
+    replay && verdict !== 'pass'
+      ? [
+          {
+            term: subject,
+            text: `to see the ${verdict} again, give \`check\` this subject and`,
+            details: [`--replay ${shellWord(replay)}`],
+          },
+        ]
+      : [],
+  );
+  const replays: Block[] = items.length === 0 ? [] : [{ kind: 'list', items }];
+  return [{ title: 'Checks', blocks: [{ kind: 'table', table: { columns, rows } }, ...replays] }];
+}
+
+export function failuresSection({ findings }: Results): Section[] {
+  const items = findings.map(
+    (finding): Item => ({
+      term: finding.subject,
+      text: `${describePlace(finding)}: ${finding.message}`,
+      tone: 'bad',
+      details: finding.stack?.split('\n').filter(Boolean).slice(0, MOST_FRAMES),
+    }),
+  );
+  return listSection('Failures', items);
+}
+
+export function skippedSection({ skipped }: Results): Section[] {
+  const items = groupBy(skipped, ({ subject, reason }) => [subject, reason]).map((same) => ({
+    term: same[0].subject,
+    text: `${distinct(same.map(describePlace)).join('; ')}: ${same[0].reason}`,
+  }));
+  return listSection('Skipped', items);
+}
+
+/** Why these results are not a whole run. */
+export function gapsOf({ interrupted, missingShards = [], shard }: Results): string[] {
+  return [
+    ...(interrupted ? ['The run was stopped early, so rows may be missing.'] : []),
+    ...(shard && shard.count > 1 ? [`This is shard ${shard.index}/${shard.count} of a run.`] : []),
+    ...(missingShards.length > 0 ? [`Missing shards: ${listOf(missingShards)}.`] : []),
+  ];
+}
+
+export function warningsSection({ warnings }: Results): Section[] {
+  return listSection(
+    'Warnings',
+    warnings.map((text) => ({ text, tone: 'warn' })),
+  );
+}

@@ -1,9 +1,10 @@
 // Puts results together as a document in the RingAl style.
+
+import { listOf } from '../base/words.js';
+import { distinct, type Results } from '../results/results.js';
 import { type Comparison, comparisonsOf } from './comparison.js';
 import { type Block, type Document, listSection, type Section } from './document.js';
-import { listOf } from './numbers.js';
 import { PARTS, type Part } from './parts.js';
-import { distinct, type Results } from './results.js';
 import { latencyCharts, throughputChart } from './sections/charts.js';
 import { histogramBlocks, latencyBlocks, memoryBlocks } from './sections/details.js';
 import { keyFindings } from './sections/key-findings.js';

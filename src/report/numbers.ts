@@ -66,13 +66,3 @@ export function formatRatio(ratio: number): string {
 export function formatPercent(fraction: number): string {
   return `${(100 * fraction).toLocaleString('en-US', { maximumFractionDigits: 1 })}%`;
 }
-
-/** `1 thread`, `2 threads`. */
-export function countOf(count: number, noun: string): string {
-  return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
-
-/** `a`, `a and b`, `a, b and c`. */
-export function listOf(items: readonly string[]): string {
-  return items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} and ${items.at(-1)}`;
-}

@@ -16,6 +16,8 @@ export interface Column {
 export interface Table {
   columns: readonly Column[];
   rows: readonly (readonly Cell[])[];
+  /** It reads as well with its rows as columns, which may fit where it does not. */
+  flips?: boolean;
 }
 
 export function textOf(cell: Cell): string {
@@ -37,6 +39,8 @@ interface Sized extends Column {
 const CELL_FRAME = 3;
 // A word longer than this, such as a path, is broken rather than have it push the figures out.
 const LONGEST_WORD = 28;
+// A right-aligned cell that is longer than this is a phrase, and may wrap.
+const LONGEST_FIGURE = 20;
 
 function widest(texts: readonly string[]): number {
   return texts.reduce((most, text) => Math.max(most, widthOf(printable(text))), 1);
@@ -47,7 +51,8 @@ function measure({ columns, rows }: Table): Sized[] {
     const cells = rows.map((row) => textOf(row[index] ?? ''));
     const words = (texts: string[]) =>
       Math.min(LONGEST_WORD, widest(texts.flatMap((text) => text.split(' '))));
-    const least = Math.max(words([column.title]), column.align === 'right' ? widest(cells) : words(cells));
+    const figures = cells.filter((cell) => column.align === 'right' && cell.length <= LONGEST_FIGURE);
+    const least = Math.max(words([column.title, ...cells]), widest(figures));
     return { ...column, index, least, natural: widest([column.title, ...cells]) };
   });
 }
@@ -77,6 +82,18 @@ function drawGrid(columns: readonly Sized[], rows: Table['rows'], screen: Screen
   return grid.toString();
 }
 
+function flip({ columns, rows }: Table): Table {
+  const [head, ...body] = columns.map((column, at) => [column.title, ...rows.map((row) => row[at])]);
+  return {
+    columns: head.map((cell, at) => ({
+      title: textOf(cell),
+      align: at === 0 ? 'left' : 'right',
+      key: at === 0,
+    })),
+    rows: body,
+  };
+}
+
 function drawRecords({ columns, rows }: Table, screen: Screen): string {
   const line = (cell: Cell, at: number) =>
     paint(
@@ -95,6 +112,7 @@ function drawRecords({ columns, rows }: Table, screen: Screen): string {
 export function drawTable(table: Table, screen: Screen = screenOf()): string {
   const columns = measure(table);
   if (fits(columns, screen)) return drawGrid(columns, table.rows, screen);
+  if (table.flips && table.rows.length < columns.length) return drawTable(flip(table), screen);
 
   const keys = columns.filter((column) => column.key);
   const parts: Sized[][] = [];

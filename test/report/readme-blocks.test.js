@@ -19,15 +19,14 @@ const SAVED_AS = {
 for (const [name, save] of Object.entries(SAVED_AS)) {
   test(`only the block changes, and only once, in a file of ${name}`, () => {
     const first = rewrite(save(`# Café  \n${START}\nold\n${END} no line end`));
-    assert.deepEqual(first.bytes, save(`# Café  \n${START}\n\nnew µ\nline\n\n${END} no line end`));
-    assert.equal(first.stale.length, 1);
-    assert.deepEqual(rewrite(first.bytes), { bytes: first.bytes, stale: [] });
+    assert.deepEqual(first, save(`# Café  \n${START}\n\nnew µ\nline\n\n${END} no line end`));
+    assert.deepEqual(rewrite(first), first);
   });
 }
 
 test('markers that are shown as code are left alone', () => {
   const shown = `Write \`${START}\`:\n\n\`\`\`\`md\n\`\`\`\n${START}\nx\n${END}\n\`\`\`\`\n`;
-  assert.equal(`${rewrite(`${shown}${START}${END}`, () => 'y').bytes}`, `${shown}${START}\n\ny\n\n${END}`);
+  assert.equal(`${rewrite(`${shown}${START}${END}`, () => 'y')}`, `${shown}${START}\n\ny\n\n${END}`);
 });
 
 test('a marker carries a name and settings', () => {

@@ -128,10 +128,9 @@ export function rewriteBlocks(
   bytes: Buffer,
   file: string,
   fill: (block: Block) => string | undefined,
-): { bytes: Buffer; stale: Block[] } {
+): Buffer {
   const codec = codecOf(bytes, file);
   const units = codec.decode(bytes);
-  const stale: Block[] = [];
   let rewritten = '';
   let copied = 0;
   for (const block of findBlocks(units, codec, file)) {
@@ -139,9 +138,8 @@ export function rewriteBlocks(
     if (markdown === undefined) continue;
     const lineEnd = (/\r\n?|\n/.exec(units.slice(block.from)) ?? /\r\n?|\n/.exec(units))?.[0] ?? '\n';
     const fresh = codec.toUnits(`\n\n${markdown.trim()}\n\n`.replaceAll('\n', lineEnd));
-    if (fresh !== units.slice(block.from, block.to)) stale.push(block);
     rewritten += units.slice(copied, block.from) + fresh;
     copied = block.to;
   }
-  return { bytes: codec.encode(rewritten + units.slice(copied)), stale };
+  return codec.encode(rewritten + units.slice(copied));
 }

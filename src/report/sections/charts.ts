@@ -1,21 +1,12 @@
 // The charts of a workload: throughput against threads, and latency by percentile.
-import { createHash } from 'node:crypto';
+
+import { histogramOf } from '../../results/histogram.js';
+import { distinct, type Row } from '../../results/results.js';
 import { type Comparison, labelOf } from '../comparison.js';
 import type { Axis, Block, Chart, Point, Series } from '../document.js';
-import { histogramOf } from '../histogram.js';
+import { fileNameOf } from '../file-name.js';
 import { formatBytes, formatCompact, formatFigure, formatNanoseconds } from '../numbers.js';
-import { distinct, type Row } from '../results.js';
 import { describeLine, parametersOf } from './parameters.js';
-
-/** A name that is safe for a file. Two texts that differ get different names. */
-export function fileNameOf(...words: string[]): string {
-  const text = words.join('-');
-  const safe = text
-    .replace(/[^a-z0-9]+/g, '-')
-    .replace(/^-|-$/g, '')
-    .slice(0, 120);
-  return safe === text ? safe : `${safe}-${createHash('sha256').update(text).digest('hex').slice(0, 6)}`;
-}
 
 function linearAxis(title: string, most: number): Axis {
   const decade = 10 ** Math.floor(Math.log10(Math.max(most, 1) / 6));

@@ -1,5 +1,6 @@
 // The main table of a workload, in the RingAl style: parameters, a column for each subject, a ratio.
 import type { Estimate } from '../../bench/result.js';
+import { distinct, type Results, type Row, workloadOf } from '../../results/results.js';
 import {
   type Comparison,
   describeSpeedup,
@@ -10,7 +11,6 @@ import {
 } from '../comparison.js';
 import type { Block } from '../document.js';
 import { formatFigure, formatNumber } from '../numbers.js';
-import { distinct, type Results, type Row, workloadOf } from '../results.js';
 import type { Cell, Column } from '../terminal-table.js';
 import { describeLine, parametersOf } from './parameters.js';
 
@@ -40,7 +40,7 @@ function ratioCell(line: Row[], { subjects }: Comparison): Cell {
   if (line[0].subject !== subjects[0] || !rival) return '–';
   const speedup = speedupOf(line[0], rival);
   return {
-    text: describeSpeedup(speedup, subjects.length > 2 ? rival.subject : undefined),
+    text: describeSpeedup(speedup, subjects.length > 2 ? `vs ${rival.subject}` : undefined),
     tone: speedup.doubt ? 'dim' : speedup.ratio > 1 ? 'good' : 'bad',
   };
 }
@@ -113,5 +113,8 @@ export function throughputBlocks(comparison: Comparison, results: Results): Bloc
     }),
     ...(compared ? [ratioCell(line, comparison)] : []),
   ]);
-  return [{ kind: 'table', table: { columns, rows } }, ...notesOf(comparison)];
+  return [
+    { kind: 'table', table: { columns, rows, flips: comparison.kind === 'map' } },
+    ...notesOf(comparison),
+  ];
 }

@@ -1,4 +1,6 @@
 // Results as a report takes them: what `run` returns, or files that hold only the fixed fields.
+
+import { countOf } from '../base/words.js';
 import type {
   CheckSummary,
   Estimate,
@@ -12,7 +14,6 @@ import type {
   SystemInfo,
 } from '../bench/result.js';
 import type { AllocatorCase } from '../scenario/workload.js';
-import { countOf } from './numbers.js';
 
 /** A type of which only the `Needed` fields are sure to be there. */
 type Only<T, Needed extends keyof T> = Pick<T, Needed> & Partial<T>;

@@ -1,0 +1,172 @@
+// Makes one result of several files: the shards of a run, or repeats of it.
+import { encodeIntoCompressedBase64 } from 'hdr-histogram-js';
+import { listOf } from '../base/words.js';
+import { estimate } from '../bench/estimate.js';
+import type { Estimate, ScenarioInfo } from '../bench/result.js';
+import { addHistograms, histogramOf } from './histogram.js';
+import type { ResultFile } from './read.js';
+import {
+  describeMachine,
+  distinct,
+  groupBy,
+  type Machine,
+  type Results,
+  type Row,
+  workloadOf,
+} from './results.js';
+
+function pool(parts: readonly Estimate[]): Estimate {
+  return estimate(parts.flatMap(({ runs, median }) => (runs.length > 0 ? runs : [median])));
+}
+
+/** Pools a figure only where every row has it. */
+function poolAll(parts: readonly (Estimate | undefined)[]): Estimate | undefined {
+  return parts.every((part) => part !== undefined) ? pool(parts) : undefined;
+}
+
+function largest(figures: readonly (number | undefined)[]): number | undefined {
+  const known = figures.filter((figure) => figure !== undefined);
+  return known.length === 0 ? undefined : Math.max(...known);
+}
+
+// Percentiles cannot be averaged, so they are read again from the sum of the histograms.
+function poolLatency(rows: readonly Row[]): Row['latencyNs'] {
+  const timed = rows.filter((row) => row.latencyNs);
+  if (timed.length < 2) return timed[0]?.latencyNs;
+  const max = largest(timed.map((row) => row.latencyNs?.max));
+  const histograms = timed.map(histogramOf);
+  if (!histograms.every((histogram) => histogram !== undefined)) return { max };
+  const sum = addHistograms(histograms);
+  const [p50, p99, p999] = [50, 99, 99.9].map((percentile) => sum.getValueAtPercentile(percentile));
+  const worst = poolAll(timed.map((row) => row.latencyNs?.worst));
+  return { p50, p99, p999, max: max ?? sum.maxValue, histogram: encodeIntoCompressedBase64(sum), worst };
+}
+
+function poolRows(rows: Row[]): Row {
+  if (rows.length === 1) return rows[0];
+  const counts = groupBy(
+    rows.flatMap((row) => Object.entries(row.opCounts)),
+    ([operation]) => operation,
+  );
+  const machines = distinct(rows.flatMap((row) => row.machine ?? [])).sort();
+  return {
+    ...rows[0],
+    opCounts: Object.fromEntries(
+      counts.map((same) => [same[0][0], same.reduce((sum, [, count]) => sum + count, 0)]),
+    ),
+    opsPerSec: pool(rows.map((row) => row.opsPerSec)),
+    elapsedMs: poolAll(rows.map((row) => row.elapsedMs)),
+    nsPerOp: poolAll(rows.map((row) => row.nsPerOp)),
+    latencyNs: poolLatency(rows),
+    memory: rows.some((row) => row.memory)
+      ? {
+          bytesInUse: largest(rows.map((row) => row.memory?.bytesInUse)),
+          peakGarbageBytes: largest(rows.map((row) => row.memory?.peakGarbageBytes)),
+        }
+      : undefined,
+    cutShort: rows.some((row) => row.cutShort) || undefined,
+    unvalidated: rows.some((row) => row.unvalidated) || undefined,
+    machine: machines.join(' and ') || undefined,
+  };
+}
+
+function mergeScenarios(all: ScenarioInfo[]): ScenarioInfo[] {
+  return groupBy(all, ({ name }) => name).map((same) => ({
+    ...same[0],
+    workloads: groupBy(
+      same.flatMap(({ workloads }) => workloads),
+      ({ name }) => name,
+    ).map((alike) => ({
+      ...alike[0],
+      subjects: distinct(alike.flatMap(({ subjects }) => subjects)),
+    })),
+  }));
+}
+
+function missingShards(files: readonly ResultFile[]): string[] {
+  const shards = files.flatMap(({ command, results: { shard } }) => (shard ? [{ command, ...shard }] : []));
+  return groupBy(shards, ({ command, count }) => [command, count]).flatMap((split) => {
+    const [{ command, count }] = split;
+    return Array.from({ length: count }, (_, at) => at + 1)
+      .filter((index) => !split.some((shard) => shard.index === index))
+      .map((index) => `${command} ${index}/${count}`);
+  });
+}
+
+// Only times depend on the machine, so a check's machine matters only where nothing was timed.
+function machinesOf(files: readonly ResultFile[]): Machine[] {
+  const runs = files.filter(({ command }) => command === 'run');
+  const each = (runs.length > 0 ? runs : files).flatMap(
+    ({ file, results }) => results.machines ?? [{ system: results.system, files: [file] }],
+  );
+  return groupBy(each, ({ system }) => describeMachine(system)).map((same) => ({
+    system: same[0].system,
+    files: same.flatMap((machine) => machine.files),
+  }));
+}
+
+function warningsAbout(copies: ResultFile[][], machines: Machine[]): string[] {
+  const names = (files: ResultFile[]) => listOf(files.map(({ file }) => file));
+  const sharded = copies.map(([first]) => first).filter(({ results }) => results.shard);
+  const repeats = groupBy(sharded, ({ command, results }) => [command, results.shard]).filter(
+    (same) => same.length > 1,
+  );
+  const described = machines.map(({ system, files }) => `${describeMachine(system)} (${files.join(', ')})`);
+  return [
+    ...copies
+      .filter((same) => same.length > 1)
+      .map((same) => `${names(same)} hold the same results, which count once.`),
+    ...repeats.map(
+      (same) =>
+        `${names(same)} are all shard ${same[0].results.shard?.index}/${same[0].results.shard?.count}; rows that they share are pooled.`,
+    ),
+    ...(machines.length > 1
+      ? [`The files come from different machines, whose times do not compare: ${described.join('; ')}.`]
+      : []),
+  ];
+}
+
+/** A row that stands in several files gets all their runs, and the exact sum of their histograms. */
+export function mergeResults(given: readonly ResultFile[]): Results {
+  const copies = groupBy(given, ({ results }) => results);
+  const files = copies
+    .map(([first]) => first)
+    .sort((a, b) => (a.results.shard?.index ?? 0) - (b.results.shard?.index ?? 0));
+  const all = files.map(({ results }) => results);
+  const machines = machinesOf(files);
+  const mixed = machines.length > 1;
+  const rows = all.flatMap(({ results, system }) =>
+    results.map((row) => (mixed ? { machine: describeMachine(system), ...row } : row)),
+  );
+  const agreed = <T>(values: (T | undefined)[]) => {
+    const [first, second] = distinct(values.filter((value) => value !== undefined));
+    return second === undefined ? first : undefined;
+  };
+  const missing = distinct([...all.flatMap((each) => each.missingShards ?? []), ...missingShards(files)]);
+  const checks = all.flatMap((each) => each.checks ?? []);
+  return {
+    format: 1,
+    version: agreed(all.map(({ version }) => version)),
+    date: all.flatMap(({ date }) => date ?? []).sort()[0],
+    seed: agreed(all.map(({ seed }) => seed)),
+    system: machines[0].system,
+    machines: mixed ? machines : undefined,
+    missingShards: missing.length > 0 ? missing : undefined,
+    interrupted: all.some(({ interrupted }) => interrupted) || undefined,
+    scenarios: mergeScenarios(all.flatMap(({ scenarios }) => scenarios)),
+    results: groupBy(rows, (row) => [
+      row.scenario,
+      workloadOf(row),
+      row.subject,
+      row.threads,
+      row.params,
+    ]).map(poolRows),
+    checks: checks.length > 0 ? checks : undefined,
+    findings: all.flatMap(({ findings }) => findings),
+    skipped: groupBy(
+      all.flatMap(({ skipped }) => skipped),
+      (skip) => skip,
+    ).map(([skip]) => skip),
+    warnings: distinct([...all.flatMap(({ warnings }) => warnings), ...warningsAbout(copies, machines)]),
+  };
+}

@@ -15,7 +15,8 @@ export function formatFigure(value: number): string {
 type Units = readonly (readonly [size: number, suffix: string])[];
 
 function withUnit(value: number, units: Units, digits: 'fixed' | 'fewest'): string {
-  const [size, suffix] = units.findLast(([least]) => Number(value.toPrecision(3)) >= least) ?? units[0];
+  const [size, suffix] =
+    units.findLast(([least]) => Math.max(value, Number(value.toPrecision(3))) >= least) ?? units[0];
   const whole = size === 1 && Number.isInteger(value);
   const figure = whole ? formatNumber(value) : formatFigure(value / size);
   return (digits === 'fewest' && figure.includes('.') ? figure.replace(/\.?0+$/, '') : figure) + suffix;

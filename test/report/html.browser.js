@@ -16,7 +16,7 @@ test('the page draws its charts offline, and shows names as text', async (t) => 
   const { page, errors } = await openPage(t, pathToFileURL(out).href);
 
   assert.equal(await page.locator('script, link, img, [src]').count(), 0);
-  assert.equal(await page.locator('td', { hasText: NASTY }).count(), 1);
+  assert.equal(await page.getByRole('cell', { name: NASTY, exact: true }).count(), 1);
   const heightOf = async (title) => (await page.locator('circle', { hasText: title }).last().boundingBox()).y;
   const [at60, at40, at20] = await Promise.all(
     ['private, 2 threads', 'fast, 2 threads', 'fast, 1 thread'].map(heightOf),

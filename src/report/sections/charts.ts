@@ -5,7 +5,7 @@ import { distinct, type Row } from '../../results/results.js';
 import { type Comparison, labelOf } from '../comparison.js';
 import type { Axis, Block, Chart, Point, Series } from '../document.js';
 import { fileNameOf } from '../file-name.js';
-import { formatBytes, formatCompact, formatFigure, formatNanoseconds } from '../numbers.js';
+import { formatBytes, formatCompact, formatFigure, formatNanoseconds, formatNumber } from '../numbers.js';
 import { describeLine, parametersOf } from './parameters.js';
 
 function linearAxis(title: string, most: number): Axis {
@@ -49,13 +49,20 @@ export function throughputChart(comparison: Comparison, colours: string[]): Bloc
   const rows = lines.flat();
   const parameters = parametersOf(comparison, 'varying');
   const sweep = kind === 'map' && parameters.length === 1 && lines.length > 1;
-  const xOf = (row: Row) => (sweep ? row.threads : lines.findIndex((line) => line.includes(row)));
+  const lineOf = (row: Row) => lines.findIndex((line) => line.includes(row));
+  const xOf = (row: Row) => (sweep ? row.threads : lineOf(row));
   const tickOf = (row: Row) =>
     kind === 'map'
       ? parameters.map((parameter) => parameter.valueOf(row)).join(' / ')
-      : `${formatBytes(row.params.bufferSize ?? 0)} × ${row.params.maxBuffers ?? 1}`;
-  const unit = kind === 'map' ? 'operations' : 'buffers';
-  const [lows, highs] = [rows.map((row) => row.opsPerSec.low), rows.map((row) => row.opsPerSec.high)];
+      : `${formatBytes(row.params.bufferSize ?? 0)} × ${formatNumber(row.params.maxBuffers ?? 1)}`;
+
+  // An allocator's lines differ a thousandfold, so each is drawn against its own baseline.
+  const baselines = lines.map(
+    (line) => line.find(({ subject }) => subject === subjects[1])?.opsPerSec.median ?? 0,
+  );
+  const relative = kind === 'allocator' && baselines.every((rate) => rate > 0);
+  const yOf = (row: Row, end: 'median' | 'low' | 'high') =>
+    row.opsPerSec[end] / (relative ? baselines[lineOf(row)] : 1);
 
   return block(comparison, ['throughput'], {
     title: `${comparison.title}: throughput (higher is better)`,
@@ -65,15 +72,13 @@ export function throughputChart(comparison: Comparison, colours: string[]): Bloc
       log: sweep,
       ticks: lines.map(([row]) => ({ value: xOf(row), label: tickOf(row) })),
     },
-    // An allocator's lines differ a thousandfold, so the slow ones would vanish from a linear axis.
-    y:
-      kind === 'map'
-        ? linearAxis(`${unit} a second`, Math.max(...highs))
-        : logAxis(`${unit} a second (log scale)`, [0.8 * Math.min(...lows), ...highs], formatCompact),
+    y: linearAxis(
+      relative ? `times as fast as ${subjects[1]}` : 'operations a second',
+      Math.max(...rows.map((row) => yOf(row, 'high'))),
+    ),
     series: seriesOf(rows, subjects, colours, (row) => {
-      const { median, low, high } = row.opsPerSec;
-      const text = `${row.subject}, ${describeLine(row, comparison)}: ${formatFigure(median)} ${unit} a second`;
-      return [{ x: xOf(row), y: median, range: [low, high], text }];
+      const text = `${row.subject}, ${describeLine(row, comparison)}: ${formatFigure(row.opsPerSec.median)} ops/s`;
+      return [{ x: xOf(row), y: yOf(row, 'median'), range: [yOf(row, 'low'), yOf(row, 'high')], text }];
     }),
   });
 }

@@ -1,5 +1,6 @@
 // How the values in histories and states are compared and shown.
 import { inspect } from 'node:util';
+import { UNCHECKED } from './operation.js';
 
 /** Equality by content. `undefined` equals `null`, because files have only one of them. */
 export function sameValue(a: unknown, b: unknown): boolean {
@@ -47,6 +48,7 @@ export function showValue(value: unknown): string {
   if (value == null) return 'nil';
   if (typeof value === 'string') return JSON.stringify(value);
   if (typeof value === 'function') return 'function';
+  if (typeof value === 'symbol') return value === UNCHECKED ? 'ok' : (value.description ?? '');
   if (typeof value !== 'object') return String(value);
   if (Array.isArray(value)) return `[${showMembers(value, showValue)}]`;
   if (value instanceof Set) return `{${showMembers([...value], showValue)}}`;

@@ -1,7 +1,9 @@
 import { hasResult, isPending, type Operation } from './operation.js';
+import { showValue } from './values.js';
 
 /** JSON has no bytes, sets or big integers. */
 export function toJsonValue(_key: string, value: unknown): unknown {
+  if (typeof value === 'symbol') return showValue(value);
   if (value instanceof Map) return Object.fromEntries(value);
   if (value instanceof Set || ArrayBuffer.isView(value)) return Array.from(value as Iterable<unknown>);
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);

@@ -5,6 +5,9 @@ import type { Explanation, Part } from './outcome.js';
 import { type Progress, Search } from './search.js';
 import { Timeline } from './timeline.js';
 
+/** What a timeline and a search hold for each operation. */
+const BYTES_PER_OPERATION = 160;
+
 /**
  * The work on one part. Pending operations multiply the ways to fail, so a search that is stuck gets
  * a second one beside it, in which they are never used up. That one has far fewer configurations,
@@ -18,8 +21,10 @@ export class Attempt {
 
   constructor(
     private readonly model: Model,
-    readonly part: Part,
+    private readonly part: Part,
+    private readonly budget: Budget,
   ) {
+    budget.reserve(part.operations.length * BYTES_PER_OPERATION);
     this.exact = new Search(model, new Timeline(model, part.operations), part.initial);
   }
 
@@ -28,15 +33,11 @@ export class Attempt {
   }
 
   /** Takes one turn, and leaves the verdict and the order so far in the part. */
-  run(steps: number, budget: Budget, bytes: number): Progress {
+  run(steps: number, bytes: number): Progress {
     const { exact, part } = this;
     const reached = exact.furthest.frontier;
-    let progress = exact.run(steps, budget, bytes - (this.relaxed?.bytes ?? 0));
-    if (
-      progress === 'paused' &&
-      exact.furthest.frontier === reached &&
-      this.isRefuted(steps, budget, bytes)
-    ) {
+    let progress = exact.run(steps, this.budget, bytes - (this.relaxed?.bytes ?? 0));
+    if (progress === 'paused' && exact.furthest.frontier === reached && this.isRefuted(steps, bytes)) {
       progress = 'exhausted';
     }
     if (progress === 'found') part.verdict = 'linearizable';
@@ -45,7 +46,7 @@ export class Attempt {
     return progress;
   }
 
-  keepOrder(): void {
+  private keepOrder(): void {
     const { exact, part } = this;
     const straight = part.verdict === 'linearizable' || exact.furthest.frontier < 0;
     part.order = straight
@@ -57,12 +58,12 @@ export class Attempt {
     return explain(this.model, this.part, this.exact, this.exhaustive);
   }
 
-  private isRefuted(steps: number, budget: Budget, bytes: number): boolean {
+  private isRefuted(steps: number, bytes: number): boolean {
     const { exact } = this;
     if (exact.timeline.twins.length === 0 || !this.model.finite) return false;
     if (this.relaxedProgress === 'paused') {
       this.relaxed ??= new Search(this.model, exact.timeline, this.part.initial, true);
-      this.relaxedProgress = this.relaxed.run(steps, budget, bytes - exact.bytes);
+      this.relaxedProgress = this.relaxed.run(steps, this.budget, bytes - exact.bytes);
     }
     if (this.relaxedProgress !== 'exhausted') {
       if (this.relaxedProgress !== 'paused') this.relaxed = undefined;

@@ -5,7 +5,7 @@ export const MOST_STATES = 32;
 export class Furthest {
   /** The first operation, by its end, that no order has included. */
   frontier = -1;
-  /** The order that reaches the frontier with the most operations that returned. */
+  /** The order that reaches the frontier with the most operations that returned, and then the fewest others. */
   readonly path: number[] = [];
   /** States that are possible at the frontier, by fingerprint. */
   readonly states = new Map<unknown, unknown>();
@@ -23,7 +23,8 @@ export class Furthest {
       if (this.states.size > 0) this.states.clear();
       this.overflowed = false;
     }
-    if (frontier === this.frontier && length > this.length) {
+    const better = length > this.length || (length === this.length && depth < this.path.length);
+    if (frontier === this.frontier && better) {
       this.length = length;
       for (; this.shared < depth; this.shared++) this.path[this.shared] = path[this.shared];
       this.path.length = depth;

@@ -2,7 +2,7 @@
 import type { Operation } from '../history/operation.js';
 import type { Model } from '../models/model.js';
 import { Attempt } from './attempt.js';
-import { Budget, type Limits, type Shortage } from './budget.js';
+import { Budget, type Limits, OutOfBudget, type Shortage } from './budget.js';
 import type { Outcome, Part } from './outcome.js';
 import { split } from './split.js';
 
@@ -31,30 +31,39 @@ export function linearize(
 ): Outcome {
   const { budget = new Budget(options), turn = TURN } = options;
   const model = general.adapt?.(operations) ?? general;
-  const parts = split(model, operations);
-  let reason: Shortage | undefined;
-  // Parts are taken from the front, and go to the back while they are undecided.
-  let queue: (Part | Attempt | undefined)[] = [...parts];
+  let parts: Part[] = [];
+  try {
+    parts = split(model, operations, budget);
+    return takeTurns(model, parts, budget, turn);
+  } catch (thrown) {
+    if (thrown instanceof OutOfBudget) return { verdict: 'unknown', model, parts, reason: thrown.reason };
+    throw thrown;
+  }
+}
+
+function takeTurns(model: Model, parts: Part[], budget: Budget, turn: number): Outcome {
+  // Only undecided parts keep their tables.
+  const attempts = new Map<Part, Attempt>();
   let bytes = 0;
-  while (queue.length > 0) {
-    const undecided: Attempt[] = [];
-    for (const [position, waiting] of queue.entries()) {
-      const attempt = waiting instanceof Attempt ? waiting : new Attempt(model, waiting as Part);
-      queue[position] = undefined;
+  let reason: Shortage | undefined;
+  for (let round = parts; round.length > 0; round = [...attempts.keys()]) {
+    for (const part of round) {
+      budget.spend();
+      const attempt = attempts.get(part) ?? new Attempt(model, part, budget);
       bytes -= attempt.bytes;
-      const progress = attempt.run(turn, budget, budget.memory - bytes);
-      if (progress === 'exhausted') {
+      const progress = attempt.run(turn, budget.memory - bytes);
+      if (progress === 'exhausted')
         return { verdict: 'not-linearizable', model, parts, explanation: attempt.explain() };
-      }
+      if (progress === 'time') return { verdict: 'unknown', model, parts, reason: 'time' };
       if (progress === 'paused' && attempt.bytes < Infinity) {
-        undecided.push(attempt);
+        attempts.set(part, attempt);
         bytes += attempt.bytes;
-      } else if (progress !== 'found') reason = 'memory';
-      if (progress === 'time' || (position % 64 === 63 && budget.timeLeft < 0)) {
-        return { verdict: 'unknown', model, parts, reason: 'time' };
+        continue;
       }
+      attempts.delete(part);
+      // Another part may still fail in the memory that this one gives up.
+      if (progress !== 'found') reason = 'memory';
     }
-    queue = undecided;
   }
   return reason ? { verdict: 'unknown', model, parts, reason } : { verdict: 'linearizable', model, parts };
 }

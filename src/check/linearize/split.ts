@@ -1,13 +1,15 @@
 import type { Operation } from '../history/operation.js';
 import { identityOf } from '../history/values.js';
 import type { Model } from '../models/model.js';
+import type { Budget } from './budget.js';
 import type { Part } from './outcome.js';
 
 /** Splits a history by object and by the model's key. It is linearizable exactly if every part is. */
-export function split(model: Model, operations: readonly Operation[]): Part[] {
+export function split(model: Model, operations: readonly Operation[], budget: Budget): Part[] {
   const parts: Part[] = [];
   const byIdentity = new Map<unknown, Part>();
   for (const operation of operations) {
+    budget.spend();
     const inner = model.keyOf?.(operation);
     const nested = operation.key !== undefined && inner !== undefined;
     const key = nested ? [operation.key, inner] : (operation.key ?? inner);

@@ -1,6 +1,6 @@
 import { hasResult, type Operation } from '../history/operation.js';
 import { sameValue, serialOf, showValue } from '../history/values.js';
-import { snapshotOf } from './instances.js';
+import { copyOf, snapshotOf } from './instances.js';
 import { type Model, REFUSED } from './model.js';
 
 type Instance = Record<string, unknown>;
@@ -22,17 +22,15 @@ export interface ClassModelOptions {
   initial?: unknown;
   /** Splits the history: each key gets an instance of its own. */
   keyOf?: ((operation: Operation) => unknown) | undefined;
-}
-
-/** A method may keep an argument and change it later, which must not change the history. */
-function copyOf(argument: unknown): unknown {
-  return typeof argument === 'object' && argument !== null ? structuredClone(argument) : argument;
+  /** Whether a method's result fits the recorded one. Without it, they must be the same value. */
+  accepts?: (result: unknown, recorded: unknown) => boolean;
 }
 
 function call(instance: Instance, { op, args }: Operation): unknown {
   if (!(op in instance)) throw new TypeError(`the model has no method "${op}"`);
   try {
     const member = instance[op];
+    // A method may keep an argument and change it later, which must not change the history.
     return typeof member === 'function' ? member.apply(instance, args.map(copyOf)) : member;
   } catch (thrown) {
     // These two are slips in the model, not its way to say no.
@@ -46,7 +44,7 @@ function call(instance: Instance, { op, args }: Operation): unknown {
  * would block does, by throwing or by returning `REFUSED`.
  */
 export function classModel(Class: new (initial?: never) => object, options: ClassModelOptions = {}): Model {
-  const { name = Class.name || 'class', initial, keyOf } = options;
+  const { name = Class.name || 'class', initial, keyOf, accepts = sameValue } = options;
   const instanceAt = (state: Calls): Instance => {
     if (state.instance) return state.instance;
     const operations: Operation[] = [];
@@ -70,8 +68,7 @@ export function classModel(Class: new (initial?: never) => object, options: Clas
       const result = call(instance, operation);
       if (result instanceof Promise)
         throw new TypeError(`${operation.op}() is async, but a model is sequential`);
-      if (result === REFUSED || (hasResult(operation) && !sameValue(result, operation.result)))
-        return REFUSED;
+      if (result === REFUSED || (hasResult(operation) && !accepts(result, operation.result))) return REFUSED;
       return { parent: state, operation, instance, fingerprint: undefined };
     },
     results(state, operation) {

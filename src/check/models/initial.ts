@@ -1,6 +1,19 @@
 // Reading a model's initial state, which the user gives as JSON.
 import { InputError } from '../../base/errors.js';
+import { JsonScanner } from '../history/json.js';
 import { showValue } from '../history/values.js';
+
+/** Reads the value of `--initial`. */
+export function parseInitial(written: string): unknown {
+  if (written.trim() === 'nil') return null;
+  try {
+    return new JsonScanner(written, '--initial').onlyValue();
+  } catch {
+    throw new InputError(
+      `--initial is not JSON: ${written}. Give, for example, 0, '"text"', '[1,2]' or '{"x":0}'.`,
+    );
+  }
+}
 
 export function wrongInitial(model: string, wanted: string, initial: unknown): InputError {
   return new InputError(`the initial state of the ${model} model is ${wanted}, not ${showValue(initial)}`);

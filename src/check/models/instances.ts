@@ -50,3 +50,38 @@ export function snapshotOf(root: unknown): string | undefined {
 function isTypedArray(object: object): boolean {
   return ArrayBuffer.isView(object) && !(object instanceof DataView);
 }
+
+/** A deep copy that keeps classes and sharing. An object that may hide state is shared, not copied. */
+export function copyOf<T>(root: T): T {
+  if (typeof root !== 'object' || root === null) return root;
+  const copies = new Map<object, object>();
+  const copy = (value: unknown): unknown => {
+    if (typeof value !== 'object' || value === null) return value;
+    if (!copies.has(value)) copies.set(value, emptyLike(value));
+    return copies.get(value);
+  };
+  const result = copy(root);
+  for (const [from, to] of copies) {
+    if (to === from || isTypedArray(to)) continue;
+    if (Array.isArray(to)) for (const item of from as unknown[]) to.push(copy(item));
+    else if (to instanceof Set) for (const item of from as Set<unknown>) to.add(copy(item));
+    else if (to instanceof Map)
+      for (const [key, item] of from as Map<unknown, unknown>) to.set(copy(key), copy(item));
+    else {
+      for (const key of Reflect.ownKeys(from)) {
+        const value = copy(Reflect.get(from, key));
+        Object.defineProperty(to, key, { value, writable: true, enumerable: true, configurable: true });
+      }
+    }
+  }
+  return result as T;
+}
+
+function emptyLike(object: object): object {
+  const prototype = Object.getPrototypeOf(object);
+  if (prototype === Array.prototype) return [];
+  if (prototype === Map.prototype) return new Map();
+  if (prototype === Set.prototype) return new Set();
+  if (isTypedArray(object)) return structuredClone(object);
+  return isTransparent(prototype) ? Object.create(prototype) : object;
+}

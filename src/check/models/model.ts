@@ -9,6 +9,10 @@ export type Refused = typeof REFUSED;
 export interface Signature {
   /** The names of the arguments. */
   parameters: readonly string[];
+  /** Whether arguments may be left out. */
+  optional?: boolean;
+  /** Whether an `:ok`'s value is the result even where it repeats the invocation's. */
+  answers?: boolean;
   /** The result that a bare `:ok` stands for, such as `true` for a compare-and-set. */
   okMeans?: unknown;
   /** What is wrong with the arguments or the result, if anything. */
@@ -40,4 +44,6 @@ export interface Model<State = unknown> {
   describe?(state: State): string;
   /** The operations by name. Without it, any name is passed to `step`. */
   signatures?: Readonly<Record<string, Signature>>;
+  /** The names of the operations, for a model with no signatures. */
+  names?: readonly string[];
 }

@@ -5,8 +5,14 @@ import { type Model, REFUSED } from './model.js';
 import { fromRules, isBoolean, isFalse, type Rule } from './rules.js';
 
 const ELEMENT = ['element'];
-const has: Rule<boolean> = { parameters: ELEMENT, returns: (present) => present };
-const remove: Rule<boolean> = { ...has, checks: isBoolean, next: () => false, idle: isFalse };
+const has: Rule<boolean> = { parameters: ELEMENT, okMeans: true, returns: (present) => present };
+const remove: Rule<boolean> = {
+  parameters: ELEMENT,
+  returns: has.returns,
+  checks: isBoolean,
+  next: () => false,
+  idle: isFalse,
+};
 
 // The state is whether one element is present.
 const ONE_ELEMENT = fromRules<boolean>({

@@ -1,0 +1,79 @@
+import { createHash } from 'node:crypto';
+import { escapeMarkup, jsonForScript } from '../../base/escape.js';
+import type { Outcome } from '../../check/linearize/outcome.js';
+import { type Drawing, layOut } from './layout.js';
+import { PAGE_SCRIPT } from './page-script.js';
+import { PAGE_STYLE } from './page-style.js';
+
+/** One history of a page. */
+export interface PageHistory {
+  title: string;
+  /** A line under the title. */
+  note?: string | undefined;
+  /** Without it, the history has a verdict and a note but no drawing. */
+  outcome?: Outcome | undefined;
+  /** Needed only where there is no outcome. */
+  verdict?: string | undefined;
+}
+
+/** A history as the page holds it. It keeps none of the outcome, which may be large. */
+export interface Sheet {
+  title: string;
+  note: string;
+  verdict: string;
+  drawing: Drawing | undefined;
+}
+
+export function sheetOf({ title, note = '', outcome, verdict = 'unknown' }: PageHistory): Sheet {
+  return { title, note, verdict: outcome?.verdict ?? verdict, drawing: outcome && layOut(outcome) };
+}
+
+/** One self-contained page that draws the histories: a lane for each process, and a bar for each operation. */
+export function historyPage(histories: readonly PageHistory[]): string {
+  return pageOf(histories.map(sheetOf));
+}
+
+export function pageOf(sheets: readonly Sheet[]): string {
+  const scriptHash = createHash('sha256').update(PAGE_SCRIPT).digest('base64');
+  const title = sheets.length === 1 ? sheets[0].title : `${sheets.length} histories`;
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'">
+<title>${escapeMarkup(title)} - threadmill</title>
+<style>${PAGE_STYLE}</style>
+</head>
+<body>
+<header>
+  <h1><span id="title"></span> <span id="verdict"></span></h1>
+  <p id="note"></p>
+  <div id="failure" hidden><p id="accusation"></p><p id="states"></p></div>
+  <noscript>This page needs JavaScript to draw the history.</noscript>
+  <nav>
+    <label>History <select id="history"></select></label>
+    <label>Key <select id="key"></select></label>
+    <button id="zoom-out" aria-label="Zoom out">&minus;</button>
+    <button id="zoom-in" aria-label="Zoom in">+</button>
+    <button id="fit">Fit</button>
+    <button id="to-culprit">Go to the culprit</button>
+    <span class="legend">
+      <span><i class="ordered"></i>linearized</span>
+      <span><i class="dot"></i>takes effect</span>
+      <span><i class="culprit"></i>cannot follow</span>
+      <span><i class="unordered"></i>not placed</span>
+      <span><i class="unordered pending"></i>never returned</span>
+    </span>
+  </nav>
+</header>
+<main id="view" tabindex="0" aria-label="Operations by process; time runs to the right">
+  <div id="extent"><div id="window"><div id="bars"></div><svg id="order" aria-hidden="true"><path id="line"/><path id="points"/></svg><div id="lanes"></div></div></div>
+</main>
+<div id="tip" role="tooltip" hidden></div>
+<script id="data" type="application/json">${jsonForScript(sheets)}</script>
+<script>${PAGE_SCRIPT}</script>
+</body>
+</html>
+`;
+}

@@ -1,0 +1,102 @@
+// Reads and writes of small integers, with one atomic operation each and no pin.
+//
+// The handle shields the root table in its thread slot, as a hazard pointer does, and leaves the
+// shield up between operations. That keeps the table's memory from being freed, and nothing else is
+// needed: this path follows no pointer, and every slot of a table that has been replaced is frozen
+// or sealed. Whatever it cannot decide, it leaves to the pinned path, which moves the shield.
+import type { ThreadSlot } from '../../memory/thread-slot.js';
+import { EMPTY, isCell, isPresent, MARK, TOMBSTONE, toInline } from '../../memory/word.js';
+import { hashInteger } from '../hash.js';
+import type { StripedCounter } from '../striped-counter.js';
+import { meets } from './expectation.js';
+import { BITS, GENERATION, homeOf, maskOf, SEALED, SLOTS, VALUE } from './table.js';
+import type { Tickets } from './tickets.js';
+
+/** In place of a value word: ask the pinned path. */
+export const UNDECIDED = MARK;
+
+export class InlinePath {
+  /** The shielded table's first slot, or 0 while there is none. */
+  private slots = 0;
+  private bits = 0;
+  private mask = 0;
+  private generation = -1;
+
+  constructor(
+    private readonly words: Int32Array,
+    private readonly slot: ThreadSlot,
+    private readonly seed: number,
+    private readonly tickets: Tickets,
+    private readonly size: StripedCounter,
+  ) {
+    slot.onRelease = () => {
+      this.slots = 0;
+    };
+  }
+
+  /** Shields `root`, which the caller read during its current pin. */
+  follow(root: number): void {
+    if (this.slots === root + SLOTS || !this.slot.kept) return;
+    this.slot.shield(root << 2);
+    this.slots = root + SLOTS;
+    this.bits = this.words[root + BITS];
+    this.mask = maskOf(this.bits);
+    this.generation = this.words[root + GENERATION];
+  }
+
+  /** The key's value word. Unless it is unmarked and has no cell, only the pinned path can tell. */
+  read(key: number): number {
+    const { words, slots } = this;
+    if (slots === 0) return UNDECIDED;
+    const word = toInline(key);
+    for (let offset = homeOf(hashInteger(key, this.seed), this.bits); ; offset = (offset + 2) & this.mask) {
+      // A plain read is enough for a key word other than EMPTY, which is final.
+      const seen = words[slots + offset] || Atomics.load(words, slots + offset);
+      if (seen === word) return Atomics.load(words, slots + offset + VALUE);
+      if ((seen & ~MARK) === EMPTY) return seen;
+    }
+  }
+
+  /** As `PinnedPath.write`, with an inline `next` or TOMBSTONE. Returns UNDECIDED having changed nothing. */
+  write(key: number, next: number, expected: number): number {
+    const { words, slots, tickets } = this;
+    if (slots === 0) return UNDECIDED;
+    const word = toInline(key);
+    for (let offset = homeOf(hashInteger(key, this.seed), this.bits); ; offset = (offset + 2) & this.mask) {
+      const slot = slots + offset;
+      // A plain read, as in `read`.
+      let seen = words[slot];
+      if (seen === EMPTY) {
+        if (next === TOMBSTONE || !meets(EMPTY, expected)) {
+          seen = Atomics.load(words, slot);
+          if (seen === EMPTY) return EMPTY;
+        } else {
+          if (tickets.count === 0 || tickets.generation !== this.generation) return UNDECIDED;
+          seen = Atomics.compareExchange(words, slot, EMPTY, word);
+          if (seen === EMPTY) {
+            tickets.count--;
+            seen = word;
+          }
+        }
+      }
+      if (seen === word) return this.swap(slot + VALUE, next, expected);
+      if (seen === SEALED) return UNDECIDED;
+    }
+  }
+
+  private swap(at: number, next: number, expected: number): number {
+    const { words } = this;
+    // A plain read is enough: it is a guess, which the atomic operation below confirms.
+    for (let value = words[at]; (value & MARK) === 0 && !isCell(value); ) {
+      const writes = meets(value, expected) && (next !== TOMBSTONE || isPresent(value));
+      // Takes effect here.
+      const seen = writes ? Atomics.compareExchange(words, at, value, next) : Atomics.load(words, at);
+      if (seen === value) {
+        if (writes && isPresent(next) !== isPresent(value)) this.size.add(isPresent(next) ? 1 : -1);
+        return value;
+      }
+      value = seen;
+    }
+    return UNDECIDED;
+  }
+}

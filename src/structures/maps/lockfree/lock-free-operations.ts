@@ -1,0 +1,180 @@
+import type { Plain } from '../../memory/cells.js';
+import { isInlineValue, toInline } from '../../memory/word.js';
+import { wholeNumber } from '../../options.js';
+import type { Codec } from '../codec.js';
+import { ABORT, ConcurrentMap, type Decide, REMOVE } from '../concurrent-map.js';
+import { type MapStats, memoryStats } from '../options.js';
+import { ABSENT, ANYTHING, PRESENT } from './expectation.js';
+import type { Loan, RawMap } from './raw-map.js';
+import { BITS, bitsFor, capacityOf, GENERATION, MOST_BITS, REBUILDS } from './table.js';
+
+export const MOST_CAPACITY = capacityOf(MOST_BITS);
+
+export interface LockFreeMapStats extends MapStats {
+  capacity: number;
+  /** Address space set aside, untouched, so that a full map can still clear its tombstones. */
+  bytesReserved: number;
+}
+
+/** The operations that a `LockFreeMap` and its guards have in common. */
+export abstract class LockFreeOperations<K extends Plain, V> extends ConcurrentMap<K, V> {
+  /** @internal */
+  protected constructor(
+    /** @internal */
+    protected readonly handle: RawMap,
+    codec: Codec<V> | undefined,
+    /** @internal */
+    private readonly loan: Loan,
+    /** @internal */
+    protected readonly initialCapacity: number,
+  ) {
+    super(codec);
+  }
+
+  /** @internal A guard checks here that it is still held. */
+  protected get raw(): RawMap {
+    return this.handle;
+  }
+
+  get size(): number {
+    return this.raw.size.sum();
+  }
+
+  /** How many entries the current table holds before it grows. */
+  get capacity(): number {
+    const { raw } = this;
+    return raw.withRoot((root) => capacityOf(raw.epochs.heap.words[root + BITS]));
+  }
+
+  get(key: K): V | undefined {
+    return this.decodeFound(this.raw.get(key, this.loan));
+  }
+
+  override has(key: K): boolean {
+    return this.raw.get(key, 'none') !== undefined;
+  }
+
+  insert(key: K, value: V): V | undefined {
+    return this.decodeFound(this.raw.exchange(key, this.encode(value), ANYTHING, this.loan));
+  }
+
+  override set(key: K, value: V): this {
+    this.raw.exchange(key, this.encode(value), ANYTHING, 'none');
+    return this;
+  }
+
+  override tryInsert(key: K, value: V): boolean {
+    return this.raw.exchange(key, this.encode(value), ABSENT, 'none') === undefined;
+  }
+
+  override replace(key: K, value: V): V | undefined {
+    return this.decodeFound(this.raw.exchange(key, this.encode(value), PRESENT, this.loan));
+  }
+
+  override compareAndSet(key: K, expected: V | undefined, next: V | undefined): boolean {
+    if (this.codec !== undefined || !isInlineValue(expected)) return super.compareAndSet(key, expected, next);
+    const stored = next === undefined ? undefined : this.encode(next);
+    const seen = this.raw.exchange(key, stored, toInline(expected), 'view');
+    // -0 equals 0, and is not stored inline.
+    return Object.is(seen, -0) ? super.compareAndSet(key, expected, next) : seen === expected;
+  }
+
+  remove(key: K): V | undefined {
+    return this.decodeFound(this.raw.exchange(key, undefined, ANYTHING, this.loan));
+  }
+
+  override delete(key: K): boolean {
+    return this.raw.exchange(key, undefined, ANYTHING, 'none') !== undefined;
+  }
+
+  *entries(): IterableIterator<[K, V]> {
+    for (const [key, stored] of this.raw.entries(this.loan)) {
+      // An iterator may outlive its guard, and its views with it.
+      this.raw.epochs.heap.slot.assertOpen();
+      yield [key as K, this.decode(stored)];
+    }
+  }
+
+  override *keys(): IterableIterator<K> {
+    for (const [key] of this.raw.entries('none')) yield key as K;
+  }
+
+  /** Removes every entry, and makes the table fit `capacity`: by default, the one it was created with. */
+  override clear(capacity: number = this.initialCapacity): void {
+    wholeNumber('capacity', capacity, 0, MOST_CAPACITY);
+    super.clear();
+    this.fit(capacity);
+  }
+
+  /** Makes room for `additional` more entries, so that inserting them needs no larger table. */
+  reserve(additional: number): void {
+    const wanted = this.size + wholeNumber('additional', additional, 0, MOST_CAPACITY);
+    const bits = bitsFor(Math.min(wanted, MOST_CAPACITY));
+    const { resizer, epochs } = this.raw;
+    const tooSmall = (root: number): boolean => epochs.heap.words[root + BITS] < bits;
+    while (this.raw.withRoot(tooSmall)) {
+      this.replaceTable((root) => {
+        if (tooSmall(root)) resizer.resize(root, bits, false);
+      });
+    }
+  }
+
+  /** Moves the entries to the smallest table that holds them. */
+  shrinkToFit(): void {
+    this.fit(0);
+  }
+
+  stats(): LockFreeMapStats {
+    const { raw } = this;
+    const { words } = raw.epochs.heap;
+    const [capacity, tables, bytesReserved] = raw.withRoot((root) => [
+      capacityOf(words[root + BITS]),
+      words[root + GENERATION],
+      raw.resizer.spare.bytes,
+    ]);
+    const rebuilds = Math.min(tables, Atomics.load(words, raw.settings.map + REBUILDS));
+    const memory = memoryStats(raw.epochs);
+    return {
+      size: this.size,
+      capacity,
+      ...memory,
+      bytesInUse: Math.max(0, memory.bytesInUse - bytesReserved),
+      bytesReserved,
+      counters: { resizes: tables - rebuilds, rebuilds, ...memory.counters },
+    };
+  }
+
+  protected modify(key: K, decide: Decide<V>): V | undefined {
+    let previous: V | undefined;
+    this.raw.modify(key, (stored) => {
+      previous = this.decodeFound(stored);
+      const answer = decide(previous);
+      return answer === ABORT || answer === REMOVE
+        ? (answer as typeof ABORT | typeof REMOVE)
+        : this.encode(answer);
+    });
+    return previous;
+  }
+
+  private decodeFound(stored: Plain | undefined): V | undefined {
+    return stored === undefined ? undefined : this.decode(stored);
+  }
+
+  private fit(least: number): void {
+    const { resizer, epochs } = this.raw;
+    const bits = bitsFor(Math.max(least, this.size));
+    const current = this.raw.withRoot((root) => epochs.heap.words[root + BITS]);
+    if (bits === current) return;
+    // A smaller table must have room for every key that may come, and tombstones may come back to life.
+    if (bits < current) this.replaceTable((root) => resizer.rebuild(root));
+    this.replaceTable((root) => resizer.resize(root, bits, false));
+  }
+
+  private replaceTable(begin: (root: number) => void): void {
+    const { raw } = this;
+    raw.withRoot((root) => {
+      begin(root);
+      raw.follow(raw.resizer.settle(root));
+    });
+  }
+}

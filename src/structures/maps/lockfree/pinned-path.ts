@@ -1,0 +1,138 @@
+// Reads and writes for any key and value, through any resize. The caller is pinned.
+import type { Cells, Plain } from '../../memory/cells.js';
+import { EMPTY, isCell, isInlineKey, isPresent, MARK, TOMBSTONE, toInline } from '../../memory/word.js';
+import type { Epochs } from '../../reclaim/epochs.js';
+import type { StripedCounter } from '../striped-counter.js';
+import { meets } from './expectation.js';
+import type { Migration } from './migration.js';
+import type { Resizer } from './resizer.js';
+import { BITS, DEAD, homeOf, maskOf, NEXT, SEALED, SLOTS, VALUE } from './table.js';
+import type { Tickets } from './tickets.js';
+
+// A key that is removed and inserted over and over leaves a trail of dead slots. From this length
+// on, each insert wastes tickets in proportion, so that probing costs no more than rebuilding.
+const LONG_TRAIL = 32;
+
+export class PinnedPath {
+  /** The root from which the latest operation set out. */
+  root = 0;
+  private readonly words: Int32Array;
+  // What `locate` found, beside its result.
+  private table = 0;
+  private value = EMPTY;
+  private trail = 0;
+
+  constructor(
+    private readonly epochs: Epochs,
+    private readonly cells: Cells,
+    private readonly migration: Migration,
+    private readonly resizer: Resizer,
+    private readonly tickets: Tickets,
+    private readonly size: StripedCounter,
+  ) {
+    this.words = epochs.heap.words;
+  }
+
+  /** The key's value word, which is not present if the key is absent. */
+  read(root: number, key: Plain, hash: number): number {
+    this.locate(root, key, hash);
+    return this.value;
+  }
+
+  /**
+   * Writes `next`, a value word or TOMBSTONE, if the current value meets `expected`. Returns that
+   * current value either way, and retires it if it was replaced. If it throws, nothing changed.
+   */
+  write(key: Plain, hash: number, next: number, expected: number): number {
+    const { words, resizer } = this;
+    let root = resizer.root;
+    // A plain read is enough: a write that misses a resize helps when it runs out of tickets.
+    if (words[root + NEXT] !== 0) {
+      resizer.help(root);
+      root = resizer.root;
+    }
+    for (let rebuilds = 0; ; root = resizer.root) {
+      let slot = this.locate(root, key, hash);
+      const { table, value } = this;
+      if (!meets(value, expected) || (next === TOMBSTONE && !isPresent(value))) return value;
+      if (slot < 0) {
+        slot = -slot;
+        if (!this.tickets.ensure(table, table === root)) {
+          if (this.makeWay(root, table, slot, rebuilds > 0)) rebuilds++;
+          continue;
+        }
+        if (!this.claim(table, slot, key, hash)) continue;
+      }
+      // A removal frees the key's cell too, unless an older table may still point to it.
+      const kills = next === TOMBSTONE && table === root && !isInlineKey(key);
+      // Takes effect here.
+      if (Atomics.compareExchange(words, slot + VALUE, value, kills ? DEAD : next) !== value) continue;
+      if (isPresent(next) !== isPresent(value)) this.size.add(isPresent(next) ? 1 : -1);
+      if (kills) this.migration.dropKey(slot);
+      this.epochs.retireWord(value);
+      return value;
+    }
+  }
+
+  /** The key's slot, or else the unclaimed slot at which its probe ends, negated. */
+  private locate(root: number, key: Plain, hash: number): number {
+    const { words } = this;
+    const inline = isInlineKey(key) ? toInline(key) : 0;
+    let trail = 0;
+    this.root = root;
+    for (let table = root; ; table = Atomics.load(words, table + NEXT)) {
+      const bits = words[table + BITS];
+      for (let offset = homeOf(hash, bits); ; offset = (offset + 2) & maskOf(bits)) {
+        const slot = table + SLOTS + offset;
+        // A plain read is enough where no cell is followed: a key word other than EMPTY is final.
+        const seen = (inline && words[slot]) || Atomics.load(words, slot);
+        if (seen === SEALED) break;
+        // An absent key is read here.
+        if (seen === EMPTY) return this.found(-slot, table, EMPTY, trail);
+        if ((seen & MARK) !== 0) {
+          trail++;
+          continue;
+        }
+        if (inline !== 0 ? seen !== inline : !(isCell(seen) && this.cells.holdsKey(seen, key, hash)))
+          continue;
+        // Any other key is read here.
+        const value = Atomics.load(words, slot + VALUE);
+        if ((value & MARK) === 0) return this.found(slot, table, value, trail);
+        if (value === DEAD) continue;
+        this.migration.copy(Atomics.load(words, table + NEXT), seen, value, hash);
+        break;
+      }
+    }
+  }
+
+  private found(slot: number, table: number, value: number, trail: number): number {
+    this.table = table;
+    this.value = value;
+    this.trail = trail;
+    return slot;
+  }
+
+  private claim(table: number, slot: number, key: Plain, hash: number): boolean {
+    const word = this.cells.storeKey(key, hash);
+    if (Atomics.compareExchange(this.words, slot, EMPTY, word) !== EMPTY) {
+      this.cells.free(word);
+      return false;
+    }
+    this.tickets.count--;
+    if (this.trail >= LONG_TRAIL) this.tickets.waste(table, this.trail >> 2);
+    return true;
+  }
+
+  /** Goes on from a table that has no ticket for `slot`. Returns whether it began a new table. */
+  private makeWay(root: number, table: number, slot: number, starved: boolean): boolean {
+    const { words, resizer } = this;
+    if (Atomics.load(words, table + NEXT) !== 0) Atomics.compareExchange(words, slot, EMPTY, SEALED);
+    else if (table !== root) resizer.settle(root);
+    else {
+      resizer.makeRoom(root, this.size.sum(), starved);
+      if (Atomics.load(words, root + NEXT) !== 0) resizer.help(root);
+      return true;
+    }
+    return false;
+  }
+}

@@ -1,0 +1,209 @@
+import { Cells, type Plain } from '../../memory/cells.js';
+import {
+  EMPTY,
+  fromInline,
+  isCell,
+  isInline,
+  isInlineKey,
+  isInlineValue,
+  isPresent,
+  MARK,
+  TOMBSTONE,
+  toInline,
+} from '../../memory/word.js';
+import type { Epochs } from '../../reclaim/epochs.js';
+import { ABORT, type Decide, REMOVE } from '../concurrent-map.js';
+import type { KeyHash } from '../hash.js';
+import { StripedCounter } from '../striped-counter.js';
+import { ABSENT, meets } from './expectation.js';
+import { InlinePath, UNDECIDED } from './inline-path.js';
+import { Migration } from './migration.js';
+import { PinnedPath } from './pinned-path.js';
+import { Resizer } from './resizer.js';
+import { HASHES, scanStep } from './scan.js';
+import { NEXT } from './table.js';
+import { Tickets } from './tickets.js';
+
+// Reads do not wait for a migration, but one in this many moves a chunk, so that it ends without writers too.
+const READS_PER_CHUNK = 64;
+
+/** Where one map lies in its heap, and how it resizes. */
+export interface RawSettings {
+  readonly map: number;
+  readonly counter: number;
+  readonly chunkSize: number;
+  readonly blocking: boolean;
+}
+
+/** How to hand back a value that has a cell. `none` gives 0 in its place, for callers that only ask if there was one. */
+export type Loan = 'copy' | 'view' | 'none';
+
+/** One handle's operations on plain values: it picks the inline or the pinned path, and pins. */
+export class RawMap {
+  readonly resizer: Resizer;
+  readonly size: StripedCounter;
+  private readonly cells: Cells;
+  private readonly inline: InlinePath;
+  private readonly pinned: PinnedPath;
+  private reads = 0;
+
+  constructor(
+    readonly epochs: Epochs,
+    private readonly hash: KeyHash,
+    readonly settings: RawSettings,
+  ) {
+    const { heap } = epochs;
+    const tickets = new Tickets(heap.words);
+    this.cells = new Cells(heap);
+    this.size = new StripedCounter(heap, settings.counter);
+    const migration = new Migration(epochs, this.cells, hash, settings.chunkSize);
+    this.resizer = new Resizer(epochs, migration, settings.map, settings);
+    this.inline = new InlinePath(heap.words, heap.slot, hash.seed, tickets, this.size);
+    this.pinned = new PinnedPath(epochs, this.cells, migration, this.resizer, tickets, this.size);
+  }
+
+  get(key: Plain, loan: Loan): Plain | undefined {
+    if (isInlineKey(key)) {
+      const word = this.inline.read(key);
+      if ((word & MARK) === 0) {
+        if (isInline(word)) return fromInline(word);
+        if (!isPresent(word)) return undefined;
+      }
+    }
+    return this.getPinned(key, loan);
+  }
+
+  /** Writes `value`, or removes for `undefined`, if the current value meets `expected`. Returns that value. */
+  exchange(key: Plain, value: Plain | undefined, expected: number, loan: Loan): Plain | undefined {
+    const word = this.writeInline(key, value, expected);
+    if (word === UNDECIDED) return this.exchangePinned(key, value, expected, loan);
+    return isInline(word) ? fromInline(word) : undefined;
+  }
+
+  /** As `ConcurrentMap.modify`. */
+  modify(key: Plain, decide: Decide<Plain>): Plain | undefined {
+    for (let attempt = 0; ; ) {
+      let word = isInlineKey(key) ? this.inline.read(key) : UNDECIDED;
+      // A pin keeps a cell's address from standing for another value before the CAS.
+      const pins = (word & MARK) !== 0 || isCell(word);
+      let answered = false;
+      let failure: unknown;
+      if (pins) this.epochs.enter();
+      try {
+        if (pins) word = this.readPinned(key, this.hash.of(key));
+        const current = this.load(word, 'copy');
+        const answer = decide(current);
+        answered = true;
+        if (answer === ABORT || (answer === REMOVE && current === undefined)) return current;
+        const expected = isPresent(word) ? word : ABSENT;
+        if (this.tryWrite(key, answer === REMOVE ? undefined : answer, expected)) return current;
+        continue;
+      } catch (thrown) {
+        if (!answered) throw thrown;
+        failure = thrown;
+      } finally {
+        if (pins) this.epochs.leave();
+      }
+      this.epochs.relieve(failure, attempt++);
+    }
+  }
+
+  /** Each entry, with 0 for its value if `loan` is `none`. */
+  *entries(loan: Loan): IterableIterator<[Plain, Plain]> {
+    for (let from = 0; from < HASHES; ) {
+      const batch: [Plain, Plain][] = [];
+      from = this.withRoot((root) =>
+        scanStep(this.cells, this.hash, root, from, (key, value) => {
+          batch.push([this.cells.load(key), this.load(value, loan) as Plain]);
+        }),
+      );
+      yield* batch;
+    }
+  }
+
+  /** Runs `work` pinned, on a table that has every entry. */
+  withRoot<T>(work: (root: number) => T): T {
+    return this.epochs.retrying(() => work(this.follow(this.resizer.settle(this.resizer.root))));
+  }
+
+  /** Moves the shield to `root`. The inline path knows only the built-in hash function. */
+  follow(root: number): number {
+    if (this.hash.custom === undefined) this.inline.follow(root);
+    return root;
+  }
+
+  private load(word: number, loan: Loan): Plain | undefined {
+    if (!isPresent(word)) return undefined;
+    if (loan === 'none') return 0;
+    return loan === 'copy' ? this.cells.load(word) : this.cells.view(word);
+  }
+
+  private getPinned(key: Plain, loan: Loan): Plain | undefined {
+    const hash = this.hash.of(key);
+    this.epochs.enter();
+    try {
+      return this.load(this.readPinned(key, hash), loan);
+    } finally {
+      this.epochs.leave();
+    }
+  }
+
+  private readPinned(key: Plain, hash: number): number {
+    const root = this.follow(this.resizer.root);
+    // A plain read is enough: helping is a courtesy.
+    const migrating = this.epochs.heap.words[root + NEXT] !== 0 && !this.settings.blocking;
+    if (migrating && ++this.reads % READS_PER_CHUNK === 0) this.resizer.help(root);
+    return this.pinned.read(root, key, hash);
+  }
+
+  private writeInline(key: Plain, value: Plain | undefined, expected: number): number {
+    if (!isInlineKey(key)) return UNDECIDED;
+    if (value === undefined) return this.inline.write(key, TOMBSTONE, expected);
+    return isInlineValue(value) ? this.inline.write(key, toInline(value), expected) : UNDECIDED;
+  }
+
+  private exchangePinned(
+    key: Plain,
+    value: Plain | undefined,
+    expected: number,
+    loan: Loan,
+  ): Plain | undefined {
+    const hash = this.hash.of(key);
+    for (let attempt = 0; ; attempt++) {
+      let failure: unknown;
+      this.epochs.enter();
+      try {
+        return this.load(this.writePinned(key, hash, value, expected), loan);
+      } catch (thrown) {
+        failure = thrown;
+      } finally {
+        this.epochs.leave();
+      }
+      this.epochs.relieve(failure, attempt);
+    }
+  }
+
+  private tryWrite(key: Plain, value: Plain | undefined, expected: number): boolean {
+    const word = this.writeInline(key, value, expected);
+    if (word !== UNDECIDED) return meets(word, expected);
+    const hash = this.hash.of(key);
+    this.epochs.enter();
+    try {
+      return meets(this.writePinned(key, hash, value, expected), expected);
+    } finally {
+      this.epochs.leave();
+    }
+  }
+
+  private writePinned(key: Plain, hash: number, value: Plain | undefined, expected: number): number {
+    let unpublished = value === undefined ? TOMBSTONE : this.cells.store(value);
+    try {
+      const previous = this.pinned.write(key, hash, unpublished, expected);
+      if (meets(previous, expected)) unpublished = EMPTY;
+      this.follow(this.pinned.root);
+      return previous;
+    } finally {
+      this.cells.free(unpublished);
+    }
+  }
+}

@@ -1,0 +1,68 @@
+// The options and statistics that the maps have in common.
+import type { Plain } from '../memory/cells.js';
+import type { HeapOptions } from '../memory/layout.js';
+import { type AttachOptions, RESERVED_OWNER } from '../memory/thread-slot.js';
+import { Epochs } from '../reclaim/epochs.js';
+import type { Codec } from './codec.js';
+import type { Hasher } from './hash.js';
+
+export interface MapAttachOptions<V> extends AttachOptions {
+  /** For values other than numbers, strings and bytes. Every thread gives the same one. */
+  codec?: Codec<V> | undefined;
+}
+
+export interface HashAttachOptions<K = Plain> {
+  /** Replaces the built-in hash function. Every thread gives the same one. */
+  hasher?: Hasher<K> | undefined;
+}
+
+export interface HashOptions<K = Plain> extends HashAttachOptions<K> {
+  /** The seed of the hash function. Default: random. */
+  seed?: number | undefined;
+}
+
+export interface CollectorOptions extends HeapOptions {
+  /** A thread collects after it has retired this many blocks. Default: 64. */
+  retireBatch?: number | undefined;
+  /** Shares a heap and its reclamation with other maps. Its own settings then stand for the heap's. */
+  collector?: Epochs | undefined;
+}
+
+export interface MapStats {
+  size: number;
+  /** Bytes allocated in the map's heap, garbage included. Maps that share a collector share this figure. */
+  bytesInUse: number;
+  /** The part of `bytesInUse` that is unlinked and waits to be freed. */
+  garbageBytes: number;
+  maxBytes: number;
+  /** Events since the map was created, such as `resizes`. */
+  counters: Record<string, number>;
+}
+
+/** Runs `build` with a short-lived handle to the collector that a new map will use. */
+export function withCollector<T>(options: CollectorOptions, build: (epochs: Epochs) => T): T {
+  const { collector, maxBytes, threads, poison, retireBatch } = options;
+  if (collector !== undefined && !(collector instanceof Epochs)) {
+    throw new TypeError('`collector` must be an `Epochs`');
+  }
+  const epochs = Epochs.create({
+    heap: collector?.heap,
+    retireBatch: retireBatch ?? collector?.shared.retireBatch,
+    maxBytes,
+    threads,
+    poison,
+    owner: RESERVED_OWNER,
+  });
+  try {
+    return build(epochs);
+  } finally {
+    epochs.close();
+  }
+}
+
+/** The memory figures of a map on `epochs`, after freeing what can be freed now. */
+export function memoryStats(epochs: Epochs): Omit<MapStats, 'size'> {
+  epochs.flush();
+  const { pendingBytes, freed } = epochs.stats();
+  return { ...epochs.heap.stats(), garbageBytes: pendingBytes, counters: { reclaimed: freed } };
+}

@@ -1,0 +1,31 @@
+// Every block has two words before its pointer, which its readers never look at:
+//
+//   [ link ][ tag ][ payload ... ]
+//                  ^ pointer
+//
+//   link: the next block in a free list or a list of retired blocks, so retiring needs no memory
+//   tag:  [ signature: 15 ][ epoch stamp: 8 ][ shielded: 1 ][ state: 2 ][ size class: 6 ]; 0 while free
+//
+// Plain accesses are enough for both: one thread at a time owns a block's header, and ownership
+// passes through an atomic operation.
+
+export const HEADER_BYTES = 8;
+export const LINK = -2;
+export const TAG = -1;
+
+export const CLASS_MASK = 0x3f;
+/** The class of a block that is a run of whole pages. */
+export const LARGE = 0x3f;
+
+export const STATE_MASK = 0xc0;
+export const LIVE = 0x40;
+export const RETIRED = 0x80;
+/** Retired, and stamped with an epoch. */
+export const STAMPED = 0xc0;
+/** Threads may hold this block in their SHIELD word. */
+export const SHIELDED = 0x100;
+export const STAMP_SHIFT = 9;
+export const STAMP_MASK = 0xff;
+
+export const SIGNATURE = 0x5a6c0000;
+export const SIGNATURE_MASK = ~0x1ffff;

@@ -1,0 +1,171 @@
+// A cell is a heap block that holds one number, string or byte array:
+//
+//   [ length: 29 | kind: 2 ][ hash ][ payload ... ]      hash: for keys only
+//
+// Plain accesses are enough: a cell is written once, before the atomic operation that publishes
+// its word, and is never changed.
+import type { Heap } from './heap.js';
+import { isNarrow, Strings } from './strings.js';
+import { fromInline, isCell, isInline, isInlineKey, isInlineValue, toInline } from './word.js';
+
+/** What a map takes as a key, and as a value without a codec. */
+export type Plain = number | string | Uint8Array;
+
+export const NUMBER = 0;
+export const NARROW_STRING = 1;
+export const WIDE_STRING = 2;
+export const BYTE_ARRAY = 3;
+
+const HASH = 1;
+/** In bytes. */
+export const PAYLOAD = 8;
+const MOST_LENGTH = 2 ** 29 - 1;
+
+/** Refuses anything but a number, a string or bytes. */
+export function assertPlain(role: 'key' | 'value', given: unknown): asserts given is Plain {
+  if (typeof given === 'number' || typeof given === 'string' || given instanceof Uint8Array) return;
+  const advice =
+    role === 'value' && given !== undefined ? '. Give the map a `codec`, such as `jsonCodec`.' : '';
+  const kind = given === null ? 'null' : typeof given;
+  throw new TypeError(`a ${role} must be a number, a string or a Uint8Array, not ${kind}${advice}`);
+}
+
+/** Equality as `Map` has it for keys, with bytes compared by content. */
+export function plainEquals(a: Plain, b: Plain): boolean {
+  if (typeof a !== 'object' || typeof b !== 'object') return a === b || Object.is(a, b);
+  return a.length === b.length && a.every((byte, index) => byte === b[index]);
+}
+
+/** Turns plain values into tagged words and back. Words given to it must be present and unmarked. */
+export class Cells {
+  private readonly words: Int32Array;
+  private readonly strings: Strings;
+  private pairView: Uint16Array | undefined = undefined;
+  private floatView: Float64Array | undefined = undefined;
+
+  constructor(readonly heap: Heap) {
+    this.words = heap.words;
+    this.strings = new Strings(heap.shared.buffer);
+  }
+
+  get pairs(): Uint16Array {
+    this.pairView ??= new Uint16Array(this.heap.shared.buffer);
+    return this.pairView;
+  }
+
+  get floats(): Float64Array {
+    this.floatView ??= new Float64Array(this.heap.shared.buffer);
+    return this.floatView;
+  }
+
+  /** The word for a value. Throws `OutOfMemoryError`. */
+  store(value: Plain): number {
+    return isInlineValue(value) ? toInline(value) : this.box(value);
+  }
+
+  /** The word for a key, whose cell keeps `hash`. Throws `OutOfMemoryError`. */
+  storeKey(key: Plain, hash: number): number {
+    if (isInlineKey(key)) return toInline(key);
+    const cell = this.box(key);
+    this.words[(cell >> 2) + HASH] = hash;
+    return cell;
+  }
+
+  /** What a word holds. Bytes are copied. */
+  load(word: number): Plain {
+    return isInline(word) ? fromInline(word) : this.unbox(word, true);
+  }
+
+  /** What a word holds. Bytes are a view of the cell, valid until it is freed. */
+  view(word: number): Plain {
+    return isInline(word) ? fromInline(word) : this.unbox(word, false);
+  }
+
+  /** Frees the cell of a word, if it has one, that no other thread can reach. */
+  free(word: number): void {
+    if (isCell(word)) this.heap.free(word);
+  }
+
+  kindOf(cell: number): number {
+    return this.words[cell >> 2] & 3;
+  }
+
+  /** In units of the cell's kind. */
+  lengthOf(cell: number): number {
+    return this.words[cell >> 2] >> 2;
+  }
+
+  hashOf(cell: number): number {
+    return this.words[(cell >> 2) + HASH];
+  }
+
+  /** Whether a key's cell holds `key`, whose hash is `hash`. */
+  holdsKey(cell: number, key: Plain, hash: number): boolean {
+    if (this.hashOf(cell) !== hash) return false;
+    const header = this.words[cell >> 2];
+    const kind = header & 3;
+    const start = cell + PAYLOAD;
+    if (typeof key === 'number') return kind === NUMBER && plainEquals(this.floats[start >> 3], key);
+    const { length } = key;
+    if (header >> 2 !== length) return false;
+    let index = 0;
+    if (typeof key !== 'string') {
+      if (kind !== BYTE_ARRAY) return false;
+      for (const { bytes } = this.heap; index < length && bytes[start + index] === key[index]; ) index++;
+    } else if (kind === NARROW_STRING) {
+      for (const { bytes } = this.heap; index < length && bytes[start + index] === key.charCodeAt(index); )
+        index++;
+    } else {
+      if (kind !== WIDE_STRING) return false;
+      for (const { pairs } = this; index < length && pairs[(start >> 1) + index] === key.charCodeAt(index); )
+        index++;
+    }
+    return index === length;
+  }
+
+  private box(value: Plain): number {
+    if (typeof value === 'number') {
+      const cell = this.allocate(NUMBER, 1, 8);
+      this.floats[(cell + PAYLOAD) >> 3] = value;
+      return cell;
+    }
+    if (typeof value !== 'string') {
+      const cell = this.allocate(BYTE_ARRAY, value.length, 1);
+      this.heap.bytes.set(value, cell + PAYLOAD);
+      return cell;
+    }
+    const narrow = isNarrow(value);
+    const cell = this.allocate(narrow ? NARROW_STRING : WIDE_STRING, value.length, narrow ? 1 : 2);
+    if (narrow) this.strings.write(this.heap.bytes, cell + PAYLOAD, value);
+    else this.strings.write(this.pairs, (cell + PAYLOAD) >> 1, value);
+    return cell;
+  }
+
+  private allocate(kind: number, length: number, unitBytes: number): number {
+    if (length > MOST_LENGTH)
+      throw new RangeError(`a length of ${length} is past the limit of ${MOST_LENGTH}`);
+    const cell = this.heap.allocate(PAYLOAD + length * unitBytes);
+    this.words[cell >> 2] = (length << 2) | kind;
+    return cell;
+  }
+
+  private unbox(cell: number, copy: boolean): Plain {
+    const header = this.words[cell >> 2];
+    // Poison is negative, and so is no header.
+    if (!(header >= 0)) throw new Error(`read of freed memory at ${cell}`);
+    const length = header >> 2;
+    const start = cell + PAYLOAD;
+    switch (header & 3) {
+      case NUMBER:
+        return this.floats[start >> 3];
+      case NARROW_STRING:
+        return this.strings.read(this.heap.bytes, start, length);
+      case WIDE_STRING:
+        return this.strings.read(this.pairs, start >> 1, length);
+      default:
+        return copy
+          ? this.heap.bytes.slice(start, start + length)
+          : this.heap.bytes.subarray(start, start + length);
+    }
+  }
+}

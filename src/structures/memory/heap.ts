@@ -1,0 +1,246 @@
+import { dispose } from '../disposable.js';
+import { OutOfMemoryError, ReleasedError } from '../errors.js';
+import { assertHandle } from '../options.js';
+import {
+  CLASS_MASK,
+  HEADER_BYTES,
+  LARGE,
+  LINK,
+  LIVE,
+  SIGNATURE,
+  SIGNATURE_MASK,
+  STATE_MASK,
+  TAG,
+} from './block.js';
+import { BYTES, CACHE, type HeapOptions, type Layout, layoutFor } from './layout.js';
+import { Pages } from './pages.js';
+import { bytesOfClass, classOf } from './size-classes.js';
+import { Slabs } from './slabs.js';
+import { type AttachOptions, ThreadSlot } from './thread-slot.js';
+
+/** What a freed block is filled with. It reads as a pointer outside every heap. */
+export const POISON = 0xdeadbee8 | 0;
+
+/** A cloneable handle to a `Heap`. Its fields are not part of the API. */
+export interface SharedHeap {
+  readonly kind: 'Heap';
+  readonly buffer: SharedArrayBuffer;
+  readonly layout: Layout;
+  readonly poison: boolean;
+}
+
+export interface HeapStats {
+  /** Bytes in blocks that are allocated, their headers included. */
+  bytesInUse: number;
+  maxBytes: number;
+}
+
+/**
+ * A lock-free general allocator over one shared buffer. Small blocks come from size classes through
+ * per-thread caches, large ones from runs of pages. Any thread may free any block.
+ */
+export class Heap {
+  /** The whole heap as 32-bit words: the block at `pointer` starts at `words[pointer / 4]`. */
+  readonly words: Int32Array;
+  /** @internal */
+  readonly slot: ThreadSlot;
+  private readonly pages: Pages;
+  private readonly slabs: Slabs;
+  private readonly largestSmall: number;
+  private readonly cacheBytes: number;
+  private byteView: Uint8Array | undefined = undefined;
+
+  private constructor(
+    /** Pass it to another thread, and `attach` there. */
+    readonly shared: SharedHeap,
+    options: AttachOptions,
+  ) {
+    const { buffer, layout } = shared;
+    this.words = new Int32Array(buffer);
+    this.slot = new ThreadSlot(this.words, layout, options.owner);
+    this.pages = new Pages(this.words, layout);
+    this.slabs = new Slabs(this.words, layout, this.pages);
+    this.largestSmall = bytesOfClass(layout.classCount - 1);
+    this.cacheBytes = 2 << layout.pageShift;
+  }
+
+  static create(options: HeapOptions & AttachOptions = {}): Heap {
+    const layout = layoutFor(options);
+    const buffer = new SharedArrayBuffer(layout.maxBytes);
+    return new Heap({ kind: 'Heap', buffer, layout, poison: options.poison ?? false }, options);
+  }
+
+  static attach(shared: SharedHeap, options: AttachOptions = {}): Heap {
+    assertHandle(shared, 'Heap');
+    return new Heap(shared, options);
+  }
+
+  /** The whole heap as bytes: the block at `pointer` starts at `bytes[pointer]`. */
+  get bytes(): Uint8Array {
+    this.byteView ??= new Uint8Array(this.shared.buffer);
+    return this.byteView;
+  }
+
+  /** A pointer to at least `size` bytes, aligned to 8 and not cleared. Throws `OutOfMemoryError`. */
+  allocate(size: number): number {
+    const pointer = this.tryAllocate(size);
+    if (pointer !== undefined) return pointer;
+    throw new OutOfMemoryError(
+      `no room for ${size} bytes in a heap of ${this.shared.layout.maxBytes}. Remove something, or raise \`maxBytes\`.`,
+    );
+  }
+
+  /** As `allocate`, with every byte 0. */
+  allocateZeroed(size: number): number {
+    const pointer = this.allocate(size);
+    if (size > this.largestSmall) this.pages.zero(this.pages.pageOf(pointer), this.pageCountOf(pointer));
+    else this.words.fill(0, pointer >> 2, (pointer + size + 3) >> 2);
+    return pointer;
+  }
+
+  /** As `allocate`, returning `undefined` when there is no room. */
+  tryAllocate(size: number): number | undefined {
+    if (!(size >= 0 && Number.isInteger(size))) throw new RangeError(`cannot allocate ${size} bytes`);
+    const { slot } = this;
+    slot.open();
+    let pointer = this.take(size);
+    if (pointer === 0) {
+      this.trim();
+      pointer = this.take(size);
+    }
+    slot.done();
+    return pointer === 0 ? undefined : pointer;
+  }
+
+  /** Frees a block that any thread allocated. Throws `ReleasedError` if it is not allocated. */
+  free(pointer: number): void {
+    this.assertLive(pointer);
+    this.slot.open();
+    this.reclaim(pointer);
+    this.slot.done();
+  }
+
+  /** The usable bytes of a block: at least as many as were asked for. */
+  sizeOf(pointer: number): number {
+    this.assertLive(pointer);
+    return this.footprintOf(pointer) - HEADER_BYTES;
+  }
+
+  /** A view of a block's first `length` bytes, valid until the block is freed. */
+  view(pointer: number, length: number = this.sizeOf(pointer)): Uint8Array {
+    if (!(length >= 0 && length <= this.sizeOf(pointer))) {
+      throw new RangeError(`the block has ${this.sizeOf(pointer)} bytes, not ${length}`);
+    }
+    return this.bytes.subarray(pointer, pointer + length);
+  }
+
+  /** Empties this thread's cache and those of idle threads, so that their memory can serve any size. */
+  trim(): void {
+    this.slot.open();
+    this.drainCaches(this.slot.base);
+    this.slot.eachFree((base) => this.drainCaches(base));
+    this.slot.done();
+  }
+
+  /** Takes back the thread slots of a dead thread that attached as `owner`. Returns how many it held. */
+  recover(owner: number): number {
+    this.slot.assertOpen();
+    return this.slot.eachOwnedBy(owner, (base) => this.drainCaches(base));
+  }
+
+  /** Exact when no other thread is allocating or freeing. */
+  stats(): HeapStats {
+    this.slot.assertOpen();
+    return { bytesInUse: Math.max(0, this.slot.sum(BYTES)), maxBytes: this.shared.layout.maxBytes };
+  }
+
+  /** Ends this handle. Its blocks stay allocated, and other handles go on. */
+  close(): void {
+    this.slot.close();
+  }
+
+  [dispose](): void {
+    if (!this.slot.isClosed) this.close();
+  }
+
+  /** @internal */
+  assertLive(pointer: number): void {
+    const tag = (pointer & ~7) === pointer ? this.words[(pointer >> 2) + TAG] : 0;
+    if ((tag & (SIGNATURE_MASK | STATE_MASK)) === (SIGNATURE | LIVE)) return;
+    throw new ReleasedError(
+      `${pointer} is not an allocated block: it was freed or retired, or never allocated`,
+    );
+  }
+
+  /** @internal The bytes that a block takes, live or retired, its header included. */
+  footprintOf(pointer: number): number {
+    const sizeClass = this.words[(pointer >> 2) + TAG] & CLASS_MASK;
+    if (sizeClass !== LARGE) return bytesOfClass(sizeClass) + HEADER_BYTES;
+    return this.pageCountOf(pointer) << this.shared.layout.pageShift;
+  }
+
+  /**
+   * @internal Frees a live or retired block unchecked, while the thread slot is open. With `unused`,
+   * the caller wrote no more than its first 128 bytes, so the rest need not be zeroed again.
+   */
+  reclaim(pointer: number, unused = false): void {
+    const { words } = this;
+    const { base } = this.slot;
+    const at = pointer >> 2;
+    const sizeClass = words[at + TAG] & CLASS_MASK;
+    const footprint = this.footprintOf(pointer);
+    if (this.shared.poison && !unused) words.fill(POISON, at, at + ((footprint - HEADER_BYTES) >> 2));
+    words[at + TAG] = 0;
+    words[base + BYTES] -= footprint;
+    if (sizeClass === LARGE) {
+      const page = this.pages.pageOf(pointer);
+      const count = this.pageCountOf(pointer);
+      words[this.shared.layout.anchors + page] = 0;
+      this.pages.release(page, count, unused ? 1 : count);
+      return;
+    }
+    const cache = base + CACHE + 2 * sizeClass;
+    words[at + LINK] = words[cache];
+    words[cache] = pointer;
+    const cached = ++words[cache + 1];
+    if (cached * footprint > this.cacheBytes) this.slabs.drain(cache, sizeClass, cached >> 1);
+  }
+
+  private take(size: number): number {
+    if (size > this.largestSmall) return this.takePages(size);
+    const { words } = this;
+    const { base } = this.slot;
+    const sizeClass = classOf(size);
+    const cache = base + CACHE + 2 * sizeClass;
+    const pointer = words[cache] || this.slabs.refill(cache, sizeClass);
+    if (pointer === 0) return 0;
+    words[cache] = words[(pointer >> 2) + LINK];
+    words[cache + 1]--;
+    words[(pointer >> 2) + TAG] = SIGNATURE | LIVE | sizeClass;
+    words[base + BYTES] += bytesOfClass(sizeClass) + HEADER_BYTES;
+    return pointer;
+  }
+
+  private takePages(size: number): number {
+    const { anchors, pageShift } = this.shared.layout;
+    const count = Math.ceil((size + HEADER_BYTES) / (1 << pageShift));
+    const page = this.pages.claim(count);
+    if (page < 0) return 0;
+    const pointer = this.pages.firstBlockOf(page);
+    // The anchor of a run holds its length, negated so that a stale hint never takes it for a slab.
+    this.words[anchors + page] = -count;
+    this.words[(pointer >> 2) + TAG] = SIGNATURE | LIVE | LARGE;
+    this.words[this.slot.base + BYTES] += count << pageShift;
+    return pointer;
+  }
+
+  private pageCountOf(pointer: number): number {
+    return -this.words[this.shared.layout.anchors + this.pages.pageOf(pointer)];
+  }
+
+  private drainCaches(base: number): void {
+    for (let sizeClass = 0; sizeClass < this.shared.layout.classCount; sizeClass++) {
+      this.slabs.drain(base + CACHE + 2 * sizeClass, sizeClass, 0);
+    }
+  }
+}

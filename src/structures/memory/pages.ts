@@ -1,0 +1,93 @@
+import { HEADER_BYTES } from './block.js';
+import type { Layout } from './layout.js';
+
+/** The bits `from .. to-1` of a word. */
+function bits(from: number, to: number): number {
+  return (-1 >>> (32 - (to - from))) << from;
+}
+
+/** The position of the lowest set bit; 32 for none. */
+export function lowestBit(word: number): number {
+  return word === 0 ? 32 : 31 - Math.clz32(word & -word);
+}
+
+/**
+ * Hands out runs of pages, first fit, from a bitmap with one bit for each page in use. Free
+ * neighbours are one run by nature, so memory freed at one size serves any other.
+ */
+export class Pages {
+  constructor(
+    private readonly words: Int32Array,
+    private readonly layout: Layout,
+  ) {}
+
+  /** The page that holds a pointer. */
+  pageOf(pointer: number): number {
+    return (pointer - this.layout.pagesStart) >>> this.layout.pageShift;
+  }
+
+  /** The pointer of a block that starts its page. */
+  firstBlockOf(page: number): number {
+    return this.layout.pagesStart + (page << this.layout.pageShift) + HEADER_BYTES;
+  }
+
+  /** Claims `count` pages in a row. Returns the first, or -1. */
+  claim(count: number): number {
+    const { pageBitmap, pageCount } = this.layout;
+    let start = 0;
+    for (let page = 0; start + count <= pageCount; ) {
+      // A plain read is enough: it is a guess, and `tryClaim` decides.
+      const ahead = this.words[pageBitmap + (page >> 5)] >> (page & 31);
+      const run = Math.min(lowestBit(ahead & 1 ? ~ahead : ahead), 32 - (page & 31));
+      page += run;
+      if (ahead & 1) start = page;
+      else if (page - start >= count) {
+        if (this.tryClaim(start, start + count)) return start;
+        page = ++start;
+      }
+    }
+    return -1;
+  }
+
+  /** Gives back `count` pages, of which the first `written` may no longer be all zeros. */
+  release(first: number, count: number, written: number): void {
+    // A plain write is enough: the pages are still ours, and clearing their bits publishes it.
+    for (let page = first; page < first + written; page++) this.words[this.layout.writtenFlags + page] = 1;
+    this.clear(first, first + count);
+  }
+
+  /** Zeroes a claimed run, its header aside. Pages that were never written stay uncommitted. */
+  zero(first: number, count: number): void {
+    const { writtenFlags, pageShift } = this.layout;
+    for (let page = first; page < first + count; page++) {
+      if (this.words[writtenFlags + page] === 0) continue;
+      const start = (this.firstBlockOf(page) - HEADER_BYTES) >> 2;
+      this.words.fill(0, page === first ? start + HEADER_BYTES / 4 : start, start + (1 << (pageShift - 2)));
+    }
+  }
+
+  // Word by word in ascending order, so that of two threads which overlap, one goes through.
+  private tryClaim(first: number, end: number): boolean {
+    for (let page = first; page < end; page = (page | 31) + 1) {
+      const at = this.layout.pageBitmap + (page >> 5);
+      const wanted = bits(page & 31, Math.min(32, end - (page & ~31)));
+      for (let used = this.words[at] & ~wanted; ; ) {
+        const seen = Atomics.compareExchange(this.words, at, used, used | wanted);
+        if (seen === used) break;
+        if ((seen & wanted) !== 0) {
+          this.clear(first, page);
+          return false;
+        }
+        used = seen;
+      }
+    }
+    return true;
+  }
+
+  private clear(first: number, end: number): void {
+    for (let page = first; page < end; page = (page | 31) + 1) {
+      const held = bits(page & 31, Math.min(32, end - (page & ~31)));
+      Atomics.and(this.words, this.layout.pageBitmap + (page >> 5), ~held);
+    }
+  }
+}

@@ -1,0 +1,123 @@
+// A slab is a page cut into blocks of one size class. Its free blocks that no thread has cached
+// hang from its anchor, one word:
+//
+//   [ size class: 6 ][ count: 11 ][ first block, in 8-byte units from the page's start: 11 ]
+//
+// The anchor is 0 while there are none. Blocks are pushed in runs and taken all at once, so
+// neither step suffers from ABA. For each class a bitmap hints at the slabs that have some.
+import { HEADER_BYTES, LINK } from './block.js';
+import { type Layout, PARTIAL_USED } from './layout.js';
+import { lowestBit, type Pages } from './pages.js';
+import { bytesOfClass } from './size-classes.js';
+import { raiseTo } from './watermark.js';
+
+const FIELD = 0x7ff;
+const COUNT_SHIFT = 11;
+const CLASS_SHIFT = 22;
+
+/**
+ * Moves small blocks between slabs and threads' caches. A cache is two words, the first block and
+ * a count, which only the holder of its thread slot touches: plain accesses are enough. A block
+ * leaves one list before it joins another, so a thread that dies here leaks and never corrupts.
+ */
+export class Slabs {
+  constructor(
+    private readonly words: Int32Array,
+    private readonly layout: Layout,
+    private readonly pages: Pages,
+  ) {}
+
+  blocksPerSlab(sizeClass: number): number {
+    return ((1 << this.layout.pageShift) / (bytesOfClass(sizeClass) + HEADER_BYTES)) | 0;
+  }
+
+  /** Fills an empty cache. Returns its first block, or 0 when there is no memory. */
+  refill(cache: number, sizeClass: number): number {
+    return this.takePartial(cache, sizeClass) || this.carve(cache, sizeClass);
+  }
+
+  /** Gives blocks back to their slabs until the cache holds at most `keep`. */
+  drain(cache: number, sizeClass: number, keep: number): void {
+    const { words, pages } = this;
+    for (let first = words[cache]; first !== 0 && (keep === 0 || words[cache + 1] > keep); ) {
+      const page = pages.pageOf(first);
+      let last = first;
+      let count = 1;
+      let rest = words[(first >> 2) + LINK];
+      for (; rest !== 0 && pages.pageOf(rest) === page; count++) {
+        last = rest;
+        rest = words[(rest >> 2) + LINK];
+      }
+      words[cache] = rest;
+      words[cache + 1] = rest === 0 ? 0 : words[cache + 1] - count;
+      this.push(page, sizeClass, first, last, count);
+      first = rest;
+    }
+  }
+
+  private push(page: number, sizeClass: number, first: number, last: number, count: number): void {
+    const { words, layout } = this;
+    const base = this.pages.firstBlockOf(page);
+    // A plain read is enough: it is a guess for the CAS.
+    for (let anchor = words[layout.anchors + page]; ; ) {
+      const total = ((anchor >> COUNT_SHIFT) & FIELD) + count;
+      const whole = total === this.blocksPerSlab(sizeClass);
+      const next = whole ? 0 : (sizeClass << CLASS_SHIFT) | (total << COUNT_SHIFT) | ((first - base) >> 3);
+      words[(last >> 2) + LINK] = anchor === 0 ? 0 : base + ((anchor & FIELD) << 3);
+      // Takes effect here.
+      const seen = Atomics.compareExchange(words, layout.anchors + page, anchor, next);
+      if (seen !== anchor) {
+        anchor = seen;
+        continue;
+      }
+      if (whole) this.pages.release(page, 1, 1);
+      else if (anchor === 0) {
+        raiseTo(words, PARTIAL_USED + sizeClass, (page >> 5) + 1);
+        Atomics.or(words, layout.partialBitmaps + sizeClass * layout.bitmapWords + (page >> 5), 1 << page);
+      }
+      return;
+    }
+  }
+
+  private takePartial(cache: number, sizeClass: number): number {
+    const { words, layout } = this;
+    const bitmap = layout.partialBitmaps + sizeClass * layout.bitmapWords;
+    // Plain reads are enough: the bitmap only hints, and the anchor decides.
+    for (let index = 0, used = words[PARTIAL_USED + sizeClass]; index < used; index++) {
+      for (let hints = words[bitmap + index]; hints !== 0; hints &= hints - 1) {
+        const page = (index << 5) + lowestBit(hints);
+        // The hint goes first: a push that comes after the take must find it clear, and set it.
+        Atomics.and(words, bitmap + index, ~(1 << page));
+        let anchor = Atomics.load(words, layout.anchors + page);
+        while (anchor !== 0 && anchor >> CLASS_SHIFT === sizeClass) {
+          // Takes effect here.
+          const seen = Atomics.compareExchange(words, layout.anchors + page, anchor, 0);
+          if (seen === anchor) {
+            const first = this.pages.firstBlockOf(page) + ((anchor & FIELD) << 3);
+            return this.fill(cache, first, (anchor >> COUNT_SHIFT) & FIELD);
+          }
+          anchor = seen;
+        }
+      }
+    }
+    return 0;
+  }
+
+  private carve(cache: number, sizeClass: number): number {
+    const page = this.pages.claim(1);
+    if (page < 0) return 0;
+    const first = this.pages.firstBlockOf(page);
+    const stride = bytesOfClass(sizeClass) + HEADER_BYTES;
+    const count = this.blocksPerSlab(sizeClass);
+    const last = first + (count - 1) * stride;
+    for (let block = first; block < last; block += stride) this.words[(block >> 2) + LINK] = block + stride;
+    this.words[(last >> 2) + LINK] = 0;
+    return this.fill(cache, first, count);
+  }
+
+  private fill(cache: number, first: number, count: number): number {
+    this.words[cache] = first;
+    this.words[cache + 1] = count;
+    return first;
+  }
+}

@@ -130,7 +130,7 @@ export class PinnedPath {
     else if (table !== root) resizer.settle(root);
     else {
       resizer.makeRoom(root, this.size.sum(), starved);
-      if (Atomics.load(words, root + NEXT) !== 0) resizer.help(root);
+      resizer.help(root);
       return true;
     }
     return false;

@@ -56,9 +56,10 @@ export class Resizer {
     return Atomics.load(this.words, this.map + ROOT);
   }
 
-  /** Does one operation's share of the migration of `root`, which has a next table. */
+  /** Does one operation's share of the migration of `root`, if it has one. */
   help(root: number): void {
     const next = Atomics.load(this.words, root + NEXT);
+    if (next === 0) return;
     if (this.settings.blocking || !this.migration.step(root, next)) this.settle(root);
   }
 

@@ -1,0 +1,31 @@
+import { LockFreeMap, type LockFreeMapOptions } from '../../structures/index.js';
+import { defineSubject, type MapKey, type MapValue } from '../contract/index.js';
+import { heapSettings } from '../heap-settings.js';
+
+export default defineSubject({
+  name: 'lockfree-map',
+  kind: 'map',
+  description: 'LockFreeMap: open addressing, incremental resize, epochs',
+  create(context) {
+    return LockFreeMap.create<MapKey, MapValue>({
+      ...heapSettings(context),
+      capacity: context.initialCapacity,
+      chunkSize: context.purpose === 'check' ? 2 : undefined,
+      seed: context.seed,
+      ...(context.options as LockFreeMapOptions),
+    }).shared;
+  },
+  attach(shared, { thread }) {
+    const map = LockFreeMap.attach(shared, { owner: thread });
+    return Object.assign(map, {
+      batch(operations: () => void): void {
+        const guard = map.pin();
+        try {
+          operations();
+        } finally {
+          guard.release();
+        }
+      },
+    });
+  },
+});

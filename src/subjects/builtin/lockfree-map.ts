@@ -12,7 +12,7 @@ export default defineSubject({
       capacity: context.initialCapacity,
       chunkSize: context.purpose === 'check' ? 2 : undefined,
       seed: context.seed,
-      ...(context.options as LockFreeMapOptions),
+      ...(context.options as LockFreeMapOptions<MapKey, MapValue>),
     }).shared;
   },
   attach(shared, { thread }) {

@@ -10,6 +10,13 @@ export {
   type SharedLockFreeMap,
 } from './maps/lockfree/lock-free-map.js';
 export type { LockFreeMapStats } from './maps/lockfree/lock-free-operations.js';
+export {
+  LockFreeSet,
+  type LockFreeSetAttachOptions,
+  type LockFreeSetOptions,
+  type SetGuard,
+  type SharedLockFreeSet,
+} from './maps/lockfree/lock-free-set.js';
 export type { MapGuard } from './maps/lockfree/map-guard.js';
 export type { MapStats } from './maps/options.js';
 export type { Plain } from './memory/cells.js';

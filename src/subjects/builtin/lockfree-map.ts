@@ -1,8 +1,8 @@
-import { LockFreeMap, type LockFreeMapOptions } from '../../structures/index.js';
+import { LockFreeMap, type LockFreeMapOptions, type SharedLockFreeMap } from '../../structures/index.js';
 import { defineSubject, type MapKey, type MapValue } from '../contract/index.js';
 import { heapSettings } from '../heap-settings.js';
 
-export default defineSubject({
+export default defineSubject<SharedLockFreeMap<MapKey, MapValue>>({
   name: 'lockfree-map',
   kind: 'map',
   description: 'LockFreeMap: open addressing, incremental resize, epochs',

@@ -1,5 +1,6 @@
 import { ReleasedError, StructureError } from '../errors.js';
-import { requireInteger, type SharedHandle, wordsOf } from '../sync/handle.js';
+import { wholeNumber } from '../options.js';
+import { type SharedHandle, wordsOf } from '../sync/handle.js';
 import { ExtendableBuffer, FixedBuffer, FrozenBuffer } from './buffers.js';
 import { Cursor } from './cursor.js';
 import { liveGuard, release, releaseAll } from './guards.js';
@@ -71,7 +72,7 @@ export class RingAllocator {
   }
 
   static create({ capacity = DEFAULT_CAPACITY }: RingOptions = {}): RingAllocator {
-    requireInteger('capacity', capacity, 1, MAX_BYTES);
+    wholeNumber('capacity', capacity, 1, MAX_BYTES);
     const buffer = new SharedArrayBuffer(FIRST + aligned(capacity) + 2 * HEADER);
     const ring = new RingAllocator({ kind: 'RingAllocator', buffer });
     // Plain writes are enough: no other thread has the buffer yet.
@@ -108,7 +109,7 @@ export class RingAllocator {
 
   /** An empty vector with room for `capacity` elements of `type`, or `undefined` if the ring has no room now. */
   vector<View extends Elements>(type: ElementType<View>, capacity: number): RingVector<View> | undefined {
-    requireInteger('capacity', capacity, 0, Number.MAX_SAFE_INTEGER);
+    wholeNumber('capacity', capacity, 0, Number.MAX_SAFE_INTEGER);
     const offset = this.allocate(capacity * elementSize(type));
     return offset === undefined ? undefined : new RingVector(this, type, offset, 0);
   }
@@ -159,7 +160,7 @@ export class RingAllocator {
 
   /** Releases the first `count` of `offsets`. Cheapest when they are in the order of their allocation. */
   releaseAll(offsets: ArrayLike<number>, count = offsets.length): void {
-    requireInteger('count', count, 0, offsets.length);
+    wholeNumber('count', count, 0, offsets.length);
     releaseAll(this.words, offsets, count);
   }
 
@@ -207,7 +208,7 @@ export class RingAllocator {
   }
 
   private reserve(size: number): boolean {
-    if (size >>> 0 !== size) requireInteger('size', size, 0, Number.MAX_SAFE_INTEGER);
+    if (size >>> 0 !== size) wholeNumber('size', size, 0, Number.MAX_SAFE_INTEGER);
     if (this.extended !== NONE_OPEN) refuseWhileOpen();
     return this.cursor.fits(size) || this.cursor.makeRoom(size);
   }
@@ -245,7 +246,7 @@ function elementSize(type: ElementType<Elements>): number {
 
 function requireLength(source: Uint8Array, length: number): void {
   if (!(source instanceof Uint8Array)) throw new TypeError('the source must be a Uint8Array');
-  if (length >>> 0 !== length || length > source.length) requireInteger('length', length, 0, source.length);
+  if (length >>> 0 !== length || length > source.length) wholeNumber('length', length, 0, source.length);
 }
 
 function refuseWrite(length: number, at: number, size: number): never {

@@ -1,4 +1,4 @@
-import { requireInteger } from '../sync/handle.js';
+import { wholeNumber } from '../options.js';
 import { HELD, infoIndex } from './layout.js';
 import { Lease } from './lease.js';
 import type { RingAllocator } from './ring-allocator.js';
@@ -80,7 +80,7 @@ export class RingVector<View extends Elements> extends Lease implements Iterable
 
   /** Adds an element at `index`, moving the later ones up. Returns false if the vector is full. */
   insert(index: number, value: View[number]): boolean {
-    requireInteger('index', index, 0, this.length);
+    wholeNumber('index', index, 0, this.length);
     // Pushing first converts the value, which may throw, before anything has moved.
     if (!this.push(value)) return false;
     this.elements.copyWithin(index + 1, index, this.count - 1);
@@ -133,6 +133,6 @@ export class RingVector<View extends Elements> extends Lease implements Iterable
 
   private requireIndex(index: number): void {
     if (this.length === 0) throw new RangeError(`there is no element ${index}: the vector is empty`);
-    requireInteger('index', index, 0, this.count - 1);
+    wholeNumber('index', index, 0, this.count - 1);
   }
 }

@@ -3,6 +3,9 @@ const LOOP_LIMIT = 128;
 /** From here on, Node's `Buffer.fill`, which is a `memcpy`, beats the word-by-word copy behind `set`. */
 const FILL_FROM = 768;
 
+const wordAt = (bytes: Uint8Array, at: number): number =>
+  bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+
 /** A shared buffer with the fastest way to copy into it for each size. Callers check the bounds. */
 export class SharedBytes {
   readonly bytes: Uint8Array;
@@ -24,13 +27,19 @@ export class SharedBytes {
   }
 
   private copyShort(offset: number, source: Uint8Array, length: number): void {
-    const { bytes, data } = this;
-    let at = 0;
-    for (; at + 4 <= length; at += 4) {
-      const word = source[at] | (source[at + 1] << 8) | (source[at + 2] << 16) | (source[at + 3] << 24);
-      data.setInt32(offset + at, word, true);
+    if (length < 8) {
+      for (let at = 0; at < length; at++) this.bytes[offset + at] = source[at];
+      return;
     }
-    for (; at < length; at++) bytes[offset + at] = source[at];
+    const last = length - 8;
+    for (let at = 0; at < last; at += 8) this.copyEight(offset, source, at);
+    // Overlapping the last step spares a second loop, whose end the processor would mispredict too.
+    this.copyEight(offset, source, last);
+  }
+
+  private copyEight(offset: number, source: Uint8Array, at: number): void {
+    this.data.setInt32(offset + at, wordAt(source, at), true);
+    this.data.setInt32(offset + at + 4, wordAt(source, at + 4), true);
   }
 
   private copyLong(offset: number, source: Uint8Array, length: number): void {

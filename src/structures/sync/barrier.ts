@@ -3,8 +3,9 @@
 //   [ generation: 16 bits ][ arrived: 16 bits ]
 //
 // The last thread to arrive clears the count and starts the next generation in one step.
+import { wholeNumber } from '../options.js';
 import { deadlineAfter, NEVER, pause, SPIN_ROUNDS, sleep } from './futex.js';
-import { requireInteger, type SharedHandle, wordsOf } from './handle.js';
+import { type SharedHandle, wordsOf } from './handle.js';
 
 const ARRIVED = 0xffff;
 const GENERATION = ~ARRIVED;
@@ -33,7 +34,7 @@ export class Barrier {
   }
 
   static create({ parties }: BarrierOptions): Barrier {
-    requireInteger('parties', parties, 1, ARRIVED);
+    wholeNumber('parties', parties, 1, ARRIVED);
     return new Barrier({ kind: 'Barrier', buffer: new SharedArrayBuffer(4), parties });
   }
 

@@ -5,10 +5,12 @@
 //   position (HEAD, TAIL):  [ lap ][ closed: TAIL only ][ slot index ]
 //   stamp:                  the lap, while the slot awaits that lap's value; the lap + 1 while it holds it
 //   ROOM, ITEMS:            event counts that senders and receivers sleep on
+
 import { StructureError } from '../errors.js';
+import { wholeNumber } from '../options.js';
 import { expectSignal, signal } from './event-count.js';
 import { deadlineAfter, NEVER, pause, SPIN_ROUNDS, sleep } from './futex.js';
-import { requireInteger, type SharedHandle, wordsOf } from './handle.js';
+import { type SharedHandle, wordsOf } from './handle.js';
 
 const HEAD = 0;
 const TAIL = 16;
@@ -62,7 +64,7 @@ export class Channel implements Iterable<number> {
   }
 
   static create({ capacity }: ChannelOptions): Channel {
-    requireInteger('capacity', capacity, 1, MAX_CAPACITY);
+    wholeNumber('capacity', capacity, 1, MAX_CAPACITY);
     const buffer = new SharedArrayBuffer((SLOTS + 2 * capacity) * 4);
     return new Channel({ kind: 'Channel', buffer, capacity });
   }
@@ -124,7 +126,7 @@ export class Channel implements Iterable<number> {
   }
 
   private deliver(value: number, timeoutMs: number, giveUpOn: number): boolean {
-    if ((value | 0) !== value) requireInteger('a value', value, -(2 ** 31), 2 ** 31 - 1);
+    if ((value | 0) !== value) wholeNumber('a value', value, -(2 ** 31), 2 ** 31 - 1);
     let outcome = this.push(value);
     if (outcome !== DONE) outcome = this.retry(ROOM, value, outcome, timeoutMs, giveUpOn);
     if (outcome === CLOSED) throw new ChannelClosedError('cannot send: the channel is closed');

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { ReleasedError } from '#dist/structures/errors.js';
 import { RingAllocator } from '#dist/structures/ring/index.js';
-import { inThreads } from '../in-threads.js';
+import { inThreads } from '../../support/threads.js';
 
 test('a fixed buffer takes a write whole or not at all', () => {
   const buffer = RingAllocator.create().fixed(10);
@@ -71,19 +71,23 @@ test('an extendable buffer moves to the start of the ring with its bytes, and lo
   assert.equal(ring.extendable(), undefined);
 });
 
-test('a frozen buffer stays until its last clone is released, on whichever thread', async (context) => {
+test('a frozen buffer stays until its last clone is released, on whichever thread', async () => {
   const ring = RingAllocator.create({ capacity: 64 });
   const buffer = ring.fixed(64);
   buffer.write('shared');
   const frozen = buffer.freeze();
   const data = { shared: ring.shared, offsets: [0, 1, 2].map(() => frozen.clone().transfer()) };
-  const texts = await inThreads(context, 3, data, ({ RingAllocator }, { shared, offsets }, thread) => {
-    const clone = RingAllocator.attach(shared).adoptFrozen(offsets[thread]);
-    for (let turn = 0; turn < 20_000; turn++) clone.clone().release();
-    const text = clone.text();
-    clone.release();
-    return text;
-  });
+  const texts = await inThreads(
+    3,
+    ({ RingAllocator }, { shared, offsets }, thread) => {
+      const clone = RingAllocator.attach(shared).adoptFrozen(offsets[thread]);
+      for (let turn = 0; turn < 20_000; turn++) clone.clone().release();
+      const text = clone.text();
+      clone.release();
+      return text;
+    },
+    data,
+  );
   assert.deepEqual([...texts, frozen.clones, ring.fixed(64)], ['shared', 'shared', 'shared', 1, undefined]);
   frozen.release();
   assert.equal(ring.fixed(64).spare, 64);
@@ -126,11 +130,11 @@ test('a vector behaves as a bounded array does', () => {
   fc.assert(property, { seed: 1, numRuns: 200 });
 });
 
-test('each thread has a default ring of its own', async (context) => {
+test('each thread has a default ring of its own', async () => {
   const ring = RingAllocator.local({ capacity: 4096 });
   assert.equal(RingAllocator.local(), ring);
   assert.throws(() => RingAllocator.local({ capacity: 8192 }), /already exists/);
-  assert.deepEqual(await inThreads(context, 1, null, ({ RingAllocator }) => RingAllocator.local().capacity), [
+  assert.deepEqual(await inThreads(1, ({ RingAllocator }) => RingAllocator.local().capacity, null), [
     2 ** 20,
   ]);
 });

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { ReleasedError } from '#dist/structures/errors.js';
 import { RingAllocator, RingOwnerError } from '#dist/structures/ring/index.js';
 import { Channel } from '#dist/structures/sync/index.js';
-import { inThreads } from '../in-threads.js';
+import { inThreads } from '../../support/threads.js';
 
 const pattern = (length, salt) => Uint8Array.from({ length }, (_, index) => index * 7 + salt);
 const footprint = (size) => 8 + Math.ceil(size / 8) * 8;
@@ -108,7 +108,7 @@ test('bad sizes, offsets and writes are refused', () => {
   assert.throws(() => ring.write(offset, pattern(4, 0), 4, -1), RangeError);
   assert.throws(() => ring.write(offset, 'text'), TypeError);
   assert.throws(() => RingAllocator.create({ capacity: 2 ** 30 }), /capacity must be/);
-  assert.throws(() => RingAllocator.attach(ring), /\.shared property/);
+  assert.throws(() => RingAllocator.attach(ring), /handle of a RingAllocator/);
 });
 
 test('a second release of an offset throws, alone or in a batch', () => {
@@ -141,37 +141,41 @@ test('only one handle allocates at a time', () => {
   assert.throws(() => other.allocate(8), RingOwnerError);
 });
 
-test('two threads release what a third allocates, over many laps', async (context) => {
+test('two threads release what a third allocates, over many laps', async () => {
   const ring = RingAllocator.create({ capacity: 4096 });
   const channel = Channel.create({ capacity: 64 });
   const data = { ring: ring.shared, channel: channel.shared };
-  const results = await inThreads(context, 3, data, ({ RingAllocator, Channel }, data, thread) => {
-    const ring = RingAllocator.attach(data.ring);
-    const channel = Channel.attach(data.channel);
-    const nap = new Int32Array(new SharedArrayBuffer(4));
-    const seen = { buffers: 0, damaged: 0 };
-    for (let turn = 0; thread === 0 && turn < 10_000; ) {
-      const size = (turn * 37) % 200;
-      const offset = ring.allocate(size);
-      if (offset === undefined) Atomics.wait(nap, 0, 0, 0.05);
-      else {
-        ring.bytes.fill(size, offset, offset + size);
-        channel.send(offset);
-        turn++;
+  const results = await inThreads(
+    3,
+    ({ RingAllocator, Channel }, data, thread) => {
+      const ring = RingAllocator.attach(data.ring);
+      const channel = Channel.attach(data.channel);
+      const nap = new Int32Array(new SharedArrayBuffer(4));
+      const seen = { buffers: 0, damaged: 0 };
+      for (let turn = 0; thread === 0 && turn < 10_000; ) {
+        const size = (turn * 37) % 200;
+        const offset = ring.allocate(size);
+        if (offset === undefined) Atomics.wait(nap, 0, 0, 0.05);
+        else {
+          ring.bytes.fill(size, offset, offset + size);
+          channel.send(offset);
+          turn++;
+        }
       }
-    }
-    if (thread === 0) channel.close();
-    for (const first of thread === 0 ? [] : channel) {
-      const batch = [first, channel.tryReceive(), channel.tryReceive()].filter(Boolean);
-      for (const offset of batch) {
-        const size = ring.sizeOf(offset);
-        seen.buffers++;
-        if (ring.bytes.subarray(offset, offset + size).some((byte) => byte !== size)) seen.damaged++;
+      if (thread === 0) channel.close();
+      for (const first of thread === 0 ? [] : channel) {
+        const batch = [first, channel.tryReceive(), channel.tryReceive()].filter(Boolean);
+        for (const offset of batch) {
+          const size = ring.sizeOf(offset);
+          seen.buffers++;
+          if (ring.bytes.subarray(offset, offset + size).some((byte) => byte !== size)) seen.damaged++;
+        }
+        ring.releaseAll(batch);
       }
-      ring.releaseAll(batch);
-    }
-    return seen;
-  });
+      return seen;
+    },
+    data,
+  );
   assert.equal(results[1].buffers + results[2].buffers, 10_000);
   assert.equal(results[1].damaged + results[2].damaged, 0);
 });

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { Channel, ChannelClosedError } from '#dist/structures/sync/index.js';
-import { inThreads } from '../in-threads.js';
+import { inThreads } from '../../support/threads.js';
 
 test('a channel behaves as a bounded array does', () => {
   const step = fc.oneof(
@@ -55,15 +55,17 @@ test('timed calls give up, and values that do not fit are refused', () => {
   assert.throws(() => Channel.create({ capacity: 0 }), /capacity must be/);
 });
 
-test("two senders and two receivers pass every value once, in each sender's order", async (context) => {
+test("two senders and two receivers pass every value once, in each sender's order", async () => {
   const channel = Channel.create({ capacity: 16 });
-  const receivers = inThreads(context, 2, channel.shared, ({ Channel }, shared) => [
-    ...Channel.attach(shared),
-  ]);
-  await inThreads(context, 2, channel.shared, ({ Channel }, shared, thread) => {
-    const channel = Channel.attach(shared);
-    for (let turn = 0; turn < 5000; turn++) channel.send(2 * turn + thread);
-  });
+  const receivers = inThreads(2, ({ Channel }, shared) => [...Channel.attach(shared)], channel.shared);
+  await inThreads(
+    2,
+    ({ Channel }, shared, thread) => {
+      const channel = Channel.attach(shared);
+      for (let turn = 0; turn < 5000; turn++) channel.send(2 * turn + thread);
+    },
+    channel.shared,
+  );
   channel.close();
   const received = await receivers;
   const ascending = (values) => values.toSorted((a, b) => a - b);
@@ -76,15 +78,19 @@ test("two senders and two receivers pass every value once, in each sender's orde
   }
 });
 
-test('closing wakes a sender that waits for room', async (context) => {
+test('closing wakes a sender that waits for room', async () => {
   const channel = Channel.create({ capacity: 1 });
-  const sender = inThreads(context, 1, channel.shared, ({ Channel }, shared) => {
-    try {
-      for (const channel = Channel.attach(shared); ; ) channel.send(7);
-    } catch (error) {
-      return error.name;
-    }
-  });
+  const sender = inThreads(
+    1,
+    ({ Channel }, shared) => {
+      try {
+        for (const channel = Channel.attach(shared); ; ) channel.send(7);
+      } catch (error) {
+        return error.name;
+      }
+    },
+    channel.shared,
+  );
   while (channel.size === 0) await new Promise((resolve) => setTimeout(resolve, 10));
   channel.close();
   assert.deepEqual(await sender, ['ChannelClosedError']);

@@ -1,0 +1,63 @@
+// One of the two threads of an allocator run: thread 0 produces, and thread 1 consumes.
+import type { AllocatorCase } from '../../scenario/workload.js';
+import { attachment, serveCrew } from '../../workers/member.js';
+import { StartLine, sharedNow } from '../../workers/start-line.js';
+import { encodeHistogram, newHistogram } from '../histogram.js';
+import { Consumer } from './consumer.js';
+import { Payloads } from './payloads.js';
+import { Receiver, Sender } from './pipe.js';
+import { Producer } from './producer.js';
+
+/** What both threads are told about a round. */
+export interface RoundOrder {
+  row: AllocatorCase;
+  iterations: number;
+  limitMs: number;
+  patienceMs: number;
+  latency: boolean;
+  thorough: boolean;
+  pipe: SharedArrayBuffer;
+  startLine: SharedArrayBuffer;
+}
+
+/** What one thread did in a round. Times are on the clock that threads share. */
+export interface Shift {
+  buffers: number;
+  start: number;
+  end: number;
+  histogram?: string | undefined;
+}
+
+let payloads: Payloads;
+
+function timed(startLine: SharedArrayBuffer, work: () => number): Shift {
+  new StartLine(startLine).wait(2);
+  const start = sharedNow();
+  const buffers = work();
+  return { buffers, start, end: sharedNow() };
+}
+
+const methods = {
+  /** Makes the payloads, and returns those of `needed` that this thread's operations lack. */
+  prepare(needed: string[]): string[] {
+    const { operations, context } = attachment<Record<string, unknown>>();
+    payloads = new Payloads(context.seed, context.valueSize);
+    return needed.filter((name) => typeof operations[name] !== 'function');
+  },
+
+  round(order: RoundOrder): Shift {
+    const { row, pipe, startLine } = order;
+    if (attachment().context.thread === 1) {
+      const consumer = new Consumer(row.maxBuffers, payloads, new Receiver(pipe), order.thorough);
+      return timed(startLine, () => consumer.run());
+    }
+    const producer = new Producer(row, payloads, new Sender(pipe), order.patienceMs);
+    const latencies = order.latency ? newHistogram() : undefined;
+    const shift = timed(startLine, () => producer.run(order.iterations, order.limitMs, latencies));
+    return { ...shift, histogram: latencies && encodeHistogram(latencies) };
+  },
+};
+
+export type AllocatorApi = typeof methods;
+
+serveCrew(methods);

@@ -1,0 +1,71 @@
+import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import { type AllocatorOperations, defineSubject } from '../contract/index.js';
+
+/** The first room of an extendable buffer, which then doubles. */
+const FIRST_CAPACITY = 64;
+
+// `ports` runs where `create` did, so the consumer's end can wait here for its thread.
+const consumerEnds = new WeakMap<object, MessagePort>();
+
+/** A buffer of its own, outside Node's pool so that it can be transferred, and not cleared. */
+const fresh = (size: number): Uint8Array => Buffer.allocUnsafeSlow(size);
+
+function copy(target: Uint8Array, at: number, source: Uint8Array, length: number): void {
+  target.set(length === source.length ? source : source.subarray(0, length), at);
+}
+
+export default defineSubject<object, Uint8Array>({
+  name: 'post-message',
+  kind: 'allocator',
+  description:
+    'a fresh buffer for each message, transferred with postMessage and left to the garbage collector',
+  sharing: 'messages',
+  roles: [
+    {
+      name: 'producer',
+      operations: ['allocate', 'begin', 'append', 'finalize', 'write', 'read', 'release', 'send'],
+      maxThreads: 1,
+    },
+    { name: 'consumer', operations: ['receive', 'read', 'release'], maxThreads: 1 },
+  ],
+  create: () => ({}),
+  ports(shared) {
+    const waiting = consumerEnds.get(shared);
+    if (waiting) return [waiting];
+    const { port1, port2 } = new MessageChannel();
+    consumerEnds.set(shared, port2);
+    return [port1];
+  },
+  attach(_, { ports: [port] }): AllocatorOperations<Uint8Array> {
+    let open = fresh(0);
+    let used = 0;
+    return {
+      allocate: fresh,
+      write: (buffer, source, length) => copy(buffer, 0, source, length),
+      read: (buffer, index) => buffer[index],
+      release() {},
+      begin() {
+        open = fresh(FIRST_CAPACITY);
+        used = 0;
+      },
+      append(source, length) {
+        if (used + length > open.length) {
+          const larger = fresh(Math.max(2 * open.length, used + length));
+          larger.set(open);
+          open = larger;
+        }
+        copy(open, used, source, length);
+        used += length;
+        return true;
+      },
+      finalize: () => open,
+      // A bare ArrayBuffer is cheaper to serialise than a view of it.
+      send: ({ buffer }) => port.postMessage(buffer, [buffer as ArrayBuffer]),
+      receive() {
+        const received = receiveMessageOnPort(port);
+        return received && new Uint8Array(received.message);
+      },
+      close: () => port.close(),
+    };
+  },
+});

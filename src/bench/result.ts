@@ -46,7 +46,7 @@ export interface ScenarioInfo {
 
 export interface WorkloadInfo {
   name: string;
-  kind: Row['kind'] | 'check';
+  kind: Row['kind'] | 'queue' | 'check';
   description?: string | undefined;
   /** The labels of its subjects, in order. The first is the one that the others are compared with. */
   subjects: string[];
@@ -100,6 +100,8 @@ interface RowBase extends Position {
   /** The settings that the scenario gave the subject. */
   options?: Record<string, unknown>;
   memory?: Memory;
+  /** Present when runs ended before their operations or their duration were done. */
+  cutShort?: true;
 }
 
 /** What was asked for. It is the same for every subject and thread count of a workload. */
@@ -131,8 +133,6 @@ export interface MapRow extends RowBase {
   opCounts: Record<Operation, number>;
   /** Present when operations ran in pinned batches of this size. */
   batch?: number;
-  /** Present when the subject was too slow to finish `ops`, and its runs were ended early. */
-  cutShort?: true;
   /** Present when the subject's answers were not checked. */
   unvalidated?: true;
 }
@@ -143,6 +143,12 @@ export interface AllocatorRow extends RowBase {
   params: AllocatorCase;
   /** The time for all the iterations. */
   elapsedMs: Estimate;
+}
+
+/** An operation is one item enqueued and dequeued. */
+export interface QueueRow extends RowBase {
+  kind: 'queue';
+  params: { capacity: number; durationMs?: number; ops?: number };
 }
 
 /** `subject` is the name of the primitive, such as `pin`. */

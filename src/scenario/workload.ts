@@ -22,6 +22,8 @@ export interface SubjectChoice {
   options: Record<string, unknown>;
   /** Runs this many operations inside each call of the subject's `batch`. */
   batch?: number | undefined;
+  /** The error for a fault in this entry, naming its file and line. */
+  blame?(cause: string): Error;
 }
 
 interface WorkloadBase {
@@ -42,7 +44,7 @@ export interface MapWorkload extends MeasuredWorkload {
   keys: number;
   /** The fraction of them that is present at the start. */
   prefill: number;
-  /** Without it, room for every key of the run. */
+  /** Without it, `keys`. */
   initialCapacity?: number | undefined;
   mix: Mix;
   distribution: Distribution;
@@ -55,8 +57,8 @@ export interface MapWorkload extends MeasuredWorkload {
   maxScanLength: number;
   /** Without a type, the subjects decide. */
   keyType?: 'int' | 'string' | undefined;
-  /** What string keys look like. */
-  keyStyle: 'id' | 'path';
+  /** What string keys look like. Any style but `id` prefers string keys. */
+  keyStyle: 'id' | 'ycsb' | 'path';
   valueType?: 'int' | 'string' | 'bytes' | undefined;
   valueSize?: number | undefined;
   /** A run ends with `durationMs` or with `ops`, whichever comes first. At least one is set. */
@@ -66,6 +68,8 @@ export interface MapWorkload extends MeasuredWorkload {
   warmupMs?: number | undefined;
   /** Operations a second, for all threads together. It makes the run open loop. */
   rate?: number | undefined;
+  /** As a subject's `batch`, for those that have none. */
+  batch?: number | undefined;
   latency: boolean;
   validate: boolean;
   /** One more thread stands still inside a read for the whole run. */
@@ -85,6 +89,17 @@ export interface AllocatorWorkload extends MeasuredWorkload {
   cases: AllocatorCase[];
 }
 
+/** Half of the threads enqueue and the others dequeue, unless the subject's roles say otherwise. */
+export interface QueueWorkload extends MeasuredWorkload {
+  kind: 'queue';
+  threads: number[];
+  /** The most items that the queue holds at once. */
+  capacity: number;
+  durationMs?: number | undefined;
+  /** The items to pass. */
+  ops?: number | undefined;
+}
+
 export interface PrimitivesWorkload extends WorkloadBase {
   kind: 'primitives';
   /** For each primitive. */
@@ -102,7 +117,7 @@ export interface CheckWorkload extends WorkloadBase {
   timeMs: number;
 }
 
-export type Workload = MapWorkload | AllocatorWorkload | PrimitivesWorkload | CheckWorkload;
+export type Workload = MapWorkload | AllocatorWorkload | QueueWorkload | PrimitivesWorkload | CheckWorkload;
 
 /** A bound on the ratio of two subjects' figures, which `gate` enforces. */
 export interface Floor {
@@ -126,6 +141,4 @@ export interface Scenario {
   seed?: number | undefined;
   workloads: Workload[];
   floors: Floor[];
-  /** What reading it found worth saying, such as a property that is ignored. */
-  warnings: string[];
 }

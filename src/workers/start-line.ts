@@ -1,15 +1,16 @@
 // A start barrier and a finish flag for the threads of one round.
 //
-//   [ arrived ][ finished ]    on cache lines of their own
+//   [ arrived ][ finished ][ left ]    on cache lines of their own
 import { pulse } from './serve.js';
 
 const ARRIVED = 0;
 const FINISHED = 32;
+const LEFT = 64;
 const SPINS = 200_000;
 
 /** Makes the memory of a start line. Each line is used once. */
 export function createStartLine(): SharedArrayBuffer {
-  return new SharedArrayBuffer(256);
+  return new SharedArrayBuffer(384);
 }
 
 /** Milliseconds on a clock that all threads share, unlike `performance.now`. */
@@ -33,6 +34,23 @@ export class StartLine {
       if (arrived >= threads) return;
       if (spin > SPINS) Atomics.wait(this.words, ARRIVED, arrived);
     }
+  }
+
+  /** Says that this thread has done its part. */
+  leave(): void {
+    Atomics.add(this.words, LEFT, 1);
+    Atomics.notify(this.words, LEFT);
+  }
+
+  /** How many threads have left. */
+  get left(): number {
+    return Atomics.load(this.words, LEFT);
+  }
+
+  /** Sleeps until `threads` have left. */
+  waitUntilLeft(threads: number): void {
+    pulse.beat();
+    for (let { left } = this; left < threads; left = this.left) Atomics.wait(this.words, LEFT, left);
   }
 
   /** Tells the other threads that the round is over. */

@@ -1,7 +1,8 @@
 // The adapter contract: all that the harness knows of a structure.
 import type { AllocatorSubject } from './allocator.js';
+import type { KeyType, ValueType } from './common.js';
 import type { CustomSubject } from './custom.js';
-import type { MapKey, MapSubject, MapValue } from './map.js';
+import type { MapSubject } from './map.js';
 import type { QueueSubject } from './queue.js';
 
 export type * from './allocator.js';
@@ -15,15 +16,23 @@ export type Subject = MapSubject | AllocatorSubject<unknown, unknown> | QueueSub
 
 export type SubjectKind = Subject['kind'];
 
+interface Types {
+  int: number;
+  string: string;
+  bytes: Uint8Array;
+}
+
 /** Adds types to an adapter, and returns it unchanged. */
-export function defineSubject<Shared, K = MapKey, V = MapValue>(
-  subject: MapSubject<Shared, K, V>,
-): MapSubject<Shared, K, V>;
 export function defineSubject<Shared, Handle = number>(
   subject: AllocatorSubject<Shared, Handle>,
 ): AllocatorSubject<Shared, Handle>;
 export function defineSubject<Shared>(subject: QueueSubject<Shared>): QueueSubject<Shared>;
 export function defineSubject<Shared>(subject: CustomSubject<Shared>): CustomSubject<Shared>;
+/** A map's keys and values get the types that `keyType` and `valueType` name. */
+// It stands last, since the compiler words its errors by the last overload.
+export function defineSubject<Shared, K extends KeyType = KeyType, V extends ValueType = ValueType>(
+  subject: MapSubject<Shared, Types[K], Types[V]> & { keyType?: K; valueType?: V },
+): MapSubject<Shared, Types[K], Types[V]>;
 export function defineSubject(subject: object): object {
   return subject;
 }

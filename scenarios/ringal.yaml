@@ -1,0 +1,28 @@
+# yaml-language-server: $schema=../schema/scenario.schema.json
+title: RingAl's allocator tables
+description: >-
+  A producer allocates a buffer, writes a random number of bytes to it and sends it through a channel.
+  A consumer holds a batch of buffers, then releases them all.
+kind: allocator
+subjects: [ring, heap]
+runs: 10
+rows:
+  - { iterations: 10M, bufferSize: 64, maxBuffers: 64 }
+  - { iterations: 10M, bufferSize: 1KiB, maxBuffers: 64 }
+  - { iterations: 10M, bufferSize: 1KiB, maxBuffers: 1024 }
+  - { iterations: 1M, bufferSize: 64KiB, maxBuffers: 64 }
+  - { iterations: 1M, bufferSize: 128KiB, maxBuffers: 1024 }
+workloads:
+  - name: fixed
+    description: Each buffer asks for its size up front.
+    style: fixed
+  - name: extendable
+    description: Each buffer starts empty and grows by 64 bytes at a time.
+    style: extendable
+  - name: post-message
+    description: Against a fresh buffer for each message, transferred with postMessage.
+    subjects: [ring, post-message]
+    rows:
+      - { iterations: 200k, bufferSize: 64, maxBuffers: 64 }
+      - { iterations: 200k, bufferSize: 1KiB, maxBuffers: 64 }
+      - { iterations: 50k, bufferSize: 64KiB, maxBuffers: 64 }

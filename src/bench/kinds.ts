@@ -1,0 +1,45 @@
+// The kinds of workload that compare subjects, and the cells that each makes.
+import type { AllocatorWorkload, MapWorkload, QueueWorkload } from '../scenario/workload.js';
+import { type Cell, type CellBasis, defaultWarmupMs, rigOptions } from './cell.js';
+import { mapCells } from './map/cells.js';
+import { openQueueRig } from './queue/rig.js';
+import { Unsupported } from './rig.js';
+import { withoutUndefined } from './rows.js';
+
+export function cellsOf(workload: MapWorkload | AllocatorWorkload | QueueWorkload, basis: CellBasis): Cell[] {
+  if (workload.kind === 'map') return mapCells(workload, basis);
+  const { scenario, entrants } = basis;
+  const common = {
+    scenario,
+    workload: workload.name,
+    entrants,
+    runs: workload.runs,
+    latencyPass: false,
+    validated: true,
+  };
+
+  if (workload.kind === 'allocator') {
+    return workload.cases.map((row) => ({
+      ...common,
+      kind: 'allocator',
+      threads: 2,
+      params: row,
+      warmupMs: defaultWarmupMs(),
+      durationMs: undefined,
+      ops: row.iterations,
+      open: () => Promise.reject(new Unsupported('allocators cannot be measured yet')),
+    }));
+  }
+
+  const { capacity, durationMs, ops } = workload;
+  return workload.threads.map((threads) => ({
+    ...common,
+    kind: 'queue',
+    threads,
+    params: withoutUndefined({ capacity, durationMs, ops }),
+    warmupMs: defaultWarmupMs(durationMs),
+    durationMs,
+    ops,
+    open: (entrant, settings) => openQueueRig(workload, threads, rigOptions(basis, entrant, settings)),
+  }));
+}

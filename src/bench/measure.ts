@@ -1,0 +1,125 @@
+// Measures one cell: warms every subject up, then gives each one round in turn, so that drift hits all alike.
+import { InputError } from '../base/errors.js';
+import { WorkerFault } from '../workers/fault.js';
+import type { Cell } from './cell.js';
+import type { Entrant } from './lineup.js';
+import type { RunResult } from './result.js';
+import { type Pass, type Rig, type Round, Unsupported } from './rig.js';
+import { opsPerSecond, rowOf, withoutUndefined } from './rows.js';
+
+export interface MeasureOptions {
+  /** Whether a subject that is far slower than the rest may be stopped before it has done its operations. */
+  mayCut: boolean;
+  /** Called as each step begins, with the part of the cell that is done. */
+  onStep(label: string, done: number): void;
+}
+
+type Outcomes = Pick<RunResult, 'results' | 'findings' | 'skipped'>;
+
+interface Lane {
+  entrant: Entrant;
+  rig?: Rig;
+  failed?: boolean;
+  warmRate?: number;
+  rounds: Record<Pass, Round[]>;
+}
+
+/** Subjects take turns within a heat. A cell has several only where its workers would not fit in memory at once. */
+const MAX_WORKERS = 200;
+const LATENCY_WARMUP_MS = 30;
+const LEAST_CUT_MS = 1000;
+const CUT_FACTOR = 10;
+
+/** Adds the cell's rows, findings and skips to `outcomes`, even if it ends by throwing. */
+export async function measureCell(cell: Cell, outcomes: Outcomes, options: MeasureOptions): Promise<void> {
+  const size = Math.max(2, Math.floor(MAX_WORKERS / (cell.threads + 1)));
+  const steps = cell.entrants.length * (1 + cell.runs * (cell.latencyPass ? 2 : 1));
+  let step = 0;
+  const announce = (label: string) => options.onStep(label, step++ / steps);
+  for (let first = 0; first < cell.entrants.length; first += size) {
+    await new Heat(cell, cell.entrants.slice(first, first + size), outcomes).run(options.mayCut, announce);
+  }
+}
+
+class Heat {
+  private readonly lanes: Lane[];
+
+  constructor(
+    private readonly cell: Cell,
+    entrants: Entrant[],
+    private readonly outcomes: Outcomes,
+  ) {
+    this.lanes = entrants.map((entrant) => ({ entrant, rounds: { throughput: [], latency: [] } }));
+  }
+
+  async run(mayCut: boolean, announce: (label: string) => void): Promise<void> {
+    const { cell } = this;
+    try {
+      await this.inTurn(0, async (lane) => {
+        announce(lane.entrant.label);
+        lane.rig = await cell.open(lane.entrant);
+        if (cell.warmupMs === 0) return;
+        lane.warmRate = opsPerSecond(await lane.rig.round('throughput', { durationMs: cell.warmupMs }));
+      });
+      const cutAfterMs = mayCut ? this.cutAfterMs() : undefined;
+      for (const pass of cell.latencyPass
+        ? (['throughput', 'latency'] as const)
+        : (['throughput'] as const)) {
+        for (let run = 0; run < cell.runs; run++) {
+          await this.inTurn(run, async ({ entrant, rig, rounds }) => {
+            announce(entrant.label);
+            if (pass === 'latency' && run === 0 && cell.warmupMs > 0)
+              await rig?.round(pass, { durationMs: LATENCY_WARMUP_MS });
+            rounds[pass].push(await (rig as Rig).round(pass, { cutAfterMs }));
+          });
+        }
+      }
+      await this.inTurn(0, async ({ rig }) => rig?.finish());
+    } finally {
+      await Promise.all(this.lanes.map(({ rig }) => rig?.close()));
+      for (const { entrant, failed, rounds } of this.lanes) {
+        if (failed || rounds.throughput.length === 0) continue;
+        this.outcomes.results.push(rowOf(cell, entrant, rounds.throughput, rounds.latency));
+      }
+    }
+  }
+
+  // The limit goes by the fastest subject, so that a long run is cut for nobody but the stragglers.
+  private cutAfterMs(): number | undefined {
+    const fastest = Math.max(...this.lanes.map(({ warmRate, failed }) => (failed ? 0 : (warmRate ?? 0))));
+    if (this.cell.ops === undefined || fastest === 0) return undefined;
+    return Math.max(LEAST_CUT_MS, (CUT_FACTOR * this.cell.ops * 1000) / fastest);
+  }
+
+  /** Does `work` for each subject that is still in, starting one further along in each run. */
+  private async inTurn(run: number, work: (lane: Lane) => Promise<void>): Promise<void> {
+    const { lanes } = this;
+    for (let turn = 0; turn < lanes.length; turn++) {
+      const lane = lanes[(turn + run) % lanes.length];
+      if (lane.failed) continue;
+      try {
+        await work(lane);
+      } catch (thrown) {
+        if (thrown instanceof InputError) lane.failed = true;
+        if (!(thrown instanceof WorkerFault || thrown instanceof Unsupported)) throw thrown;
+        lane.failed = true;
+        this.record(lane.entrant, thrown);
+        // Its other threads may still be spinning, and would slow the subjects that follow.
+        await lane.rig?.close();
+      }
+    }
+  }
+
+  private record({ label: subject }: Entrant, cause: WorkerFault | Unsupported): void {
+    const { scenario, workload, threads } = this.cell;
+    const position = { scenario, workload, subject };
+    if (cause instanceof Unsupported) {
+      this.outcomes.skipped.push({ ...position, threads, reason: cause.message });
+      return;
+    }
+    const { kind, thread, operation, message, trace } = cause;
+    this.outcomes.findings.push(
+      withoutUndefined({ ...position, threads, kind, thread, operation, message, stack: trace || undefined }),
+    );
+  }
+}

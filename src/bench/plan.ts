@@ -1,0 +1,179 @@
+// Works out everything that a run will do, and refuses bad input, before anything is measured.
+import { InputError } from '../base/errors.js';
+import { freshSeed } from '../base/random.js';
+import type { Layer, ScenarioDraft } from '../scenario/draft.js';
+import { LIMITS } from '../scenario/limits.js';
+import { flagOf, overrideLayer, readAssignments, type WorkloadOverrides } from '../scenario/overrides.js';
+import { readScenario, withProperties } from '../scenario/read.js';
+import { appliesTo, resolveWorkload } from '../scenario/resolve.js';
+import type { Settings } from '../scenario/schema.js';
+import type { CheckWorkload, PrimitivesWorkload, Workload } from '../scenario/workload.js';
+import type { Cell, CellBasis } from './cell.js';
+import { cellsOf } from './kinds.js';
+import { type Entrant, plainChoice, Roster, withUniqueLabels } from './lineup.js';
+import type { ScenarioInfo } from './result.js';
+import { withoutUndefined } from './rows.js';
+import { workloadWarnings } from './warnings.js';
+
+export interface PlanOptions extends WorkloadOverrides {
+  /** Built-in names or paths. Without any, the other options describe one workload; with no options at all, `quick` runs. */
+  scenarios?: readonly string[] | undefined;
+  /** Built-in names or the paths of adapters. They replace the scenarios' own. */
+  subjects?: readonly string[] | undefined;
+  /** `key=value` pairs: YCSB's properties, or a scenario's fields. */
+  properties?: readonly string[] | undefined;
+  seed?: number | undefined;
+  /** Does only this part of the work. `index` counts from 1. */
+  shard?: { index: number; count: number } | undefined;
+  /** How long every thread of a subject may stand still before that is a hang, in milliseconds. Default: 10 s. */
+  timeout?: number | undefined;
+  /** Stops the workers. */
+  signal?: AbortSignal | undefined;
+}
+
+/** Work that compares no subjects. */
+export interface Errand {
+  kind: 'errand';
+  scenario: string;
+  workload: PrimitivesWorkload | CheckWorkload;
+  entrants: Entrant[];
+}
+
+export interface Plan {
+  seed: number;
+  scenarios: ScenarioInfo[];
+  /** This shard's work, in order. */
+  tasks: (Cell | Errand)[];
+  /** The tasks that are comparisons. */
+  cells: Cell[];
+  warnings: string[];
+}
+
+const AD_HOC = 'custom';
+
+export async function planRun(options: PlanOptions): Promise<Plan> {
+  const {
+    scenarios: names = [],
+    subjects = [],
+    properties = [],
+    seed: givenSeed,
+    shard,
+    timeout,
+    signal,
+    ...overrides
+  } = options;
+  const assigned = readAssignments(properties);
+  const top = [assigned.layer, overrideLayer(overrides)];
+  const fields = top.flatMap(({ settings }) => Object.keys(settings) as (keyof Settings)[]);
+  if (subjects.length > LIMITS.subjects)
+    throw new InputError(`--subject: more than the limit of ${LIMITS.subjects}`);
+  const adHoc = names.length === 0 && fields.length + subjects.length + properties.length > 0;
+  const read = adHoc
+    ? []
+    : [...new Set(names.length > 0 ? names : ['quick'])].map((name) =>
+        readScenario(name, assigned.properties),
+      );
+
+  const roster = new Roster({ hangMs: timeout, signal });
+  const named = await roster.entrants(subjects.map(plainChoice));
+  const drafts = adHoc ? [withProperties(adHocScenario(named), assigned.properties)] : withUniqueNames(read);
+  const seed = givenSeed ?? drafts.find((draft) => draft.seed !== undefined)?.seed ?? freshSeed();
+  const plan: Plan = {
+    seed,
+    scenarios: [],
+    tasks: [],
+    cells: [],
+    warnings: drafts.flatMap((draft) => draft.warnings),
+  };
+
+  for (const { name, title, description, floors, workloads } of drafts) {
+    const info: ScenarioInfo = withoutUndefined({ name, title, description, workloads: [], floors });
+    for (const draft of workloads) {
+      const workload = resolveWorkload({ ...draft, layers: [...draft.layers, ...top] });
+      const entrants = withUniqueLabels(await entrantsOf(workload, named, roster));
+      if (entrants.length === 0 && workload.kind !== 'primitives') continue;
+      const basis: CellBasis = { scenario: name, entrants, seed, hangMs: timeout, signal };
+      const isErrand = workload.kind === 'primitives' || workload.kind === 'check';
+      plan.tasks.push(
+        ...(isErrand
+          ? [{ kind: 'errand' as const, scenario: name, workload, entrants }]
+          : cellsOf(workload, basis)),
+      );
+      plan.warnings.push(...workloadWarnings(workload));
+      const kind = workload.kind === 'primitives' ? 'primitive' : workload.kind;
+      const labels = entrants.map(({ label }) => label);
+      info.workloads.push(
+        withoutUndefined({ name: workload.name, kind, description: workload.description, subjects: labels }),
+      );
+    }
+    if (info.workloads.length > 0) plan.scenarios.push(info);
+  }
+
+  refuseIdleSubjects(named, plan, drafts);
+  plan.warnings = [...new Set([...plan.warnings, ...idleFields(fields, plan)])];
+  if (shard) plan.tasks = plan.tasks.filter((_task, at) => at % shard.count === shard.index - 1);
+  plan.cells = plan.tasks.filter((task) => task.kind !== 'errand');
+  return plan;
+}
+
+// One workload for each kind of subject that was named.
+function adHocScenario(named: Entrant[]): ScenarioDraft {
+  const wanted = (['map', 'allocator', 'queue'] as const).filter((kind) =>
+    named.some(({ info }) => info.kind === kind),
+  );
+  const workloads = (wanted.length > 0 ? wanted : (['map'] as const)).map((kind) => {
+    const layer: Layer = { settings: { kind }, blame: (_path, cause) => new InputError(cause), folder: '.' };
+    return { name: wanted.length > 1 ? `${AD_HOC} ${kind}` : AD_HOC, layers: [layer] };
+  });
+  return { name: AD_HOC, workloads, floors: [], warnings: [] };
+}
+
+function withUniqueNames(drafts: ScenarioDraft[]): ScenarioDraft[] {
+  const names = drafts.map(({ name }) => name);
+  const repeated = names.find((name, at) => names.indexOf(name) !== at);
+  if (repeated === undefined) return drafts;
+  throw new InputError(`two scenarios are named "${repeated}". Give one of them another "name".`);
+}
+
+async function entrantsOf(workload: Workload, named: Entrant[], roster: Roster): Promise<Entrant[]> {
+  if (workload.kind === 'primitives') return [];
+  const fits = ({ info }: Entrant) =>
+    workload.kind === 'check' ? info.sharing !== 'none' : info.kind === workload.kind;
+  const { subjects: own } = workload;
+  if (named.length > 0) {
+    // A scenario may be about a subject's settings. Naming that subject alone keeps them.
+    const variants = own.filter(({ subject }) => named.length === 1 && subject === named[0].ref.written);
+    const keep = variants.length > 0 && variants.every(({ options }) => Object.keys(options).length > 0);
+    return keep ? roster.entrants(variants) : named.filter(fits);
+  }
+  if (own.length === 0) return (await roster.builtins()).filter(fits);
+  const entrants = await roster.entrants(own);
+  const stray = entrants.findIndex((entrant) => workload.kind !== 'check' && !fits(entrant));
+  if (stray < 0) return entrants;
+  const cause = `${own[stray].subject} is of kind ${entrants[stray].info.kind}, but the workload is of kind ${workload.kind}`;
+  throw own[stray].blame?.(cause) ?? new InputError(cause);
+}
+
+function refuseIdleSubjects(named: Entrant[], plan: Plan, drafts: ScenarioDraft[]): void {
+  const busy = new Set(plan.tasks.flatMap(({ entrants }) => entrants.map(({ ref }) => ref.path)));
+  const idle = named.find(({ ref }) => !busy.has(ref.path));
+  const scenarios = drafts.map(({ name }) => name).join(' or ');
+  if (idle) {
+    const { ref, info } = idle;
+    throw new InputError(
+      info.kind === 'custom'
+        ? `${ref.written} is of kind custom, which has no workload to measure. \`threadmill check\` takes it.`
+        : `${ref.written} is of kind ${info.kind}, and ${scenarios} has no workload of that kind. Leave the scenario out, or see \`threadmill list\`.`,
+    );
+  }
+  if (plan.tasks.length === 0) throw new InputError(`${scenarios} has no subjects. Name one with --subject.`);
+}
+
+function idleFields(fields: (keyof Settings)[], { scenarios }: Plan): string[] {
+  const kinds = scenarios.flatMap(({ workloads }) =>
+    workloads.map(({ kind }) => (kind === 'primitive' ? 'primitives' : kind)),
+  );
+  return fields
+    .filter((field) => !kinds.some((kind) => appliesTo(field, kind)))
+    .map((field) => `${flagOf(field)} has no effect on ${[...new Set(kinds)].join(' or ')} workloads.`);
+}

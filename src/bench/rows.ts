@@ -1,0 +1,60 @@
+// Turns a subject's rounds into a row of the result.
+import type { Histogram } from 'hdr-histogram-js';
+import type { Cell } from './cell.js';
+import { estimate } from './estimate.js';
+import { encodeHistogram, mergeHistograms } from './histogram.js';
+import type { Entrant } from './lineup.js';
+import type { Latency, Row } from './result.js';
+import type { Round } from './rig.js';
+import { mergeMemory } from './tally.js';
+
+/** Leaves out the fields that JSON would, so that a result equals its saved copy. */
+export function withoutUndefined<Fields extends object>(fields: Fields): Fields {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Fields;
+}
+
+export function opsPerSecond({ operations, elapsedMs }: Round): number {
+  return (operations * 1000) / elapsedMs;
+}
+
+export function rowOf(cell: Cell, entrant: Entrant, throughput: Round[], latency: Round[]): Row {
+  const { kind, scenario, workload, threads, params } = cell;
+  const rounds = [...throughput, ...latency];
+  const opCounts: Record<string, number> = {};
+  for (const round of throughput) {
+    for (const [name, count] of Object.entries(round.opCounts))
+      opCounts[name] = (opCounts[name] ?? 0) + count;
+  }
+  const rates = throughput.map((round) => Number(opsPerSecond(round).toPrecision(9)));
+  const memory = rounds.map((round) => round.memory).reduce(mergeMemory, undefined);
+  const { sharing } = entrant.info;
+  return withoutUndefined({
+    kind,
+    scenario,
+    workload,
+    subject: entrant.label,
+    threads,
+    params,
+    opCounts,
+    opsPerSec: estimate(rates),
+    elapsedMs:
+      cell.kind === 'allocator'
+        ? estimate(rates.map((rate) => (cell.params.iterations * 1000) / rate))
+        : undefined,
+    latencyNs: latencyOf(rounds.flatMap(({ histogram }) => (histogram?.totalCount ? [histogram] : []))),
+    sharing: sharing === 'memory' ? undefined : sharing,
+    options: Object.keys(entrant.options).length > 0 ? entrant.options : undefined,
+    batch: entrant.batch,
+    memory: memory && withoutUndefined(memory),
+    cutShort: throughput.some((round) => round.cutShort) || undefined,
+    unvalidated: !cell.validated || undefined,
+  }) as Row;
+}
+
+function latencyOf(histograms: Histogram[]): Latency | undefined {
+  if (histograms.length === 0) return undefined;
+  const all = mergeHistograms(histograms);
+  const [p50, p99, p999, max] = [50, 99, 99.9, 100].map((percent) => all.getValueAtPercentile(percent));
+  const worst = estimate(histograms.map((histogram) => histogram.getValueAtPercentile(100)));
+  return { p50, p99, p999, max, worst, histogram: encodeHistogram(all) };
+}

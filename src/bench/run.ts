@@ -1,0 +1,99 @@
+// Carries out a plan. It neither prints nor exits, so it can be called from code.
+import { createRequire } from 'node:module';
+import { InputError } from '../base/errors.js';
+import type { Cell } from './cell.js';
+import { measureCell } from './measure.js';
+import { type Errand, type PlanOptions, planRun } from './plan.js';
+import type { RunResult, Skip } from './result.js';
+import { systemInfo } from './system.js';
+import { resultWarnings } from './warnings.js';
+
+export interface Progress {
+  /** The part of the run that is done, from 0 to 1. */
+  done: number;
+  /** The comparison under way, such as "read-heavy, 2 threads". */
+  task: string;
+  subject?: string | undefined;
+}
+
+export interface RunOptions extends PlanOptions {
+  onProgress?: ((progress: Progress) => void) | undefined;
+  /** Called with what has been measured so far, before the run rejects with an error. */
+  onAbandon?: ((result: RunResult) => void) | undefined;
+}
+
+/**
+ * Measures subjects under scenarios. A subject's failure is a finding in the result, and bad input
+ * rejects with an `InputError`. When `signal` aborts, the result holds what had been measured.
+ */
+export async function run(options: RunOptions = {}): Promise<RunResult> {
+  const { onProgress, onAbandon, ...planOptions } = options;
+  const { signal, shard, subjects = [] } = options;
+  const plan = await planRun(planOptions);
+  const result: RunResult = {
+    format: 1,
+    version: (createRequire(import.meta.url)('../../package.json') as { version: string }).version,
+    date: new Date().toISOString(),
+    seed: plan.seed,
+    system: systemInfo(),
+    ...(shard && { shard }),
+    scenarios: plan.scenarios,
+    results: [],
+    findings: [],
+    skipped: [],
+    warnings: plan.warnings,
+  };
+
+  try {
+    for (const [at, task] of plan.tasks.entries()) {
+      signal?.throwIfAborted();
+      const title = titleOf(task);
+      const onStep = (subject: string | undefined, part: number) =>
+        onProgress?.({ done: (at + part) / plan.tasks.length, task: title, subject });
+      if (task.kind !== 'errand') {
+        await measureCell(task, result, { mayCut: subjects.length === 0, onStep });
+      } else {
+        onStep(undefined, 0);
+        await runErrand(task, result, options);
+      }
+    }
+  } catch (thrown) {
+    result.interrupted = true;
+    if (!signal?.aborted) {
+      onAbandon?.(conclude(result));
+      throw thrown;
+    }
+  }
+  return conclude(result);
+}
+
+function conclude(result: RunResult): RunResult {
+  return {
+    ...result,
+    skipped: mergeSkips(result),
+    warnings: [...result.warnings, ...resultWarnings(result)],
+  };
+}
+
+// A subject that was skipped throughout a workload, for one reason, is listed once.
+function mergeSkips({ skipped, results }: RunResult): Skip[] {
+  const merged = skipped.map(({ threads, ...skip }) => {
+    const ranElsewhere = results.some(
+      (row) =>
+        row.scenario === skip.scenario && row.workload === skip.workload && row.subject === skip.subject,
+    );
+    return ranElsewhere ? { ...skip, threads } : skip;
+  });
+  return [...new Map(merged.map((skip) => [JSON.stringify(skip), skip])).values()];
+}
+
+function titleOf(task: Cell | Errand): string {
+  if (task.kind === 'errand') return task.workload.name;
+  if (task.kind === 'allocator')
+    return `${task.workload}, ${task.params.maxBuffers} buffers of ${task.params.bufferSize} bytes`;
+  return `${task.workload}, ${task.threads} thread${task.threads === 1 ? '' : 's'}`;
+}
+
+async function runErrand({ workload }: Errand, _result: RunResult, _options: RunOptions): Promise<void> {
+  throw new InputError(`workloads of kind ${workload.kind} cannot run yet`);
+}

@@ -1,0 +1,28 @@
+import { availableParallelism, cpus, totalmem } from 'node:os';
+import type { SystemInfo } from './result.js';
+
+/** Describes this machine, without naming it. */
+export function systemInfo(): SystemInfo {
+  return {
+    node: process.version,
+    cpu: cpus()[0]?.model.trim() || 'unknown',
+    cores: availableParallelism(),
+    platform: process.platform,
+    arch: process.arch,
+    memoryBytes: totalmem(),
+    clockNs: clockCost(),
+  };
+}
+
+const READS = 5000;
+
+// The quickest of many batches: the first ones run before the compiler has, and any may be interrupted.
+function clockCost(): number {
+  const batches = Array.from({ length: 30 }, () => {
+    const start = performance.now();
+    let end = start;
+    for (let read = 0; read < READS; read++) end = performance.now();
+    return ((end - start) * 1e6) / READS;
+  });
+  return Math.round(Math.min(...batches));
+}

@@ -1,0 +1,53 @@
+// What makes a figure less than it seems, worded in one place. Each warning says what to do about it.
+import { grouped } from '../scenario/fields.js';
+import type { Workload } from '../scenario/workload.js';
+import type { Row, RunResult } from './result.js';
+
+const RATE_REACHED = 0.97;
+const SHORTEST_RUN_MS = 5;
+
+/** For settings that a workload will not use. */
+export function workloadWarnings(workload: Workload): string[] {
+  if (workload.kind !== 'map' || workload.distribution === 'uniform') return [];
+  const { name, distribution, mix } = workload;
+  if (mix.insert + mix.remove < 1 - 1e-9) return [];
+  return [
+    `${name}: the ${distribution} distribution has no effect, since inserts take absent keys and removes the oldest. ` +
+      'Use upsert in place of insert to write to hot keys.',
+  ];
+}
+
+export function resultWarnings({ results, system }: RunResult): string[] {
+  const warnings = new Set<string>();
+  const crowded = [...new Set(results.map(({ threads }) => threads))].filter(
+    (threads) => threads > system.cores,
+  );
+  if (crowded.length > 0) {
+    warnings.add(
+      `threads (${crowded.join(', ')}) outnumber this machine's ${system.cores} cores, so those rows measure ` +
+        'the scheduler as much as the subject. Use fewer --threads.',
+    );
+  }
+  for (const row of results) for (const warning of rowWarnings(row)) warnings.add(warning);
+  return [...warnings];
+}
+
+function* rowWarnings(row: Row): Generator<string> {
+  if (row.kind === 'primitive') return;
+  const { workload, subject, threads, opsPerSec } = row;
+  if (row.cutShort) {
+    const timed = row.kind !== 'allocator' && row.params.ops === undefined;
+    yield timed
+      ? `${workload}: runs of ${subject} ended early, since the mix fills or empties the map faster than a new one can be made. Use more --keys.`
+      : `${workload}: ${subject} was far slower than the others, so its runs ended early and its figures cover the start only. Name it with --subject to run it in full.`;
+  }
+  if (row.kind !== 'map') return;
+  const { rate, ops } = row.params;
+  if (rate !== undefined && opsPerSec.median < rate * RATE_REACHED) {
+    yield `${workload}: ${subject} did not reach the rate of ${grouped(rate)} operations a second with ${threads} ` +
+      `thread${threads === 1 ? '' : 's'} (it reached ${grouped(Math.round(opsPerSec.median))}), so its latency is mostly time in the queue. Lower --rate.`;
+  }
+  if (typeof ops === 'number' && (ops * 1000) / opsPerSec.median < SHORTEST_RUN_MS) {
+    yield `${workload}: ${grouped(ops)} operations take under ${SHORTEST_RUN_MS} ms, which is too short to measure well. Raise --ops, or give a --duration.`;
+  }
+}

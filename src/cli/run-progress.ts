@@ -1,0 +1,46 @@
+// Progress on stderr: a bar in a terminal, and elsewhere one line for each comparison.
+import cliProgress from 'cli-progress';
+import { printable } from '../base/escape.js';
+import type { Progress } from '../bench/run.js';
+
+export interface ProgressDisplay {
+  update(progress: Progress): void;
+  stop(): void;
+}
+
+const percent = (done: number) => `${Math.floor(done * 100)}%`.padStart(4);
+
+export function showProgress(): ProgressDisplay {
+  return process.stderr.isTTY && process.env.TERM !== 'dumb' ? progressBar() : progressLines();
+}
+
+function progressLines(): ProgressDisplay {
+  let last: string | undefined;
+  return {
+    update({ done, task }) {
+      if (task !== last) process.stderr.write(`${percent(done)} ${printable(task)}\n`);
+      last = task;
+    },
+    stop() {},
+  };
+}
+
+function progressBar(): ProgressDisplay {
+  const bar = new cliProgress.SingleBar({
+    format: (options, { progress }, { text }) =>
+      `${cliProgress.Format.BarFormat(progress, options)} ${percent(progress)} ${text}`,
+    barsize: 20,
+    barCompleteChar: '█',
+    barIncompleteChar: '░',
+    clearOnComplete: true,
+    linewrap: true,
+  });
+  return {
+    update({ done, task, subject }) {
+      const payload = { text: printable(subject ? `${task}: ${subject}` : task) };
+      if (!bar.isActive) bar.start(1000, 0, payload);
+      bar.update(done * 1000, payload);
+    },
+    stop: () => bar.stop(),
+  };
+}

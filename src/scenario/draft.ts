@@ -1,0 +1,50 @@
+// A workload as layers of settings: a built-in scenario, the file, the workload's own entry, the flags.
+import type { InputError } from '../base/errors.js';
+import type { Settings } from './schema.js';
+import type { Floor } from './workload.js';
+
+export interface Layer {
+  settings: Settings;
+  /** The error for a fault in one of its fields, naming the line or the flag. */
+  blame(path: [keyof Settings, ...PropertyKey[]], cause: string): InputError;
+  /** What the paths of its subjects start from. */
+  folder: string;
+}
+
+export interface WorkloadDraft {
+  name: string;
+  description?: string | undefined;
+  /** A later layer wins. */
+  layers: Layer[];
+}
+
+export interface ScenarioDraft {
+  name: string;
+  title?: string | undefined;
+  description?: string | undefined;
+  seed?: number | undefined;
+  workloads: WorkloadDraft[];
+  floors: Floor[];
+  warnings: string[];
+}
+
+/** The last layer that sets any of `fields`. */
+export function layerWith(layers: readonly Layer[], ...fields: (keyof Settings)[]): Layer | undefined {
+  return layers.findLast(({ settings }) => fields.some((field) => settings[field] !== undefined));
+}
+
+export function mergeLayers(layers: readonly Layer[]): Settings {
+  const merged: Settings = {};
+  for (const { settings } of layers) {
+    // Each of these pairs settles one question, so a layer that sets either half answers it anew.
+    if (settings.ops !== undefined || settings.duration !== undefined)
+      merged.ops = merged.duration = undefined;
+    if (settings.valueType === 'int') merged.valueSize = undefined;
+    if (settings.valueSize !== undefined && merged.valueType === 'int') merged.valueType = undefined;
+    Object.assign(
+      merged,
+      Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined)),
+    );
+  }
+  return merged;
+}

@@ -1,0 +1,96 @@
+// Which keys a run uses, and who may insert and remove them. Keys are known by their index.
+//
+//   0          prefilled                 keys                    capacity
+//   [ present at the start ][ absent ...  ][ room to grow ...     ]
+//   [ reads, updates, upserts and scans   ]
+//   [ the ring: inserts and removes                               ]
+//
+// The ring's indexes are dealt to the threads in turn. A thread inserts the next absent key of its
+// share and removes the oldest present one, so an insert never overwrites and a remove never misses,
+// however often the stream repeats. Upserts would spoil that, so with them the ring starts at `keys`.
+import { LIMITS } from './limits.js';
+import type { MapWorkload, Mix } from './workload.js';
+
+export interface KeySpace {
+  threads: number;
+  keys: number;
+  prefilled: number;
+  /** Indexes below this one are present throughout. */
+  stable: number;
+  ringStart: number;
+  /** Every index is below this one. */
+  capacity: number;
+  /** Unless it is `steady`, the ring runs full or empty, and the run goes on with a fresh map. */
+  trend: Trend;
+}
+
+export type Trend = 'steady' | 'growing' | 'shrinking';
+
+/** A thread's place in its share of the ring. */
+export interface RingCursor {
+  /** The next index to insert. */
+  head: number;
+  /** The next index to remove. */
+  tail: number;
+  present: number;
+}
+
+const MAX_SLACK = 16;
+
+/** The share of removes that follow the ring. Beside upserts, the rest follow the distribution. */
+export function ringRemoves({ insert, remove, upsert }: Mix): number {
+  return upsert > 0 ? Math.min(insert, remove) : remove;
+}
+
+export function trendOf(mix: Mix): Trend {
+  const net = mix.insert - ringRemoves(mix);
+  if (Math.abs(net) < 1e-12) return 'steady';
+  return net > 0 ? 'growing' : 'shrinking';
+}
+
+export function prefilledKeys({ keys, prefill }: MapWorkload): number {
+  return Math.round(keys * prefill);
+}
+
+/** In a steady mix, the most that a thread's inserts run ahead of its removes. */
+export function slackOf(workload: MapWorkload): number {
+  const absent = workload.keys - prefilledKeys(workload);
+  return Math.max(1, Math.min(MAX_SLACK, Math.floor(absent / Math.max(...workload.threads))));
+}
+
+export function keySpaceOf(workload: MapWorkload, threads: number): KeySpace {
+  const { keys, mix } = workload;
+  const prefilled = prefilledKeys(workload);
+  const ringStart = mix.upsert > 0 ? keys : 0;
+  const trend = trendOf(mix);
+  const removesFromStart = mix.upsert > 0 ? mix.remove > mix.insert : mix.remove > 0;
+
+  let room = 0;
+  if (trend === 'growing') room = Math.max(roomToGrow(workload), threads);
+  if (trend === 'steady' && mix.insert > 0) {
+    room = Math.max(slackOf(workload) * threads, ringStart > 0 ? Math.ceil(keys / 4) : 0);
+  }
+  const capacity = Math.max(keys, Math.max(ringStart, prefilled) + room);
+  return { threads, keys, prefilled, stable: removesFromStart ? 0 : prefilled, ringStart, capacity, trend };
+}
+
+// Enough that a fresh map is seldom needed, within a bound on memory.
+function roomToGrow({ ops, mix, valueSize = 0, keyType, threads }: MapWorkload): number {
+  if (ops === 'fill') return 0;
+  const entryBytes = valueSize + (keyType === 'string' ? 256 : 64);
+  if (ops === undefined) return Math.floor(2 ** 26 / entryBytes);
+  const needed = ops * (mix.insert - ringRemoves(mix)) * 1.02 + 256 * Math.max(...threads);
+  return Math.ceil(Math.min(needed, LIMITS.keys, 2 ** 29 / entryBytes));
+}
+
+/** How many indexes of the ring below `end` belong to `thread`. */
+export function shareBelow({ ringStart, threads }: KeySpace, thread: number, end: number): number {
+  return Math.max(0, Math.ceil((end - ringStart - thread) / threads));
+}
+
+export function startingCursor(space: KeySpace, thread: number): RingCursor {
+  const tail = space.ringStart + thread;
+  const present = shareBelow(space, thread, space.prefilled);
+  const head = tail + present * space.threads;
+  return { head: head < space.capacity ? head : tail, tail, present };
+}

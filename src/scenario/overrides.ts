@@ -1,0 +1,72 @@
+// What the caller lays over every scenario: options or flags, and `-p key=value`.
+import { InputError } from '../base/errors.js';
+import type { Layer } from './draft.js';
+import { quote } from './fields.js';
+import { type Settings, settingsSchema } from './schema.js';
+import { type Path, validate } from './source.js';
+import type { Distribution, Operation } from './workload.js';
+import type { Property } from './ycsb.js';
+
+/** Replaces a scenario's fields of the same names. A number may be written as text: `'10k'`, `'64KiB'`, `'75%'`. */
+export interface WorkloadOverrides {
+  threads?: number | readonly number[] | string | undefined;
+  /** The length of one run: milliseconds, or text such as `'2s'`. */
+  duration?: number | string | undefined;
+  /** The operations of one run, all threads together. */
+  ops?: number | string | undefined;
+  runs?: number | string | undefined;
+  /** Milliseconds, or text such as `'2s'`. */
+  warmup?: number | string | undefined;
+  keys?: number | string | undefined;
+  prefill?: number | string | undefined;
+  /** Percentages: `{ read: 90, update: 10 }` or `'read=90,update=10'`. */
+  mix?: Partial<Record<Operation, number | string>> | string | undefined;
+  distribution?: Distribution | undefined;
+  zipfConstant?: number | string | undefined;
+  keyType?: 'int' | 'string' | undefined;
+  valueType?: 'int' | 'string' | 'bytes' | undefined;
+  valueSize?: number | string | undefined;
+  /** Operations a second, all threads together. It makes the run open loop. */
+  rate?: number | string | undefined;
+  /** Runs this many operations inside each call of a subject's `batch`. */
+  batch?: number | string | undefined;
+  /** `false` leaves out the latency pass. */
+  latency?: boolean | undefined;
+  /** `false` stops checking the subjects' answers. */
+  validate?: boolean | undefined;
+}
+
+export function flagOf(field: PropertyKey): string {
+  return `--${String(field).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+function layerOf(value: object, nameOf: (field: PropertyKey) => string): Layer {
+  const blame = (path: Path, cause: string) => new InputError(`${nameOf(path[0])}: ${cause}`);
+  return { settings: validate(settingsSchema, { value, blame }), blame, folder: '.' };
+}
+
+export function overrideLayer(overrides: WorkloadOverrides): Layer {
+  const entries = Object.entries(overrides)
+    .filter(([, value]) => value !== undefined)
+    .map(([field, value]) => [
+      field,
+      ['duration', 'warmup'].includes(field) && typeof value === 'number' ? `${value}ms` : value,
+    ]);
+  return layerOf(Object.fromEntries(entries), flagOf);
+}
+
+/** Sorts `key=value` pairs into a scenario's own fields and YCSB's properties. */
+export function readAssignments(assignments: readonly string[]): { layer: Layer; properties: Property[] } {
+  const fields: Partial<Record<keyof Settings, unknown>> = {};
+  const properties: Property[] = [];
+  for (const assignment of assignments) {
+    const [, name, value] = /^\s*([^=\s]+)\s*=(.*)$/s.exec(assignment) ?? [];
+    if (!name) throw new InputError(`-p: ${quote(assignment)} is not key=value, as in -p recordcount=10000`);
+    if (name === 'kind' || name === 'subjects' || !Object.hasOwn(settingsSchema.shape, name)) {
+      properties.push({ name, value: value.trim(), place: { file: '-p' } });
+    } else {
+      fields[name as keyof Settings] = /^(true|false)$/.test(value) ? value === 'true' : value;
+    }
+  }
+  return { layer: layerOf(fields, (field) => `-p ${String(field)}`), properties };
+}

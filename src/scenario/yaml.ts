@@ -1,0 +1,71 @@
+import { isMap, isNode, isScalar, isSeq, Lexer, LineCounter, Parser, parseDocument } from 'yaml';
+import { InputError, messageOf } from '../base/errors.js';
+import { lineAt } from '../base/read-text.js';
+import { grouped } from './fields.js';
+import { LIMITS } from './limits.js';
+import { fileSource, type Path, type Source } from './source.js';
+
+export function parseYaml(text: string, file: string): Source {
+  refuseExcess(text, file);
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: 'silent' });
+  const [fault] = [
+    ...document.errors,
+    ...document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED'),
+  ];
+  if (fault) {
+    const cause =
+      fault.code === 'MULTIPLE_DOCS' ? 'a file holds one scenario, but a second starts here' : fault.message;
+    throw new InputError(`not valid YAML: ${cause}`, { file, line: lineCounter.linePos(fault.pos[0]).line });
+  }
+
+  let value: unknown;
+  try {
+    value = document.toJS({ maxAliasCount: LIMITS.aliases });
+  } catch (thrown) {
+    const excess = /excessive alias/i.test(messageOf(thrown));
+    throw new InputError(excess ? `aliases expand past the limit of ${LIMITS.aliases}` : messageOf(thrown), {
+      file,
+    });
+  }
+  if (nestsDeeperThan(value, LIMITS.nesting)) {
+    throw new InputError(`aliases nest deeper than the limit of ${LIMITS.nesting} levels`, { file });
+  }
+  return fileSource(file, value, (path) => lineCounter.linePos(offsetOf(document.contents, path)).line);
+}
+
+// The composer recurses, and compares every key with every other. This pass stops before either can hurt.
+function refuseExcess(text: string, file: string): void {
+  const parser = new Parser();
+  let tokens = 0;
+  for (const lexeme of new Lexer().lex(text)) {
+    Array.from(parser.next(lexeme));
+    const deep = parser.stack.length > LIMITS.nesting + 2;
+    if (deep || ++tokens > LIMITS.tokens) {
+      const cause = deep
+        ? `nested deeper than the limit of ${LIMITS.nesting} levels`
+        : `more than the limit of ${grouped(LIMITS.tokens)} tokens`;
+      throw new InputError(cause, { file, line: lineAt(text, parser.offset) });
+    }
+  }
+}
+
+function nestsDeeperThan(value: unknown, levels: number): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return levels === 0 || Object.values(value).some((part) => nestsDeeperThan(part, levels - 1));
+}
+
+function offsetOf(root: unknown, path: Path): number {
+  let node = root;
+  let offset = 0;
+  for (const part of path) {
+    const pair = isMap(node)
+      ? node.items.find(({ key }) => isScalar(key) && String(key.value) === part)
+      : undefined;
+    node = isSeq(node) ? node.items[part as number] : pair?.value;
+    const marker = pair?.key ?? node;
+    if (!isNode(marker)) break;
+    offset = marker.range?.[0] ?? offset;
+  }
+  return offset;
+}

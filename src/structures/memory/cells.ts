@@ -123,7 +123,8 @@ export class Cells {
     return index === length;
   }
 
-  private box(value: Plain): number {
+  /** A cell for a value, even one that would fit inline. Throws `OutOfMemoryError`. */
+  box(value: Plain): number {
     if (typeof value === 'number') {
       const cell = this.allocate(NUMBER, 1, 8);
       this.floats[(cell + PAYLOAD) >> 3] = value;

@@ -18,6 +18,10 @@ import { FREED, LIMBO, PENDING, PENDING_BYTES } from '../memory/layout.js';
  */
 export const GRACE = 3;
 
+function withStamp(tag: number, epoch: number): number {
+  return (tag & ~(STAMP_MASK << STAMP_SHIFT)) | STAMPED | ((epoch & STAMP_MASK) << STAMP_SHIFT);
+}
+
 /**
  * The retired blocks of thread slots: for each a list, newest first, through the blocks' headers.
  * Every method takes a slot that the caller holds, so plain accesses are enough.
@@ -52,7 +56,7 @@ export class Limbo {
     for (let at = words[slot + LIMBO] >> 2; at !== 0; at = words[at + LINK] >> 2) {
       const tag = words[at + TAG];
       if ((tag & STATE_MASK) === STAMPED) return;
-      words[at + TAG] = tag | STAMPED | ((epoch & STAMP_MASK) << STAMP_SHIFT);
+      words[at + TAG] = withStamp(tag, epoch);
     }
   }
 
@@ -64,7 +68,10 @@ export class Limbo {
     let link = slot + LIMBO;
     for (let pointer = words[link]; pointer !== 0; pointer = words[link]) {
       const tag = words[(pointer >> 2) + TAG];
-      const age = (epoch - (tag >> STAMP_SHIFT)) & STAMP_MASK;
+      // A holder that died while stamping left blocks with no stamp behind those that have one.
+      const stamped = (tag & STATE_MASK) === STAMPED;
+      if (!stamped) words[(pointer >> 2) + TAG] = withStamp(tag, epoch);
+      const age = stamped ? (epoch - (tag >> STAMP_SHIFT)) & STAMP_MASK : 0;
       if (age < GRACE || ((tag & SHIELDED) !== 0 && heap.slot.isShielded(pointer))) {
         link = (pointer >> 2) + LINK;
         continue;
@@ -86,8 +93,7 @@ export class Limbo {
     words[slot + PENDING] = 0;
     words[slot + PENDING_BYTES] = 0;
     for (let pointer = words[slot + LIMBO]; pointer !== 0; pointer = words[(pointer >> 2) + LINK]) {
-      const tag = words[(pointer >> 2) + TAG] & ~(STAMP_MASK << STAMP_SHIFT);
-      words[(pointer >> 2) + TAG] = tag | STAMPED | ((epoch & STAMP_MASK) << STAMP_SHIFT);
+      words[(pointer >> 2) + TAG] = withStamp(words[(pointer >> 2) + TAG], epoch);
       words[slot + PENDING]++;
       words[slot + PENDING_BYTES] += this.heap.footprintOf(pointer);
     }

@@ -20,10 +20,11 @@ export class Payloads {
   private readonly sources: Uint8Array[] = [];
   private readonly chunks: Uint8Array[] = [];
 
-  constructor(seed: number, bufferSize: number) {
+  /** With `full`, every buffer is filled to its end. */
+  constructor(seed: number, bufferSize: number, full: boolean) {
     const random = new Random(seed);
     for (let at = 0; at < LENGTHS; at++) {
-      this.lengths[at] = 1 + random.below(bufferSize);
+      this.lengths[at] = full ? bufferSize : 1 + random.below(bufferSize);
       this.starts[at] = random.below(PERIOD);
     }
     // No byte is 0, so memory that was never written cannot pass.

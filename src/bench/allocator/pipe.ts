@@ -21,9 +21,15 @@ const CLOSED = 1;
 /** Long enough that two threads with a core each rarely pay for a wake-up. */
 const SPINS = 400;
 
-/** How many buffers a pipe holds: about a mebibyte's worth, and a power of two. */
+/** Larger batches would save next to nothing, and keep the consumer waiting. */
+const LARGEST_BATCH = 256;
+
+/**
+ * How many buffers a pipe holds: about 2 MiB of them, and a power of two. In a shallow pipe, two
+ * threads that have to share a core would measure little but their own hand-overs.
+ */
 export function pipeDepth(bufferSize: number): number {
-  return Math.min(1024, Math.max(16, 2 ** Math.floor(Math.log2(2 ** 20 / bufferSize))));
+  return Math.min(16_384, Math.max(16, 2 ** Math.floor(Math.log2(2 ** 21 / bufferSize))));
 }
 
 /** Makes the memory of a pipe. Each pipe is used for one round. */
@@ -42,7 +48,7 @@ class PipeEnd {
   constructor(memory: SharedArrayBuffer) {
     this.words = new Int32Array(memory);
     this.mask = this.words.length - SLOTS - 1;
-    this.batch = (this.mask + 1) / 8;
+    this.batch = Math.min(LARGEST_BATCH, (this.mask + 1) / 8);
   }
 
   /** Waits until the word at `index` differs from `stale`. */

@@ -9,15 +9,16 @@ import { DEFAULT_HANG_MS } from '../../workers/watchdog.js';
 import { decodeHistogram } from '../histogram.js';
 import { type Rig, type RigOptions, type Round, Unsupported } from '../rig.js';
 import { createPipe, pipeDepth } from './pipe.js';
-import type { AllocatorApi, RoundOrder } from './worker.js';
+import type { AllocatorApi, Purpose } from './worker.js';
 
 const WORKER = new URL('./worker.js', import.meta.url);
 
 const PRODUCER_NEEDS = { fixed: ['allocate', 'write'], extendable: ['begin', 'append', 'finalize'] };
 const CONSUMER_NEEDS = ['read', 'release'];
 
-/** The most that an untimed, thorough round may take. */
-const THOROUGH_MS = 1000;
+// The most that the two untimed rounds may take.
+const FIRST_ROUND_MS = 3000;
+const LAST_ROUND_MS = 100;
 
 /** Starts a producer and a consumer for one subject and one row of an allocator table. */
 export async function openAllocatorRig(row: AllocatorCase, options: RigOptions): Promise<Rig> {
@@ -25,12 +26,10 @@ export async function openAllocatorRig(row: AllocatorCase, options: RigOptions):
   const depth = pipeDepth(row.bufferSize);
   const capacity = row.maxBuffers + depth;
 
-  async function runRound(
-    order: Pick<RoundOrder, 'iterations' | 'limitMs' | 'latency' | 'thorough'>,
-  ): Promise<Round> {
+  async function runRound(purpose: Purpose, iterations: number, limitMs: number): Promise<Round> {
     const patienceMs = (options.hangMs ?? DEFAULT_HANG_MS) / 5;
     const shared = { row, patienceMs, pipe: createPipe(depth), startLine: createStartLine() };
-    const [producer, consumer] = await crew.all('round', () => [{ ...order, ...shared }]);
+    const [producer, consumer] = await crew.all('round', () => [{ purpose, iterations, limitMs, ...shared }]);
     return {
       operations: consumer.buffers,
       elapsedMs: consumer.end - producer.start,
@@ -39,13 +38,12 @@ export async function openAllocatorRig(row: AllocatorCase, options: RigOptions):
     };
   }
 
-  // Twice the capacity makes any allocator reuse its memory, and touches its pages before the clock runs.
-  const validate = () =>
-    runRound({ iterations: 2 * capacity, limitMs: THOROUGH_MS, latency: false, thorough: true });
+  // More buffers than are ever live make any allocator reuse its memory.
+  const lap = Math.ceil(1.25 * capacity);
 
   try {
     await attach(crew, row, contextOf(row, capacity, options));
-    await validate();
+    await runRound('first', lap, FIRST_ROUND_MS);
   } catch (thrown) {
     await crew.stop();
     throw thrown;
@@ -55,11 +53,11 @@ export async function openAllocatorRig(row: AllocatorCase, options: RigOptions):
     async round(pass, { durationMs = Number.POSITIVE_INFINITY, cutAfterMs = durationMs } = {}) {
       const { iterations } = row;
       const limitMs = Math.min(durationMs, cutAfterMs);
-      const round = await runRound({ iterations, limitMs, latency: pass === 'latency', thorough: false });
+      const round = await runRound(pass, iterations, limitMs);
       return { ...round, cutShort: round.operations < iterations && cutAfterMs < durationMs };
     },
     async finish() {
-      await validate();
+      await runRound('last', lap, LAST_ROUND_MS);
       await crew.close();
     },
     close: () => crew.stop(),

@@ -3,10 +3,14 @@ import type { AllocatorCase } from '../../scenario/workload.js';
 import { attachment, serveCrew } from '../../workers/member.js';
 import { StartLine, sharedNow } from '../../workers/start-line.js';
 import { encodeHistogram, newHistogram } from '../histogram.js';
+import type { Pass } from '../rig.js';
 import { Consumer } from './consumer.js';
 import { Payloads } from './payloads.js';
 import { Receiver, Sender } from './pipe.js';
 import { Producer } from './producer.js';
+
+/** The first and the last round of a rig are not timed, and check buffers thoroughly. */
+export type Purpose = Pass | 'first' | 'last';
 
 /** What both threads are told about a round. */
 export interface RoundOrder {
@@ -14,8 +18,7 @@ export interface RoundOrder {
   iterations: number;
   limitMs: number;
   patienceMs: number;
-  latency: boolean;
-  thorough: boolean;
+  purpose: Purpose;
   pipe: SharedArrayBuffer;
   startLine: SharedArrayBuffer;
 }
@@ -28,7 +31,7 @@ export interface Shift {
   histogram?: string | undefined;
 }
 
-let payloads: Payloads;
+let usual: Payloads;
 
 function timed(startLine: SharedArrayBuffer, work: () => number): Shift {
   new StartLine(startLine).wait(2);
@@ -41,18 +44,22 @@ const methods = {
   /** Makes the payloads, and returns those of `needed` that this thread's operations lack. */
   prepare(needed: string[]): string[] {
     const { operations, context } = attachment<Record<string, unknown>>();
-    payloads = new Payloads(context.seed, context.valueSize);
+    usual = new Payloads(context.seed, context.valueSize, false);
     return needed.filter((name) => typeof operations[name] !== 'function');
   },
 
   round(order: RoundOrder): Shift {
-    const { row, pipe, startLine } = order;
-    if (attachment().context.thread === 1) {
-      const consumer = new Consumer(row.maxBuffers, payloads, new Receiver(pipe), order.thorough);
+    const { row, purpose, pipe, startLine } = order;
+    const { thread, seed } = attachment().context;
+    // Full buffers touch all of the allocator's pages, so that no timed round pays for a first touch.
+    const payloads = purpose === 'first' ? new Payloads(seed, row.bufferSize, true) : usual;
+    if (thread === 1) {
+      const thorough = purpose === 'first' || purpose === 'last';
+      const consumer = new Consumer(row.maxBuffers, payloads, new Receiver(pipe), thorough);
       return timed(startLine, () => consumer.run());
     }
     const producer = new Producer(row, payloads, new Sender(pipe), order.patienceMs);
-    const latencies = order.latency ? newHistogram() : undefined;
+    const latencies = purpose === 'latency' ? newHistogram() : undefined;
     const shift = timed(startLine, () => producer.run(order.iterations, order.limitMs, latencies));
     return { ...shift, histogram: latencies && encodeHistogram(latencies) };
   },

@@ -5,7 +5,7 @@ import { openAllocatorRig } from '#dist/bench/allocator/rig.js';
 import { resolveSubject } from '#dist/subjects/reference.js';
 import { scratch } from '../../support/cli.js';
 
-const ROW = { style: 'fixed', iterations: 5003, bufferSize: 200, maxBuffers: 7 };
+const ROW = { style: 'fixed', iterations: 5003, bufferSize: 1000, maxBuffers: 7 };
 
 async function open(context, name, row = {}, hangMs = undefined) {
   const options = { subject: resolveSubject(name), options: {}, seed: 1, hangMs };
@@ -68,7 +68,7 @@ const FAULTS = [
   ],
   [
     'a write that is dropped late in the run',
-    'write: (...all) => ++calls === 4000 || real.write(...all)',
+    'write: (b, bytes, n) => (n < 1000 && ++calls === 4000) || real.write(b, bytes, n)',
     { kind: 'invalid', thread: 1 },
   ],
   [

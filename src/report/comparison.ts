@@ -67,6 +67,11 @@ export function comparisonsOf(results: Results): Comparison[] {
     .sort((a, b) => scenarios.indexOf(a.scenario) - scenarios.indexOf(b.scenario) || a.rank - b.rank);
 }
 
+/** Whether the thread count is a parameter of this kind of workload. */
+export function isThreaded({ kind }: { kind: Row['kind'] }): boolean {
+  return kind === 'map' || kind === 'queue';
+}
+
 export function isShared(row: Row): boolean {
   return row.sharing !== 'none';
 }

@@ -18,10 +18,10 @@ import type { AllocatorCase } from '../scenario/workload.js';
 /** A type of which only the `Needed` fields are sure to be there. */
 type Only<T, Needed extends keyof T> = Pick<T, Needed> & Partial<T>;
 
-export type Params = Partial<MapParams & AllocatorCase & { description: string }>;
+export type Params = Partial<MapParams & AllocatorCase & { capacity: number; description: string }>;
 
 export interface Row {
-  kind: RunRow['kind'];
+  kind: RunRow['kind'] | 'queue';
   scenario: string;
   workload?: string;
   subject: string;

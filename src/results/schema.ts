@@ -39,6 +39,7 @@ function isHistogram(base64: string): boolean {
 
 const params = optional({
   keys: figure,
+  capacity: figure,
   prefill: figure,
   mix: z.record(z.string(), figure),
   distribution: name,
@@ -60,7 +61,7 @@ const params = optional({
 });
 
 const row = optional({
-  kind: z.enum(['map', 'allocator', 'primitive']),
+  kind: z.enum(['map', 'queue', 'allocator', 'primitive']),
   workload: name,
   latencyNs: optional({
     p50: figure,

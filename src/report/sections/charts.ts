@@ -2,7 +2,7 @@
 
 import { histogramOf } from '../../results/histogram.js';
 import { distinct, type Row } from '../../results/results.js';
-import { type Comparison, labelOf } from '../comparison.js';
+import { type Comparison, isThreaded, labelOf } from '../comparison.js';
 import type { Axis, Block, Chart, Point, Series } from '../document.js';
 import { fileNameOf } from '../file-name.js';
 import { formatBytes, formatCompact, formatFigure, formatNanoseconds, formatNumber } from '../numbers.js';
@@ -48,11 +48,11 @@ export function throughputChart(comparison: Comparison, colours: string[]): Bloc
   if (kind === 'primitive') return [];
   const rows = lines.flat();
   const parameters = parametersOf(comparison, 'varying');
-  const sweep = kind === 'map' && parameters.length === 1 && lines.length > 1;
+  const sweep = isThreaded(comparison) && parameters.length === 1 && lines.length > 1;
   const lineOf = (row: Row) => lines.findIndex((line) => line.includes(row));
   const xOf = (row: Row) => (sweep ? row.threads : lineOf(row));
   const tickOf = (row: Row) =>
-    kind === 'map'
+    isThreaded(comparison)
       ? parameters.map((parameter) => parameter.valueOf(row)).join(' / ')
       : `${formatBytes(row.params.bufferSize ?? 0)} × ${formatNumber(row.params.maxBuffers ?? 1)}`;
 
@@ -68,7 +68,9 @@ export function throughputChart(comparison: Comparison, colours: string[]): Bloc
     title: `${comparison.title}: throughput (higher is better)`,
     marks: sweep ? 'lines' : 'bars',
     x: {
-      title: kind === 'map' ? parameters.map(({ title }) => title).join(' / ') : 'Buffer Size × Max Buffers',
+      title: isThreaded(comparison)
+        ? parameters.map(({ title }) => title).join(' / ')
+        : 'Buffer Size × Max Buffers',
       log: sweep,
       ticks: lines.map(([row]) => ({ value: xOf(row), label: tickOf(row) })),
     },

@@ -109,7 +109,12 @@ function primitiveFindings({ lines }: Comparison): (string | undefined)[] {
   return [extremes('The cost of one call', lines.flat(), (row) => row.nsPerOp?.median, formatNanoseconds)];
 }
 
-const FINDERS = { map: mapFindings, allocator: allocatorFindings, primitive: primitiveFindings };
+const FINDERS = {
+  map: mapFindings,
+  queue: mapFindings,
+  allocator: allocatorFindings,
+  primitive: primitiveFindings,
+};
 
 function correctness({ findings, checks = [] }: Results): Item[] {
   const failed = distinct(findings.map(({ subject }) => subject));

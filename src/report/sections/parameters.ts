@@ -2,7 +2,7 @@
 
 import { countOf } from '../../base/words.js';
 import { canonical, distinct, type Params, type Row } from '../../results/results.js';
-import { type Comparison, isShared } from '../comparison.js';
+import { type Comparison, isShared, isThreaded } from '../comparison.js';
 import type { Item } from '../document.js';
 import { formatBytes, formatNanoseconds, formatNumber, formatPercent } from '../numbers.js';
 
@@ -34,6 +34,7 @@ function parameter(name: string, title = name): Parameter {
 const THREADS: Parameter = { title: 'Threads', valueOf: (row) => formatNumber(row.threads) };
 const TITLES: Record<string, string> = {
   keys: 'Keys',
+  capacity: 'Capacity',
   iterations: 'Iterations',
   bufferSize: 'Buffer Size',
   maxBuffers: 'Max Buffers',
@@ -56,7 +57,7 @@ export function parametersOf(comparison: Comparison, which: 'usual' | 'varying')
     parameter(name, Object.hasOwn(TITLES, name) ? TITLES[name] : name),
   );
   const sweeps = distinct(comparison.lines.map(([row]) => row.threads)).length > 1;
-  return comparison.kind === 'map' || sweeps ? [THREADS, ...named] : named;
+  return isThreaded(comparison) || sweeps ? [THREADS, ...named] : named;
 }
 
 /** What a line has that the table's other lines lack, such as `2 threads` or `Buffer Size 1,024`. */
@@ -106,12 +107,13 @@ export function describeParams(comparison: Comparison): string | undefined {
 const isAllocator = (row: Row) => row.kind === 'allocator';
 
 const EXPLANATIONS: [term: string, applies: (row: Row) => unknown, text: string][] = [
-  [
-    'Threads',
-    (row) => row.kind === 'map',
-    'workers that use the structure at once; ops/s counts them all together.',
-  ],
+  ['Threads', isThreaded, 'workers that use the structure at once; ops/s counts them all together.'],
   ['Keys', (row) => row.params.keys, 'how many distinct keys the operations choose from.'],
+  [
+    'Capacity',
+    (row) => row.params.capacity,
+    'the items that the queue can hold. One operation is one item passed through it.',
+  ],
   ['Iterations', isAllocator, 'buffers that a producer allocates, fills and sends to a consumer thread.'],
   ['Buffer Size', isAllocator, 'the most bytes written to a buffer; each gets a random number up to it.'],
   ['Max Buffers', isAllocator, 'buffers that the consumer holds before it releases them all.'],

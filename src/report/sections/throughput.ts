@@ -6,6 +6,7 @@ import {
   describeSpeedup,
   hasInterval,
   isShared,
+  isThreaded,
   rivalOf,
   speedupOf,
 } from '../comparison.js';
@@ -59,8 +60,7 @@ function notesOf(comparison: Comparison): Block[] {
   const notes = comparison.lines
     .flat()
     .flatMap((row) => [
-      row.cutShort &&
-        `${row.subject}, ${describeLine(row, comparison)}: too slow to finish, so its runs were ended early.`,
+      row.cutShort && `${row.subject}, ${describeLine(row, comparison)}: its runs ended early.`,
       row.unvalidated && `${row.subject}: its answers were not validated.`,
       row.batch && `${row.subject}: operations ran in pinned batches of ${formatNumber(row.batch)}.`,
     ]);
@@ -113,8 +113,5 @@ export function throughputBlocks(comparison: Comparison, results: Results): Bloc
     }),
     ...(compared ? [ratioCell(line, comparison)] : []),
   ]);
-  return [
-    { kind: 'table', table: { columns, rows, flips: comparison.kind === 'map' } },
-    ...notesOf(comparison),
-  ];
+  return [{ kind: 'table', table: { columns, rows, flips: isThreaded(comparison) } }, ...notesOf(comparison)];
 }

@@ -1,9 +1,9 @@
 // The kinds of workload that compare subjects, and the cells that each makes.
 import type { AllocatorWorkload, MapWorkload, QueueWorkload } from '../scenario/workload.js';
+import { openAllocatorRig } from './allocator/rig.js';
 import { type Cell, type CellBasis, defaultWarmupMs, rigOptions } from './cell.js';
 import { mapCells } from './map/cells.js';
 import { openQueueRig } from './queue/rig.js';
-import { Unsupported } from './rig.js';
 import { withoutUndefined } from './rows.js';
 
 export function cellsOf(workload: MapWorkload | AllocatorWorkload | QueueWorkload, basis: CellBasis): Cell[] {
@@ -27,7 +27,7 @@ export function cellsOf(workload: MapWorkload | AllocatorWorkload | QueueWorkloa
       warmupMs: defaultWarmupMs(),
       durationMs: undefined,
       ops: row.iterations,
-      open: () => Promise.reject(new Unsupported('allocators cannot be measured yet')),
+      open: (entrant, settings) => openAllocatorRig(row, rigOptions(basis, entrant, settings)),
     }));
   }
 

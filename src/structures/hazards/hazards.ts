@@ -1,0 +1,157 @@
+// The root block, in cache lines:
+//
+//   [ first hazard slot ][ garbage of thread slot 0 ][ garbage of thread slot 1 ] ...
+import { dispose } from '../disposable.js';
+import { OutOfMemoryError } from '../errors.js';
+import { Heap, type SharedHeap } from '../memory/heap.js';
+import { FREED, type HeapOptions, LINE, PENDING, PENDING_BYTES } from '../memory/layout.js';
+import type { AttachOptions } from '../memory/thread-slot.js';
+import { assertHandle, wholeNumber } from '../options.js';
+import { Garbage } from './garbage.js';
+import { HazardSlots } from './hazard-slots.js';
+import { Shield } from './shield.js';
+
+export interface HazardsOptions extends HeapOptions, AttachOptions {
+  /** The heap whose blocks are retired. Without it, one is made from the other options. */
+  heap?: Heap | undefined;
+  /** A thread collects after it has retired this many blocks. Default: 64. */
+  retireBatch?: number | undefined;
+}
+
+/** A cloneable handle to a `Hazards`. Its fields are not part of the API. */
+export interface SharedHazards {
+  readonly kind: 'Hazards';
+  readonly heap: SharedHeap;
+  readonly root: number;
+  readonly retireBatch: number;
+}
+
+export interface HazardsStats {
+  /** Blocks that are retired and not yet freed, and their bytes. */
+  pending: number;
+  pendingBytes: number;
+  /** Blocks that were retired and then freed, modulo 2^32. */
+  freed: number;
+  /** Shields that are held now, on all threads. */
+  shields: number;
+  /** Hazard slots, held or waiting for reuse. */
+  slots: number;
+}
+
+/**
+ * Hazard-pointer reclamation of a heap's blocks. Read a pointer through a `Shield`, and retire a
+ * block once it is unlinked: it is freed when no shield protects it. A stalled thread holds back
+ * only the blocks that its shields name.
+ */
+export class Hazards {
+  private readonly slots: HazardSlots;
+  private readonly garbage: Garbage;
+  private readonly shields: Shield[] = [];
+
+  private constructor(
+    /** Pass it to another thread, and `attach` there. */
+    readonly shared: SharedHazards,
+    /** This thread's handle to the heap. */
+    readonly heap: Heap,
+    owner: number | undefined,
+  ) {
+    this.slots = new HazardSlots(heap, shared.root >> 2, owner);
+    this.garbage = new Garbage(heap, (shared.root >> 2) + LINE, shared.retireBatch);
+  }
+
+  static create(options: HazardsOptions = {}): Hazards {
+    const retireBatch = wholeNumber('retireBatch', options.retireBatch ?? 64, 1, 1 << 20);
+    const heap = options.heap ? Heap.attach(options.heap.shared, options) : Heap.create(options);
+    const root = heap.allocateZeroed(4 * LINE * (1 + heap.shared.layout.slotCount));
+    return new Hazards({ kind: 'Hazards', heap: heap.shared, root, retireBatch }, heap, options.owner);
+  }
+
+  static attach(shared: SharedHazards, options: AttachOptions = {}): Hazards {
+    assertHandle(shared, 'Hazards');
+    return new Hazards(shared, Heap.attach(shared.heap, options), options.owner);
+  }
+
+  /** A shield that protects nothing yet. Throws `OutOfMemoryError` if it needs a new slot in a full heap. */
+  shield(): Shield {
+    this.heap.slot.assertOpen();
+    const shield = new Shield(this.heap, this.acquireSlot(), this.forget);
+    this.shields.push(shield);
+    return shield;
+  }
+
+  /** Frees a block, which no link leads to any more, once no shield protects it. */
+  retire(pointer: number): void {
+    const { slot } = this.heap;
+    this.heap.assertLive(pointer);
+    slot.open();
+    if (this.garbage.add(slot.base, pointer)) this.sweep(slot.base);
+    slot.done();
+  }
+
+  /** Frees the unprotected garbage of this thread and of idle threads. Returns how many blocks. Never waits. */
+  collect(): number {
+    const { slot } = this.heap;
+    slot.open();
+    let freed = this.sweep(slot.base);
+    slot.eachFree((base) => {
+      if (!this.garbage.isEmpty(base)) freed += this.sweep(base);
+    });
+    slot.done();
+    return freed;
+  }
+
+  /**
+   * Takes back the shields, the garbage and the thread slots of a dead thread that attached as
+   * `owner`. The thread must never run again. Returns how many shields it held.
+   */
+  recover(owner: number): number {
+    this.heap.recover(owner);
+    const ours = this.shields.map((shield) => shield.slot);
+    const found = this.slots.recover(owner, ours);
+    this.collect();
+    return found;
+  }
+
+  /** Exact when no other thread is retiring or collecting. */
+  stats(): HazardsStats {
+    const { garbage } = this;
+    this.heap.slot.assertOpen();
+    return {
+      pending: garbage.sum(PENDING),
+      pendingBytes: garbage.sum(PENDING_BYTES),
+      freed: garbage.sum(FREED),
+      ...this.slots.count(),
+    };
+  }
+
+  /** Ends this handle and releases its shields. Other threads free the garbage that it leaves. */
+  close(): void {
+    for (const shield of this.shields.toReversed()) shield.release();
+    this.heap.close();
+  }
+
+  [dispose](): void {
+    if (!this.heap.slot.isClosed) this.close();
+  }
+
+  /** The hazards are read after the thread slot was taken, and so after all of its blocks were unlinked. */
+  private sweep(base: number): number {
+    return this.garbage.sweep(base, this.slots.protectedPointers());
+  }
+
+  private acquireSlot(): number {
+    try {
+      return this.slots.acquire();
+    } catch (thrown) {
+      if (!(thrown instanceof OutOfMemoryError) || this.collect() === 0) throw thrown;
+      return this.slots.acquire();
+    }
+  }
+
+  private readonly forget = (shield: Shield): void => {
+    const { shields } = this;
+    const last = shields.pop() as Shield;
+    if (last !== shield) shields[shields.lastIndexOf(shield)] = last;
+    this.slots.release(shield.slot);
+  };
+}

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { devNull, tmpdir } from 'node:os';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
-import { fileError, InputError } from '../base/errors.js';
+import { InputError } from '../base/errors.js';
 
 export interface Checkout {
   /** The adapter's path in the worktree. */
@@ -82,18 +82,13 @@ async function runSetup(command: string, cwd: string, signal: AbortSignal | unde
     throw new InputError(`--setup: "${command}" ended with ${killedBy ?? `exit code ${status}`}`);
 }
 
-/** Checks out `ref` of the repository that holds `adapter`. The user's tree, index and branches stay as they are. */
+/** Checks out `ref` of the repository that holds an adapter. The user's tree, index and branches stay as they are. */
 export async function checkOut(
   ref: string,
-  adapter: string,
+  { path, written: adapter }: { path: string; written: string },
   options: CheckoutOptions = {},
 ): Promise<Checkout> {
-  let file: string;
-  try {
-    file = realpathSync(adapter);
-  } catch (thrown) {
-    throw fileError('read', adapter, thrown);
-  }
+  const file = realpathSync(path);
   const top = git(dirname(file), 'rev-parse', '--show-toplevel');
   if (!top.ok)
     throw new InputError(`--base-ref needs an adapter in a git repository: ${top.output}`, { file: adapter });

@@ -1,0 +1,116 @@
+// Samples every undecided comparison in turn, until all are decided or the time is up.
+import type { Random } from '../base/random.js';
+import { countOf } from '../base/words.js';
+import { Unsupported } from '../bench/rig.js';
+import type { Progress } from '../bench/run.js';
+import { distinct } from '../results/results.js';
+import { WorkerFault } from '../workers/fault.js';
+import { type Duel, SideFault, samplePair } from './pair.js';
+import type { Claim, Evidence, GateComparison, Problem } from './result.js';
+import { fewestSamples, sequentialInterval } from './sequential.js';
+import { judge, RISK, siteOf } from './verdict.js';
+
+export interface SamplingOptions {
+  /** After this many milliseconds, no more pairs are started. */
+  time: number;
+  random: Random;
+  signal?: AbortSignal | undefined;
+  onProgress?: ((progress: Progress) => void) | undefined;
+}
+
+interface Trial {
+  claim: Claim;
+  samples: number[];
+  latest?: GateComparison;
+}
+
+const MEASURE_MS = 300;
+const PAIRS_PER_STEP = 8;
+const MOST_STEPS = 3;
+
+// Where the first pairs did not decide, the machine is noisy: more of the time then goes to
+// measuring, and less to starting workers.
+function measureMsAfter(pairs: number): number {
+  return MEASURE_MS * Math.min(MOST_STEPS, 1 + Math.floor(pairs / PAIRS_PER_STEP));
+}
+
+function isOpen({ latest }: Trial): boolean {
+  return (latest?.verdict ?? 'inconclusive') === 'inconclusive';
+}
+
+function problemOf(thrown: unknown, { claims }: Duel): Problem {
+  if (!(thrown instanceof SideFault)) throw thrown;
+  const { cause, side } = thrown;
+  const place = { ...siteOf(claims[0]), subject: side.label };
+  if (cause instanceof WorkerFault)
+    return { kind: 'failed', ...place, message: cause.message, stack: cause.trace };
+  if (cause instanceof Unsupported)
+    return { kind: 'missing', ...place, message: `it cannot run this: ${cause.message}` };
+  throw cause;
+}
+
+export async function sampleDuels(
+  duels: readonly Duel[],
+  options: SamplingOptions,
+): Promise<Pick<Evidence, 'comparisons' | 'problems' | 'notes'>> {
+  const { time, random, signal, onProgress } = options;
+  const trialsOf = new Map(
+    duels.map((duel) => [duel, duel.claims.map((claim): Trial => ({ claim, samples: [] }))]),
+  );
+  const all = [...trialsOf.values()].flat();
+  const risk = RISK / Math.max(1, all.length);
+  const problems: Problem[] = [];
+
+  const waiting = [...trialsOf];
+  const began = performance.now();
+  let pairs = 0;
+  // However short the time, one pair is taken: it may show a crash.
+  while (!signal?.aborted && (pairs === 0 || performance.now() - began < time)) {
+    const next = waiting.shift();
+    if (!next) break;
+    const [duel, trials] = next;
+    const open = trials.filter(isOpen);
+    const task = `sampling: ${all.filter(isOpen).length} of ${countOf(all.length, 'comparison')} undecided`;
+    onProgress?.({
+      done: Math.min(1, (performance.now() - began) / time),
+      task,
+      subject: `pair ${pairs + 1}`,
+    });
+    try {
+      const sample = await samplePair(
+        duel,
+        distinct(open.map(({ claim }) => claim.metric)),
+        measureMsAfter(open[0].samples.length),
+        random,
+      );
+      for (const trial of open) {
+        trial.samples.push(sample.get(trial.claim.metric) as number);
+        trial.latest = judge(trial.claim, sequentialInterval(trial.samples, risk), trial.samples.length);
+      }
+      if (trials.some(isOpen)) waiting.push(next);
+    } catch (thrown) {
+      if (signal?.aborted) waiting.push(next);
+      else problems.push(problemOf(thrown, duel));
+    }
+    pairs++;
+  }
+
+  const notes = signal?.aborted ? ['The gate was stopped early.'] : [];
+  const fewest = fewestSamples(risk);
+  const unfinished = waiting.flatMap(([, trials]) => trials.filter(isOpen));
+  if (unfinished.some(({ samples }) => samples.length < fewest) && pairs > 0) {
+    const seconds = Math.ceil((((performance.now() - began) / pairs) * fewest * duels.length) / 1000);
+    notes.push(
+      `A verdict needs at least ${countOf(fewest, 'pair')} of fresh workers for each comparison, which would take about ${seconds} s here.`,
+    );
+  }
+  for (const { claim } of unfinished.filter(({ latest }) => !latest)) {
+    problems.push({
+      kind: 'missing',
+      ...siteOf(claim),
+      subject: claim.subject,
+      message: 'the time ended before it was measured',
+    });
+  }
+  return { comparisons: all.flatMap(({ latest }) => latest ?? []), problems, notes };
+}

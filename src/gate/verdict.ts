@@ -1,0 +1,66 @@
+// From intervals to verdicts. Both a pass and a regression need the whole interval on their side.
+
+import { workloadOf } from '../results/results.js';
+import type { Floor } from '../scenario/workload.js';
+import type { Claim, Evidence, GateComparison, GateVerdict, Site } from './result.js';
+import type { Interval } from './sequential.js';
+
+/** The chance that any interval of a gate misses its true ratio. Each claim gets an equal share. */
+export const RISK = 0.05;
+
+/** `interval` is of the ratio's logarithm. */
+export function judge(claim: Claim, interval: Interval, samples: number): GateComparison {
+  const [ratio, low, high] = [interval.estimate, interval.low, interval.high].map(Math.exp);
+  const { atLeast = 0, atMost = Number.POSITIVE_INFINITY } = claim;
+  const holds = low >= atLeast && high <= atMost;
+  const fails = high < atLeast || low > atMost;
+  const bounded = Number.isFinite(high);
+  return {
+    ...claim,
+    verdict: fails ? 'regression' : holds ? 'pass' : 'inconclusive',
+    ratio,
+    low,
+    // JSON would turn Infinity into null, which a script's `high < 0.95` takes for 0.
+    high: bounded ? high : Number.MAX_VALUE,
+    samples,
+    detectable: claim.kind === 'change' && bounded ? 1 - (atLeast * ratio) / high : undefined,
+  };
+}
+
+export function verdictOf({ comparisons, problems }: Evidence): GateVerdict {
+  const verdicts = comparisons.map(({ verdict }) => verdict);
+  if (verdicts.includes('regression') || problems.some(({ kind }) => kind === 'failed')) return 'regression';
+  return verdicts.length === 0 || verdicts.includes('inconclusive') || problems.length > 0
+    ? 'inconclusive'
+    : 'pass';
+}
+
+export function siteOf({ scenario, workload, threads, params }: Site): Site {
+  return { scenario, workload, threads, params };
+}
+
+export function changeClaim(site: Site, subject: string, of: string, threshold: number): Claim {
+  return { ...siteOf(site), kind: 'change', metric: 'throughput', subject, of, atLeast: 1 - threshold };
+}
+
+export function floorClaim(
+  site: Site,
+  subject: string,
+  of: string,
+  { metric, atLeast, atMost }: Floor,
+): Claim {
+  return { ...siteOf(site), kind: 'floor', metric, subject, of, atLeast, atMost };
+}
+
+/** Whether a floor of the site's scenario holds for its workload and thread count. */
+export function applies(floor: Floor, site: Site): boolean {
+  return (
+    (floor.threads ?? site.threads) === site.threads &&
+    (floor.workload ?? workloadOf(site)) === workloadOf(site)
+  );
+}
+
+/** `the floor on lockfree-map against mutex-map at 2 threads`. */
+export function describeFloor({ subject = 'each subject', of, metric, threads }: Floor): string {
+  return `the ${metric} floor on ${subject} against ${of}${threads === undefined ? '' : ` (threads: ${threads})`}`;
+}

@@ -1,0 +1,163 @@
+// A gate's result as a document, and as JUnit XML.
+import { countOf } from '../base/words.js';
+import type { GateComparison, GateResult, GateVerdict, Problem, Site } from '../gate/result.js';
+import { describeMachine, describePlace } from '../results/results.js';
+import type { Block, Document, Item } from './document.js';
+import { renderMarkdown } from './formats/markdown.js';
+import { renderTable } from './formats/table.js';
+import { type JunitCase, renderJunit } from './junit.js';
+import { formatFigure, formatNumber, formatPercent } from './numbers.js';
+import { type Screen, screenOf, type Tone } from './screen.js';
+
+const TONES: Record<GateVerdict, Tone> = { pass: 'good', regression: 'bad', inconclusive: 'warn' };
+const METRICS = { throughput: 'throughput', p50: 'p50', p99: 'p99', p999: 'p99.9', max: 'max latency' };
+const MOST_FRAMES = 5;
+
+function describeSite(site: Site): string {
+  const { style, bufferSize, maxBuffers = 1 } = site.params ?? {};
+  if (bufferSize === undefined) return describePlace(site);
+  return `${describePlace({ ...site, threads: undefined })}, ${style} ${formatNumber(bufferSize)} B × ${formatNumber(maxBuffers)}`;
+}
+
+function describeClaim({ subject, of, metric, reference }: GateComparison): string {
+  const figure = metric === 'throughput' ? '' : `${METRICS[metric]} of `;
+  return `${figure}${subject} / ${of}${reference ? `, each relative to ${reference}` : ''}`;
+}
+
+// A decision can rest on the third decimal.
+function ratio(value: number): string {
+  return value >= 0.1 && value < 10 ? formatNumber(value, 3) : formatFigure(value);
+}
+
+function isBounded({ high }: GateComparison): boolean {
+  return high < Number.MAX_VALUE;
+}
+
+function describeInterval(comparison: GateComparison): string {
+  return isBounded(comparison) ? `${ratio(comparison.low)} to ${ratio(comparison.high)}` : 'too few samples';
+}
+
+function describeBounds({ atLeast, atMost }: GateComparison): string {
+  const bound = (sign: string, value?: number) =>
+    value === undefined ? [] : [`${sign} ${Number(value.toPrecision(6))}`];
+  return [...bound('≥', atLeast), ...bound('≤', atMost)].join(', ');
+}
+
+function explain(comparison: GateComparison): string {
+  const { verdict, kind, detectable, samples } = comparison;
+  const figures = `the ratio is ${ratio(comparison.ratio)} (${describeInterval(comparison)}), and must be ${describeBounds(comparison)}.`;
+  if (verdict === 'pass') return figures;
+  if (verdict === 'regression') {
+    return kind === 'change'
+      ? `throughput fell by ${formatPercent(1 - comparison.ratio)}: ${figures}`
+      : `a floor is broken: ${figures}`;
+  }
+  if (!isBounded(comparison))
+    return `with ${countOf(samples, 'sample')}, even the largest change could not have been seen.`;
+  return detectable === undefined
+    ? figures
+    : `${figures} The smallest slow-down that it could have seen is ${formatPercent(detectable)}.`;
+}
+
+function headline({ verdict, comparisons, problems, mode }: GateResult): string {
+  const among = (wanted: GateVerdict) =>
+    `${comparisons.filter((each) => each.verdict === wanted).length} of ${countOf(comparisons.length, 'comparison')}`;
+  if (verdict === 'pass') return `Pass: ${among('pass')} held.`;
+  if (problems.some(({ kind }) => kind === 'failed')) return 'Regression: a subject failed.';
+  if (verdict === 'regression') return `Regression: ${among('regression')} failed.`;
+  if (problems.length > 0)
+    return `Inconclusive: ${comparisons.length === 0 ? 'nothing' : 'not everything'} could be compared.`;
+  const remedy =
+    mode === 'live' ? 'Give it more --time' : 'Record more --runs, compare live with --base and --head';
+  return `Inconclusive: ${among('inconclusive')} could not be decided. ${remedy}, or widen --threshold.`;
+}
+
+function nameOf(problem: Problem): string | undefined {
+  const { scenario, subject } = problem;
+  return (
+    [scenario && describeSite({ ...problem, scenario }), subject].filter(Boolean).join(', ') || undefined
+  );
+}
+
+function titleOf(comparison: GateComparison): string {
+  return `${describeSite(comparison)}, ${describeClaim(comparison)}`;
+}
+
+function tableOf({ comparisons, mode }: GateResult): Block[] {
+  if (comparisons.length === 0) return [];
+  const figures = ['Ratio', 'Interval', 'Must be', mode === 'live' ? 'Pairs' : 'Runs'];
+  const columns = [
+    { title: 'Workload', key: true },
+    { title: 'Compared', key: true },
+    ...figures.map((title) => ({ title, align: 'right' as const })),
+    { title: 'Verdict' },
+  ];
+  const rows = comparisons.map((each) => [
+    describeSite(each),
+    describeClaim(each),
+    ratio(each.ratio),
+    describeInterval(each),
+    describeBounds(each),
+    formatNumber(each.samples),
+    { text: each.verdict, tone: TONES[each.verdict] },
+  ]);
+  return [{ kind: 'table', table: { columns, rows } }];
+}
+
+function composeGate(result: GateResult): Document {
+  const { verdict, comparisons, problems, notes, confidence, seconds, seed, system } = result;
+  const items: Item[] = [
+    ...problems.map(
+      (problem): Item => ({
+        term: nameOf(problem),
+        text: problem.message,
+        tone: problem.kind === 'failed' ? 'bad' : 'warn',
+        details: problem.stack?.split('\n').filter(Boolean).slice(0, MOST_FRAMES),
+      }),
+    ),
+    ...comparisons
+      .filter((each) => each.verdict !== 'pass')
+      .map((each) => ({ term: titleOf(each), text: explain(each), tone: TONES[each.verdict] })),
+    ...notes.map((text) => ({ text })),
+  ];
+  const facts = [
+    describeMachine(system),
+    ...(seed === undefined ? [] : [`seed ${seed}`]),
+    `${formatNumber(seconds, 1)} s`,
+  ];
+  const method = `The intervals hold together with ${formatPercent(confidence)} confidence. Measured on ${facts.join('; ')}.`;
+  const blocks: Block[] = [
+    ...tableOf(result),
+    ...(items.length > 0 ? [{ kind: 'list', items } as const] : []),
+    ...(comparisons.length > 0 ? [{ kind: 'text', text: method, tone: 'dim' } as const] : []),
+    { kind: 'text', text: headline(result), tone: TONES[verdict] },
+  ];
+  return { sections: [{ title: `Performance gate: ${verdict}`, blocks }] };
+}
+
+export function gateText(result: GateResult, screen: Screen = screenOf()): string {
+  return renderTable(composeGate(result), screen);
+}
+
+export function gateMarkdown(result: GateResult): string {
+  return renderMarkdown(composeGate(result));
+}
+
+/** What is undecided is an error, not a skip: a CI page must not show it as green. */
+export function gateJunit({ comparisons, problems }: GateResult): string {
+  const outcomes = { pass: 'pass', regression: 'failure', inconclusive: 'error' } as const;
+  const cases: JunitCase[] = [
+    ...comparisons.map((each) => ({
+      name: titleOf(each),
+      outcome: outcomes[each.verdict],
+      message: `${each.verdict}: ${explain(each)}`,
+    })),
+    ...problems.map((problem) => ({
+      name: nameOf(problem) ?? 'results',
+      outcome: 'error' as const,
+      message: problem.message,
+      details: problem.stack,
+    })),
+  ];
+  return renderJunit('threadmill gate', [{ name: 'gate', cases }]);
+}

@@ -1,4 +1,5 @@
 import { assertPlain, type Cells, type Plain } from '../memory/cells.js';
+import { packedKey } from '../memory/packed-key.js';
 import { fromInline, isInline, isInlineKey } from '../memory/word.js';
 
 /** A hash function of your own. It must give equal keys the same 32-bit integer on every thread. */
@@ -13,12 +14,17 @@ export function hashInteger(integer: number, seed: number): number {
 
 function absorb(hash: number, word: number): number {
   const mixed = Math.imul(hash ^ word, 0xcc9e2d51);
-  return (mixed ^ (mixed >>> 15)) + (hash >>> 3);
+  return ((mixed ^ (mixed >>> 15)) + (hash >>> 3)) | 0;
 }
 
 function hashString(text: string, seed: number): number {
   const { length } = text;
   let hash = seed ^ length;
+  if (packedKey.pack(text)) {
+    const { words } = packedKey;
+    for (let index = 0; 4 * index < length; index++) hash = absorb(hash, words[index]);
+    return hashInteger(hash, seed);
+  }
   let at = 0;
   for (; at + 1 < length; at += 2) hash = absorb(hash, text.charCodeAt(at) | (text.charCodeAt(at + 1) << 16));
   return hashInteger(at < length ? absorb(hash, text.charCodeAt(at)) : hash, seed);

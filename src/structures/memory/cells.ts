@@ -5,6 +5,7 @@
 // Plain accesses are enough: a cell is written once, before the atomic operation that publishes
 // its word, and is never changed.
 import type { Heap } from './heap.js';
+import { packedKey } from './packed-key.js';
 import { isNarrow, Strings } from './strings.js';
 import { fromInline, isCell, isInline, isInlineKey, isInlineValue, toInline } from './word.js';
 
@@ -101,7 +102,14 @@ export class Cells {
 
   /** Whether a key's cell holds `key`, whose hash is `hash`. */
   holdsKey(cell: number, key: Plain, hash: number): boolean {
-    if (this.hashOf(cell) !== hash) return false;
+    const { words } = this;
+    const at = cell >> 2;
+    if (words[at + HASH] !== hash) return false;
+    if (typeof key !== 'string' || key !== packedKey.text) return this.holds(cell, key);
+    return words[at] === ((key.length << 2) | NARROW_STRING) && packedKey.isAt(words, at + PAYLOAD / 4);
+  }
+
+  private holds(cell: number, key: Plain): boolean {
     const header = this.words[cell >> 2];
     const kind = header & 3;
     const start = cell + PAYLOAD;

@@ -2,8 +2,9 @@
 //
 // The handle shields the root table in its thread slot, as a hazard pointer does, and leaves the
 // shield up between operations. That keeps the table's memory from being freed, and nothing else is
-// needed: this path follows no pointer, and every slot of a table that has been replaced is frozen
+// needed: small integers lead to no other block, and every slot of a table that has been replaced is frozen
 // or sealed. Whatever it cannot decide, it leaves to the pinned path, which moves the shield.
+import type { Cells, Plain } from '../../memory/cells.js';
 import type { ThreadSlot } from '../../memory/thread-slot.js';
 import { EMPTY, isCell, isPresent, MARK, TOMBSTONE, toInline } from '../../memory/word.js';
 import { hashInteger } from '../hash.js';
@@ -54,6 +55,26 @@ export class InlinePath {
       const seen = words[slots + offset] || Atomics.load(words, slots + offset);
       if (seen === word) return Atomics.load(words, slots + offset + VALUE);
       if ((seen & ~MARK) === EMPTY) return seen;
+    }
+  }
+
+  /**
+   * The value word of a key that has a cell, or UNDECIDED. The caller is pinned, but has not read
+   * the root, so only a slot whose value is not frozen is known to have a key that is not retired.
+   */
+  readCellKey(cells: Cells, key: Plain, hash: number): number {
+    const { words, slots } = this;
+    if (slots === 0) return UNDECIDED;
+    for (let offset = homeOf(hash, this.bits); ; offset = (offset + 2) & this.mask) {
+      // A plain read, as in `read`. Loading a value that was written orders the reads of the key's cell.
+      const seen = words[slots + offset] || Atomics.load(words, slots + offset);
+      if ((seen & ~MARK) === EMPTY) return seen;
+      if ((seen & MARK) !== 0 || !isCell(seen)) continue;
+      // Takes effect here, if this is the key's slot.
+      const value = Atomics.load(words, slots + offset + VALUE);
+      if (!isPresent(value)) continue;
+      if ((value & MARK) !== 0) return UNDECIDED;
+      if (cells.holdsKey(seen, key, hash)) return value;
     }
   }
 

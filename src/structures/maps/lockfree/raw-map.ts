@@ -142,7 +142,8 @@ export class RawMap {
     const hash = this.hash.of(key);
     this.epochs.enter();
     try {
-      return this.load(this.readPinned(key, hash), loan);
+      const word = isInlineKey(key) ? this.inline.read(key) : this.inline.readCellKey(this.cells, key, hash);
+      return this.load((word & MARK) === 0 ? word : this.readPinned(key, hash), loan);
     } finally {
       this.epochs.leave();
     }

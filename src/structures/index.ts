@@ -19,6 +19,7 @@ export {
 } from './maps/lockfree/lock-free-set.js';
 export type { MapGuard } from './maps/lockfree/map-guard.js';
 export type { MapStats } from './maps/options.js';
+export * from './maps/ordered/index.js';
 export type { Plain } from './memory/cells.js';
 export { Heap, type HeapStats, type SharedHeap } from './memory/heap.js';
 export type { HeapOptions } from './memory/layout.js';

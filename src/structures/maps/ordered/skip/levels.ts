@@ -1,0 +1,178 @@
+// The links of a skip list: searching them, and putting towers in and out. The caller is pinned.
+import type { Cells, Plain } from '../../../memory/cells.js';
+import { raiseTo } from '../../../memory/watermark.js';
+import { isPresent, MARK } from '../../../memory/word.js';
+import type { Epochs } from '../../../reclaim/epochs.js';
+import type { StripedCounter } from '../../striped-counter.js';
+import { compareToWord, type Probe } from '../key-order.js';
+import { HEIGHT_MASK, KEY, linkOf, ONE_CLAIM, SHAPE, TALLEST, VALUE } from './tower.js';
+
+/** Counters: links made and removed above the bottom level, and towers removed before they were built. */
+export const RAISED = 1;
+export const LOWERED = 2;
+export const ABANDONED = 3;
+
+export class Levels {
+  /** For each level, the towers on either side of the gap that `locate` found. */
+  readonly before: number[] = [];
+  readonly after: number[] = [];
+  private readonly words: Int32Array;
+
+  constructor(
+    private readonly epochs: Epochs,
+    private readonly cells: Cells,
+    private readonly counter: StripedCounter,
+    readonly head: number,
+    maxHeight: number,
+  ) {
+    this.words = epochs.heap.words;
+    for (let level = 0; level < maxHeight; level++) {
+      this.before.push(0);
+      this.after.push(0);
+    }
+  }
+
+  /** A plain read is enough: a search may start at any level, and a higher one is only quicker. */
+  private get tallest(): number {
+    return this.words[(this.head >> 2) + TALLEST];
+  }
+
+  compare(probe: Probe, tower: number): number {
+    return compareToWord(this.cells, probe, this.words[(tower >> 2) + KEY]);
+  }
+
+  valueAt(tower: number): number {
+    return Atomics.load(this.words, (tower >> 2) + VALUE);
+  }
+
+  heightOf(tower: number): number {
+    return this.words[(tower >> 2) + SHAPE] & HEIGHT_MASK;
+  }
+
+  /** The tower after `tower` at the bottom level, or 0. */
+  next(tower: number): number {
+    return Atomics.load(this.words, linkOf(tower, 0)) & ~MARK;
+  }
+
+  /** A tower that holds `key`, or 0. If it is dead, the key was absent at some time in this call. Writes nothing. */
+  find(key: Plain): number {
+    const { words } = this;
+    let left = this.head;
+    let right = 0;
+    for (let level = Math.max(1, this.tallest) - 1; level >= 0; level--) {
+      // An absent key is read here, at the bottom level, or just before `left` was unlinked.
+      let tower = Atomics.load(words, linkOf(left, level)) & ~MARK;
+      while (tower !== 0 && tower !== right) {
+        const order = this.compare(key, tower);
+        if (order < 0) right = tower;
+        if (order === 0 && (level === 0 || isPresent(this.valueAt(tower)))) return tower;
+        // Above the bottom, a dead tower says nothing: the key may have a new one by now.
+        if (order <= 0) break;
+        const link = Atomics.load(words, linkOf(tower, level));
+        if ((link & MARK) === 0) left = tower;
+        tower = link & ~MARK;
+      }
+    }
+    return 0;
+  }
+
+  /**
+   * Finds the gap just before `probe`, or just `past` it, at the lowest `height` levels or more, and
+   * unlinks the marked towers on the way. The two sides of each gap were neighbours during the call.
+   */
+  locate(probe: Probe, past: boolean, height: number): void {
+    while (!this.tryLocate(probe, past ? 0 : 1, Math.max(height, this.tallest)));
+  }
+
+  /** Links a new tower into the gap that `locate` found at the bottom level. */
+  tryInsert(tower: number): boolean {
+    const { words, after } = this;
+    for (let level = this.heightOf(tower) - 1; level >= 0; level--)
+      words[linkOf(tower, level)] = after[level];
+    // An insert takes effect here.
+    return this.tryLink(tower, 0);
+  }
+
+  /** Links the upper levels of a tower that `tryInsert` has just published. */
+  raise(key: Plain, tower: number): void {
+    const height = this.heightOf(tower);
+    if (height === 1) return;
+    if (height > this.tallest) raiseTo(this.words, (this.head >> 2) + TALLEST, height);
+    let built = 1;
+    while (built < height && this.raiseOne(key, tower, built)) built++;
+    this.counter.add(built - 1, RAISED);
+    if (built < height) {
+      this.counter.add(1, ABANDONED);
+      this.endClaims(tower, height - built);
+    }
+    // A remover may have swept a level just before the tower arrived there.
+    if (!isPresent(this.valueAt(tower))) this.bury(key, tower);
+  }
+
+  /** Marks every link of a dead tower. Any number of threads may do so at once. */
+  mark(tower: number): void {
+    for (let level = this.heightOf(tower) - 1; level >= 0; level--) {
+      Atomics.or(this.words, linkOf(tower, level), MARK);
+    }
+  }
+
+  /** Takes a dead tower out of every level that it is in. */
+  bury(key: Plain, tower: number): void {
+    this.mark(tower);
+    this.locate(key, false, this.heightOf(tower));
+  }
+
+  private tryLocate(probe: Probe, leastOrder: number, height: number): boolean {
+    const { words } = this;
+    let left = this.head;
+    for (let level = height - 1; level >= 0; level--) {
+      let tower = Atomics.load(words, linkOf(left, level));
+      if ((tower & MARK) !== 0) return false;
+      while (tower !== 0) {
+        const link = Atomics.load(words, linkOf(tower, level));
+        if ((link & MARK) === 0) {
+          if (this.compare(probe, tower) < leastOrder) break;
+          left = tower;
+        } else if (!this.tryUnlink(left, tower, link & ~MARK, level)) return false;
+        tower = link & ~MARK;
+      }
+      this.before[level] = left;
+      this.after[level] = tower;
+    }
+    return true;
+  }
+
+  /** Returns false if the tower was marked first. */
+  private raiseOne(key: Plain, tower: number, level: number): boolean {
+    const { words } = this;
+    const own = linkOf(tower, level);
+    for (; ; this.locate(key, false, level + 1)) {
+      const link = Atomics.load(words, own);
+      const right = this.after[level];
+      if ((link & MARK) !== 0) return false;
+      // That is the key's previous tower. Behind this one, no search would reach it to unlink it.
+      if (right !== 0 && this.compare(key, right) === 0) continue;
+      if (link !== right && Atomics.compareExchange(words, own, link, right) !== link) return false;
+      if (this.tryLink(tower, level)) return true;
+    }
+  }
+
+  private tryLink(tower: number, level: number): boolean {
+    const right = this.after[level];
+    return Atomics.compareExchange(this.words, linkOf(this.before[level], level), right, tower) === right;
+  }
+
+  private tryUnlink(left: number, tower: number, right: number, level: number): boolean {
+    if (Atomics.compareExchange(this.words, linkOf(left, level), tower, right) !== tower) return false;
+    if (level > 0) this.counter.add(1, LOWERED);
+    this.endClaims(tower, 1);
+    return true;
+  }
+
+  private endClaims(tower: number, count: number): void {
+    const claims = Atomics.sub(this.words, (tower >> 2) + SHAPE, count * ONE_CLAIM) & ~HEIGHT_MASK;
+    if (claims !== count * ONE_CLAIM) return;
+    this.epochs.retireWord(this.words[(tower >> 2) + KEY]);
+    this.epochs.retirePinned(tower, false);
+  }
+}

@@ -1,0 +1,193 @@
+import { dispose } from '../disposable.js';
+import { assertPlain, type Cells, type Plain } from '../memory/cells.js';
+import { EMPTY, isPresent, TOMBSTONE } from '../memory/word.js';
+import type { Epochs } from '../reclaim/epochs.js';
+import type { Codec } from './codec.js';
+import { ABORT, ConcurrentMap, type Decide, REMOVE } from './concurrent-map.js';
+import { ABSENT, ANYTHING, meets, PRESENT } from './lockfree/expectation.js';
+import { type MapStats, memoryStats } from './options.js';
+
+// A removal is the way out of a full heap, so it tries this many times as often as an insert.
+const REMOVAL_PATIENCE = 16;
+
+/** @internal A lock-free structure of linked blocks that maps keys to value words. */
+export interface WordIndex {
+  readonly epochs: Epochs;
+  readonly cells: Cells;
+  readonly size: number;
+  /** The key's value word, which is not present if the key is absent. The caller is pinned. */
+  read(key: Plain): number;
+  /**
+   * Writes `next`, a value word or TOMBSTONE, if the current value meets `expected`. Returns that
+   * current value either way, and retires it if it was replaced. If it throws, no entry changed.
+   * The caller is pinned.
+   */
+  write(key: Plain, next: number, expected: number): number;
+  /** Called after a write, once its pin has ended. */
+  afterWrite?(): void;
+  counters(): Record<string, number>;
+}
+
+/** A map whose every operation pins, and then works on a `WordIndex`. */
+export abstract class PinnedMap<K extends Plain = Plain, V = Plain> extends ConcurrentMap<K, V> {
+  /** @internal */
+  protected constructor(
+    /** @internal */
+    protected readonly index: WordIndex,
+    codec: Codec<V> | undefined,
+  ) {
+    super(codec);
+  }
+
+  get size(): number {
+    return this.index.size;
+  }
+
+  get(key: K): V | undefined {
+    return this.decodeFound(this.find(key, true));
+  }
+
+  override has(key: K): boolean {
+    return this.find(key, false) !== undefined;
+  }
+
+  insert(key: K, value: V): V | undefined {
+    return this.decodeFound(this.exchange(key, this.encode(value), ANYTHING, true));
+  }
+
+  override set(key: K, value: V): this {
+    this.exchange(key, this.encode(value), ANYTHING, false);
+    return this;
+  }
+
+  override tryInsert(key: K, value: V): boolean {
+    return this.exchange(key, this.encode(value), ABSENT, false) === undefined;
+  }
+
+  override replace(key: K, value: V): V | undefined {
+    return this.decodeFound(this.exchange(key, this.encode(value), PRESENT, true));
+  }
+
+  remove(key: K): V | undefined {
+    return this.decodeFound(this.exchange(key, undefined, ANYTHING, true));
+  }
+
+  override delete(key: K): boolean {
+    return this.exchange(key, undefined, ANYTHING, false) !== undefined;
+  }
+
+  stats(): MapStats {
+    const memory = memoryStats(this.index.epochs);
+    return { size: this.size, ...memory, counters: { ...this.index.counters(), ...memory.counters } };
+  }
+
+  /** As `Epochs.recover`. */
+  recover(owner: number): number {
+    return this.index.epochs.recover(owner);
+  }
+
+  close(): void {
+    this.index.epochs.close();
+  }
+
+  [dispose](): void {
+    this.index.epochs[dispose]();
+  }
+
+  protected modify(key: K, decide: Decide<V>): V | undefined {
+    assertPlain('key', key);
+    const { index } = this;
+    for (let attempt = 0; ; ) {
+      let next: Plain | undefined;
+      let answered = false;
+      let failure: unknown;
+      // The pin keeps a cell's address from standing for another value before the write.
+      index.epochs.enter();
+      try {
+        const word = index.read(key);
+        const current = this.decodeFound(this.load(word, true));
+        const answer = decide(current);
+        if (answer === ABORT || (answer === REMOVE && current === undefined)) return current;
+        if (answer !== REMOVE) next = this.encode(answer);
+        answered = true;
+        const expected = isPresent(word) ? word : ABSENT;
+        if (meets(this.write(key, next, expected), expected)) return current;
+        continue;
+      } catch (thrown) {
+        if (!answered) throw thrown;
+        failure = thrown;
+      } finally {
+        this.endWrite();
+      }
+      this.relieve(failure, attempt++, next === undefined);
+    }
+  }
+
+  /** @internal Runs `work` pinned, and again if it runs out of memory and some can be freed. */
+  protected writing<T>(removes: boolean, work: () => T): T {
+    for (let attempt = 0; ; attempt++) {
+      let failure: unknown;
+      this.index.epochs.enter();
+      try {
+        return work();
+      } catch (thrown) {
+        failure = thrown;
+      } finally {
+        this.endWrite();
+      }
+      this.relieve(failure, attempt, removes);
+    }
+  }
+
+  private decodeFound(stored: Plain | undefined): V | undefined {
+    return stored === undefined ? undefined : this.decode(stored);
+  }
+
+  /** What a value word holds. Where it is not `wanted`, 0 stands for any value, which saves a copy. */
+  private load(word: number, wanted: boolean): Plain | undefined {
+    if (!isPresent(word)) return undefined;
+    return wanted ? this.index.cells.load(word) : 0;
+  }
+
+  private find(key: Plain, wanted: boolean): Plain | undefined {
+    assertPlain('key', key);
+    const { index } = this;
+    index.epochs.enter();
+    try {
+      return this.load(index.read(key), wanted);
+    } finally {
+      index.epochs.leave();
+    }
+  }
+
+  private exchange(
+    key: Plain,
+    value: Plain | undefined,
+    expected: number,
+    wanted: boolean,
+  ): Plain | undefined {
+    assertPlain('key', key);
+    return this.writing(value === undefined, () => this.load(this.write(key, value, expected), wanted));
+  }
+
+  private write(key: Plain, value: Plain | undefined, expected: number): number {
+    const { index } = this;
+    let unpublished = value === undefined ? TOMBSTONE : index.cells.store(value);
+    try {
+      const previous = index.write(key, unpublished, expected);
+      if (meets(previous, expected)) unpublished = EMPTY;
+      return previous;
+    } finally {
+      index.cells.free(unpublished);
+    }
+  }
+
+  private endWrite(): void {
+    this.index.epochs.leave();
+    this.index.afterWrite?.();
+  }
+
+  private relieve(failure: unknown, attempt: number, removes: boolean): void {
+    this.index.epochs.relieve(failure, removes ? Math.floor(attempt / REMOVAL_PATIENCE) : attempt);
+  }
+}

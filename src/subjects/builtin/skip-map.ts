@@ -1,0 +1,21 @@
+import {
+  type SharedSkipMap,
+  SkipMap,
+  type SkipMapOptions,
+} from '../../structures/maps/ordered/skip/skip-map.js';
+import { defineSubject, type MapKey, type MapValue } from '../contract/index.js';
+import { heapSettings } from '../heap-settings.js';
+
+export default defineSubject<SharedSkipMap<MapKey, MapValue>>({
+  name: 'skip-map',
+  kind: 'map',
+  description: 'SkipMap: a lock-free skip list, ordered',
+  create: (context) =>
+    SkipMap.create<MapKey, MapValue>({
+      ...heapSettings(context),
+      maxHeight: context.purpose === 'check' ? 3 : undefined,
+      seed: context.seed,
+      ...(context.options as SkipMapOptions<MapValue>),
+    }).shared,
+  attach: (shared, { thread }) => SkipMap.attach(shared, { owner: thread }),
+});

@@ -1,13 +1,20 @@
 // Imports a user's module, whatever its language and the layout around it. Works in any thread.
-import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { createRequire, register } from 'node:module';
+import { dirname, join, relative, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { fileError, InputError, messageOf } from '../base/errors.js';
+import { subjectFrames } from './frames.js';
+import { isEsModule } from './module-style.js';
 
 /** What a module exports. For CommonJS, `default` is `module.exports`. */
 export type ModuleExports = Record<string, unknown>;
 
-const TYPESCRIPT = /\.[cm]?tsx?$/i;
+type Loader = (path: string) => Promise<ModuleExports>;
+
+const SOURCE_FILE = /\.[cm]?[jt]sx?$/;
+const WRONG_LOADER =
+  /^(ERR_)?MODULE_NOT_FOUND$|^ERR_(UNKNOWN_FILE|UNSUPPORTED_|REQUIRE_|IMPORT_A|PACKAGE_PATH)/;
 
 /** Refuses a path that is not a file. `name` is the path as the user wrote it. */
 export function assertFile(path: string, name: string): void {
@@ -24,24 +31,116 @@ export function assertFile(path: string, name: string): void {
  */
 export async function importModule(path: string, name = path): Promise<ModuleExports> {
   assertFile(path, name);
+  if (!SOURCE_FILE.test(path)) {
+    throw new InputError('this is not a module. Its name must end in .js, .mjs, .cjs, .ts, .mts or .cts.', {
+      file: name,
+    });
+  }
   process.setSourceMapsEnabled(true);
-  const url = pathToFileURL(resolve(path)).href;
+  const file = realpathSync(path);
+  const failures: unknown[] = [];
+  for (const load of loadersFor(file)) {
+    try {
+      return withoutInterop(await load(file));
+    } catch (thrown) {
+      // The module's own code threw, and would do so again.
+      if (!mayLoadOtherwise(thrown)) throw loadError([thrown], file, name);
+      failures.push(thrown);
+    }
+  }
+  throw loadError(failures, file, name);
+}
+
+// Node's own loader goes first where it can: it starts at once, and runs the code as it will be shipped.
+function loadersFor(file: string): Loader[] {
+  const writtenAsEsm =
+    !/\.c[jt]s$/.test(file) && (/\.m[jt]s$/.test(file) || isEsModule(readFileSync(file, 'utf8')));
+  const compiled = writtenAsEsm ? [importCompiled, requireCompiled] : [requireCompiled, importCompiled];
+  const native = /\.[cm]js$/.test(file) || (file.endsWith('.js') && writtenAsEsm === inModulePackage(file));
+  return native ? [(path) => import(pathToFileURL(path).href), ...compiled] : compiled;
+}
+
+function nearest(name: string, file: string): string | undefined {
+  const folder = dirname(file);
+  if (folder === file) return undefined;
+  return existsSync(join(folder, name)) ? join(folder, name) : nearest(name, folder);
+}
+
+function inModulePackage(file: string): boolean {
+  const manifest = nearest('package.json', file);
+  return manifest !== undefined && /"type"\s*:\s*"module"/.test(readFileSync(manifest, 'utf8'));
+}
+
+let requireHooks: Promise<void> | undefined;
+let importHooks: Promise<void> | undefined;
+
+// tsx looks for tsconfig.json from the current folder, but the one that counts is beside the module.
+async function withTsconfigOf(file: string, install: () => unknown): Promise<void> {
+  const chosen = process.env.TSX_TSCONFIG_PATH;
+  const tsconfig = chosen ?? nearest('tsconfig.json', file);
+  if (tsconfig) process.env.TSX_TSCONFIG_PATH = tsconfig;
   try {
-    return withoutInterop(await (TYPESCRIPT.test(path) ? importCompiled(url) : import(url)));
-  } catch (thrown) {
-    throw new InputError(`cannot load: ${messageOf(thrown)}`, { file: name });
+    await install();
+  } finally {
+    if (chosen === undefined) delete process.env.TSX_TSCONFIG_PATH;
   }
 }
 
-let compilerReady: Promise<void> | undefined;
+function hookRequire(file: string): Promise<void> {
+  requireHooks ??= withTsconfigOf(file, async () => (await import('tsx/cjs/api')).register());
+  return requireHooks;
+}
 
-async function importCompiled(url: string): Promise<ModuleExports> {
-  compilerReady ??= (async () => {
-    (await import('tsx/cjs/api')).register();
-    (await import('tsx/esm/api')).register();
-  })();
-  await compilerReady;
-  return import(url);
+async function requireCompiled(file: string): Promise<ModuleExports> {
+  await hookRequire(file);
+  const require = createRequire(file);
+  delete require.cache[file];
+  return { default: require(file) };
+}
+
+async function importCompiled(file: string): Promise<ModuleExports> {
+  await hookRequire(file);
+  importHooks ??= withTsconfigOf(file, async () => {
+    const tsx = await import('tsx/esm/api');
+    // The hook that is registered first is asked last, so tsx sees its answer.
+    register('./format-hook.js', import.meta.url);
+    tsx.register({ tsconfig: process.env.TSX_TSCONFIG_PATH });
+  });
+  await importHooks;
+  // Node remembers a failed import by its URL, so a second try at JavaScript needs another.
+  return import(pathToFileURL(file).href + (file.endsWith('js') ? '?compiled' : ''));
+}
+
+function mayLoadOtherwise(thrown: unknown): boolean {
+  const { name, code = '', message } = Object(thrown) as NodeJS.ErrnoException;
+  const missesCommonJs = /^(require|module|exports|__dirname|__filename) is not defined/.test(message);
+  return (
+    name === 'SyntaxError' || WRONG_LOADER.test(code) || missesCommonJs || /^Transform failed/.test(message)
+  );
+}
+
+function loadError(failures: unknown[], file: string, name: string): InputError {
+  // Of the loaders, only the compiler says on which line a syntax error is.
+  for (const failure of failures) {
+    const [, path, line, cause] = /^(.+):(\d+):\d+: ERROR: (.*)/m.exec(messageOf(failure)) ?? [];
+    if (!cause || cause.includes('"cjs" output format')) continue;
+    // The compiler reports a .mjs or .cjs file as .js.
+    return new InputError(`syntax error: ${cause}`, {
+      file: path === file.replace(/\.[cm]js$/, '.js') || path === file ? name : relative('.', path),
+      line: Number(line),
+    });
+  }
+  // Where Node's own loader failed, the next one's failure says more: it got further.
+  const failure = failures.at(-2) ?? failures[0];
+  const cause = messageOf(failure)
+    .replace(/\nRequire stack:[\s\S]*/, '')
+    .replaceAll(process.cwd() + sep, '');
+  const frames =
+    failure instanceof Error && !mayLoadOtherwise(failure) ? subjectFrames(failure.stack ?? '') : '';
+  return new InputError(
+    `cannot load: ${cause}${frames.replace(/^(?=.)/gm, '\n  ').replaceAll('\n\n', '\n')}`,
+    { file: name },
+  );
 }
 
 // A module that was compiled from ESM to CommonJS arrives wrapped in a second `default`.

@@ -17,7 +17,7 @@ const REQUIRED: Record<SubjectKind, string[][]> = {
 
 const OPTIONAL: Record<SubjectKind, string[]> = {
   map: ['has', 'tryInsert', 'replace', 'getOrInsert', 'update', 'compareAndSet', 'range', 'extend', 'batch'],
-  allocator: ['begin', 'append', 'finalize', 'send', 'receive'],
+  allocator: ['releaseAll', 'begin', 'append', 'finalize', 'send', 'receive'],
   queue: [],
   custom: [],
 };

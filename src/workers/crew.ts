@@ -102,23 +102,28 @@ function forLoading({ hangMs = 0, signal }: WatchOptions): WatchOptions {
   return { hangMs: Math.max(hangMs, DEFAULT_HANG_MS), signal };
 }
 
-/** Asks subjects what they are, in a worker, so that none of their code runs on this thread. */
+/** Asks subjects what they are, in workers, so that none of their code runs on this thread. */
 export async function describeSubjects(
   refs: readonly SubjectRef[],
   options: WatchOptions = {},
 ): Promise<SubjectInfo[]> {
-  const host = new Thread<HostApi>(HOST);
+  const infos: SubjectInfo[] = [];
+  let host: Thread<HostApi> | undefined;
   try {
-    const infos: SubjectInfo[] = [];
     for (const ref of refs) {
+      host ??= new Thread<HostApi>(HOST);
       const info = await watch(host.call('load', [ref]), [host], forLoading(options)).catch((thrown) => {
         if (!(thrown instanceof WorkerFault)) throw thrown;
         throw new InputError(`cannot load: ${thrown.message}`, { file: ref.written });
       });
       infos.push(info);
+      if (ref.builtin) continue;
+      // An adapter may leave timers behind, or a compiler that is set up for its own project.
+      await host.stop();
+      host = undefined;
     }
     return infos;
   } finally {
-    await host.stop();
+    await host?.stop();
   }
 }

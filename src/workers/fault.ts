@@ -1,8 +1,7 @@
 // Errors, as they cross from a worker to the thread that started it.
-import { relative } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
 import { InputError, messageOf } from '../base/errors.js';
+import { subjectFrames } from '../subjects/frames.js';
 
 /** How a subject failed. `invalid`: it gave an answer that no correct structure could give. */
 export type FaultKind = 'throw' | 'exit' | 'hang' | 'invalid';
@@ -58,24 +57,4 @@ export function unpackError({ kind, message, stack }: PackedError, place: FaultP
   if (kind === 'input') return new InputError(message);
   if (kind === 'invalid') return new WorkerFault(kind, message, place);
   return new WorkerFault(kind, `threw ${message}`, place, stack && subjectFrames(stack));
-}
-
-const OWN_FRAME = /\/(?:src|dist)\/(?:workers|bench|check|subjects\/load)[/.]/;
-const PACKAGE_FOLDER = fileURLToPath(new URL('../..', import.meta.url));
-
-/** The frames of a stack that are in the subject, with paths relative to the current folder. */
-export function subjectFrames(stack: string): string {
-  return stack
-    .split('\n')
-    .filter((line) => /^\s+at /.test(line) && !/[( ]node:/.test(line))
-    .map((line) => line.trim().replace(/file:\/\/[^)]*?(?=(?:\?[^:]*)?:\d+:\d+)(?:\?[^:]*)?/, urlToPath))
-    .filter((line) => !(line.includes(PACKAGE_FOLDER) && OWN_FRAME.test(line)))
-    .map((line) =>
-      line.replace(/(?<=^at (?:async )?|\()(?:\/|[A-Z]:\\).*(?=:\d+:\d+)/, (path) => relative('.', path)),
-    )
-    .join('\n');
-}
-
-function urlToPath(url: string): string {
-  return URL.canParse(url) ? fileURLToPath(url) : url;
 }

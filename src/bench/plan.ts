@@ -146,7 +146,8 @@ async function entrantsOf(workload: Workload, named: Entrant[], roster: Roster):
     const keep = variants.length > 0 && variants.every(({ options }) => Object.keys(options).length > 0);
     return keep ? roster.entrants(variants) : named.filter(fits);
   }
-  if (own.length === 0) return (await roster.builtins()).filter(fits);
+  if (own.length === 0)
+    return (await roster.builtins()).filter((each) => fits(each) && !each.info.onlyByName);
   const entrants = await roster.entrants(own);
   const stray = entrants.findIndex((entrant) => workload.kind !== 'check' && !fits(entrant));
   if (stray < 0) return entrants;

@@ -46,7 +46,7 @@ export interface ScenarioInfo {
 
 export interface WorkloadInfo {
   name: string;
-  kind: Row['kind'] | 'queue' | 'check';
+  kind: Row['kind'] | 'check';
   description?: string | undefined;
   /** The labels of its subjects, in order. The first is the one that the others are compared with. */
   subjects: string[];
@@ -158,7 +158,7 @@ export interface PrimitiveRow extends RowBase {
   nsPerOp: Estimate;
 }
 
-export type Row = MapRow | AllocatorRow | PrimitiveRow;
+export type Row = MapRow | AllocatorRow | QueueRow | PrimitiveRow;
 
 /** A subject failed. It has no row for that workload and thread count. */
 export interface Finding extends Position {

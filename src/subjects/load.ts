@@ -13,6 +13,7 @@ export interface SubjectInfo {
   sharing: NonNullable<Subject['sharing']>;
   keyType?: KeyType | undefined;
   valueType?: ValueType | undefined;
+  onlyByName?: boolean | undefined;
   roles?: readonly Role[] | undefined;
 }
 
@@ -33,9 +34,9 @@ export async function loadSubject(ref: SubjectRef): Promise<Subject> {
 }
 
 export function subjectInfo(subject: Subject): SubjectInfo {
-  const { name, kind, description, sharing = 'memory', roles } = subject;
+  const { name, kind, description, sharing = 'memory', onlyByName, roles } = subject;
   const types = subject.kind === 'map' ? { keyType: subject.keyType, valueType: subject.valueType } : {};
-  return { name, kind, description, sharing, roles, ...types };
+  return { name, kind, description, sharing, onlyByName, roles, ...types };
 }
 
 /** Calls `create`, and refuses a result that cannot reach another thread or shares no memory. */

@@ -224,7 +224,10 @@ export class Driver implements RingCursor {
   /** The next index of this thread's share of the ring. */
   private after(index: number): number {
     const { space, thread } = this.materials;
-    return index + space.threads < space.capacity ? index + space.threads : space.ringStart + thread;
+    // Both are worked out each time: code that first runs in the middle of a round would be recompiled there.
+    const next = index + space.threads;
+    const first = space.ringStart + thread;
+    return next < space.capacity ? next : first;
   }
 
   // A thread goes by its own inserts, so that its keys do not depend on how fast the others are.

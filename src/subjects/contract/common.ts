@@ -67,6 +67,8 @@ export interface SubjectBase<Shared, Operations> {
   description?: string;
   /** How threads share state: `memory` (the default), `messages`, or `none` for a per-thread reference. */
   sharing?: 'memory' | 'messages' | 'none';
+  /** Leaves a built-in subject out of comparisons that do not name it. */
+  onlyByName?: boolean;
   /** Threads take the roles in turn, passing over those that are full. */
   roles?: readonly Role[];
   /** Once per run or schedule. Returns anything that structured clone can carry. */

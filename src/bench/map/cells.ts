@@ -62,7 +62,8 @@ function settleTypes(workload: MapWorkload, entrants: Entrant[]): TypedMapWorklo
       entrants.map(({ info }) => info.valueType),
     );
   const valueSize = valueType === 'int' ? undefined : (workload.valueSize ?? DEFAULT_VALUE_SIZE);
-  return { ...workload, keyType, valueType, valueSize };
+  // The workers get a copy, and the entries of the list cannot be cloned.
+  return { ...workload, subjects: [], keyType, valueType, valueSize };
 }
 
 function mismatch({ keyType, valueType }: TypedMapWorkload, { info }: Entrant): string | undefined {

@@ -1,0 +1,38 @@
+// The single-thread costs of the library's small pieces.
+import { Thread } from '../../workers/thread.js';
+import { type WatchOptions, watch } from '../../workers/watchdog.js';
+import { estimate } from '../estimate.js';
+import type { PrimitiveRow } from '../result.js';
+import { PRIMITIVES } from './catalogue.js';
+import type { PrimitiveWorkerApi } from './worker.js';
+
+const WORKER = new URL('./worker.js', import.meta.url);
+
+/** In the order of the table. */
+export const PRIMITIVE_NAMES: readonly string[] = Object.keys(PRIMITIVES);
+
+/** Times one of `PRIMITIVE_NAMES` in a fresh worker, where no other has shaped the compiled code. */
+export async function measurePrimitive(
+  name: string,
+  options: WatchOptions & { durationMs: number },
+): Promise<Omit<PrimitiveRow, 'scenario' | 'workload'>> {
+  const thread = new Thread<PrimitiveWorkerApi>(WORKER, 0);
+  try {
+    const { nsPerCall, calls } = await watch(
+      thread.call('measure', [name, options.durationMs]),
+      [thread],
+      options,
+    );
+    return {
+      kind: 'primitive',
+      subject: name,
+      threads: 1,
+      params: { description: PRIMITIVES[name].description },
+      opCounts: { [name]: calls },
+      opsPerSec: estimate(nsPerCall.map((ns) => 1e9 / ns)),
+      nsPerOp: estimate(nsPerCall),
+    };
+  } finally {
+    await thread.stop();
+  }
+}

@@ -6,6 +6,7 @@ export default defineSubject({
   name: 'bucket-map',
   kind: 'map',
   description: 'Fixed copy-on-write buckets, freed through epochs or hazard pointers (option "reclamation")',
+  onlyByName: true,
   keyType: 'int',
   valueType: 'int',
   create(context) {

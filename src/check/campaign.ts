@@ -1,0 +1,199 @@
+// The check of one subject in one mode: program after program, until one fails or the budget is spent.
+import fc from 'fast-check';
+import { Random } from '../base/random.js';
+import { confirm } from './confirm.js';
+import type { Target } from './crew/crew.js';
+import { addCounters, type Job, type JobReport, USUAL_PATIENCE } from './crew/job.js';
+import { Examiner } from './examiner.js';
+import type { Finding, Performed } from './finding.js';
+import type { KindName } from './kinds/index.js';
+import type { Drafter } from './kinds/kind.js';
+import { Shrinker } from './shrink.js';
+import { programOf, type Sketch, sketches } from './sketch.js';
+
+export interface Budget {
+  /** Milliseconds of searching. Starting the workers and shrinking come on top. */
+  time: number;
+  schedules: number;
+}
+
+export interface CampaignOptions extends Budget {
+  seed: number;
+  threads: { least: number; most: number };
+  preemptions: number;
+  /** Called with the part of the budget that is spent. */
+  onProgress(done: number): void;
+}
+
+/** What has been run so far, shrinking aside. */
+export class Tally {
+  programs = 0;
+  programsExhausted = 0;
+  schedules = 0;
+  operations = 0;
+  switchPoints = 0;
+  readonly counters: Record<string, number> = {};
+  /** Of the last run that passed. */
+  history: Performed[] | undefined;
+
+  add(report: JobReport): void {
+    this.programs++;
+    if (report.exhausted) this.programsExhausted++;
+    this.schedules += report.runs;
+    this.operations += report.operations + (report.finding?.history.length ?? 0);
+    this.switchPoints += report.switchPoints;
+    addCounters(this.counters, report.counters);
+    this.history = report.history ?? this.history;
+  }
+}
+
+export interface Conclusion {
+  kind: KindName;
+  tally: Tally;
+  notes: string[];
+  finding?: Finding | undefined;
+  /** Why there is neither a finding nor a pass. */
+  doubt?: string | undefined;
+}
+
+/** Most programs get few runs, since the right program matters most; a few get many, for deep bugs. */
+const RUNS_FOR_A_PROGRAM = [60, 60, 120, 60, 60, 120, 400, 60, 60, 120, 60, 60, 120, 400, 60, 1600];
+/** Careful runs are slow, so a program gets fewer. */
+const CAREFUL_SHARE = 0.25;
+/** Now and then a spinning thread is left to spin, to learn whether it goes on to sleep. */
+const PROBING_PATIENCE = 2500;
+const PROBE_EVERY = 13;
+const LEAST_TIME_TO_SHRINK = 5000;
+const NOT_EXPLORED = 'Use --mode stress for it.';
+
+class Campaign {
+  private readonly tally = new Tally();
+  private readonly notes: string[] = [];
+  private readonly random: Random;
+  private deadline = Infinity;
+  private longestSpin = 0;
+  private blindSpot: string | undefined;
+
+  constructor(
+    private readonly examiner: Examiner,
+    private readonly options: CampaignOptions,
+  ) {
+    this.random = new Random(options.seed);
+  }
+
+  conclude(ending: Pick<Conclusion, 'finding' | 'doubt'>): Conclusion {
+    return { kind: this.examiner.kind, tally: this.tally, notes: this.notes, ...ending };
+  }
+
+  async run(): Promise<Conclusion> {
+    const { examiner, options, tally } = this;
+    const opened = await examiner.open(options.threads.least);
+    this.blindSpot = opened.blindSpot;
+    if (this.blindSpot) return this.concludeBlind();
+    if (opened.finding)
+      return (await this.settle([opened.finding])) ?? this.conclude({ finding: opened.finding });
+    const drafter = await examiner.prepare(options.threads.least, options.seed);
+    this.notes.push(...(drafter.notes ?? []));
+    const arbitrary = sketches(options.threads.least, options.threads.most);
+    const started = performance.now();
+    this.deadline = started + options.time;
+    do {
+      const findings = await this.tryProgram(arbitrary, drafter);
+      if (this.blindSpot) return this.concludeBlind();
+      const conclusion = findings && (await this.settle(findings));
+      if (conclusion) return conclusion;
+      const elapsed = (performance.now() - started) / options.time;
+      options.onProgress(Math.min(1, Math.max(elapsed, tally.schedules / options.schedules)));
+    } while (tally.schedules < options.schedules && performance.now() < this.deadline);
+    if (examiner.target.mode === 'explore' && tally.switchPoints === 0) {
+      this.blindSpot = 'its operations made no access to shared memory that could be seen';
+      return this.concludeBlind();
+    }
+    return this.conclude({});
+  }
+
+  private concludeBlind(): Conclusion {
+    return this.conclude({ doubt: `cannot be explored: ${this.blindSpot}. ${NOT_EXPLORED}` });
+  }
+
+  private nextSettings(): Partial<Job> {
+    const { tally, options, random } = this;
+    const probing = tally.programs % PROBE_EVERY === 3;
+    const share = probing || this.examiner.careful ? CAREFUL_SHARE : 1;
+    const runs = RUNS_FOR_A_PROGRAM[tally.programs % RUNS_FOR_A_PROGRAM.length] * share;
+    const patient = random.below(2) === 0;
+    return {
+      budget: Math.min(runs, options.schedules - tally.schedules),
+      time: this.deadline - performance.now(),
+      seed: random.uint32(),
+      preemptions: options.preemptions,
+      patience: probing ? PROBING_PATIENCE : USUAL_PATIENCE + (patient ? this.longestSpin : 0),
+    };
+  }
+
+  /** Draws one program and runs it. If it fails, returns the finding shrunk, then as it was found. */
+  private async tryProgram(
+    arbitrary: fc.Arbitrary<Sketch>,
+    drafter: Drafter,
+  ): Promise<Finding[] | undefined> {
+    const { examiner } = this;
+    let first: { finding: Finding; shrinker: Shrinker } | undefined;
+    const holds = async (sketch: Sketch): Promise<boolean> => {
+      const program = programOf(sketch, drafter, examiner.target.info.roles);
+      if (first) return !(await first.shrinker.fails(program));
+      const report = await examiner.run(program, this.nextSettings());
+      const { finding } = report;
+      this.tally.add(report);
+      this.longestSpin = Math.max(this.longestSpin, report.longestSpin);
+      this.blindSpot = report.blindSpot;
+      if (!finding || this.blindSpot) return true;
+      const deadline = performance.now() + Math.max(LEAST_TIME_TO_SHRINK, this.options.time / 2);
+      first = { finding, shrinker: new Shrinker(examiner, finding, report.runs, deadline) };
+      return false;
+    };
+    // fast-check would take an error, such as a refused adapter, for a failure and shrink it.
+    const errors: unknown[] = [];
+    const property = fc.asyncProperty(arbitrary, async (sketch) => {
+      if (errors.length > 0) return true;
+      return holds(sketch).catch((error) => errors.push(error) > 0);
+    });
+    await fc.check(property, { seed: this.random.uint32() | 0, numRuns: 1, unbiased: true });
+    if (errors.length > 0) throw errors[0];
+    return first && [await first.shrinker.finish(), first.finding];
+  }
+
+  /** Concludes with the first of the findings that holds up. Returns nothing if the search should go on. */
+  private async settle(findings: Finding[]): Promise<Conclusion | undefined> {
+    const { examiner } = this;
+    for (const found of new Set(findings)) {
+      const confirmation = await confirm(examiner, found);
+      if (confirmation.outcome === 'confirmed') return this.conclude({ finding: confirmation.finding });
+      if (confirmation.outcome === 'intercepted') {
+        this.blindSpot = `it fails only while its accesses are intercepted (${confirmation.message})`;
+        return this.concludeBlind();
+      }
+    }
+    if (examiner.careful) {
+      this.notes.push(
+        'This did not happen again in new workers, so it may not replay. The subject may keep state from one structure to the next, such as in a module-level variable.',
+      );
+      return this.conclude({ finding: findings[0] });
+    }
+    examiner.careful = true;
+    await examiner.close();
+    return undefined;
+  }
+}
+
+export async function runCampaign(target: Target, options: CampaignOptions): Promise<Conclusion> {
+  const examiner = new Examiner(target);
+  const campaign = new Campaign(examiner, options);
+  try {
+    return await campaign.run();
+  } catch (thrown) {
+    if (!target.signal?.aborted) throw thrown;
+    return campaign.conclude({ doubt: 'interrupted' });
+  } finally {
+    await examiner.close();
+  }
+}

@@ -1,0 +1,32 @@
+// No finding is reported that the harness itself may have caused.
+import { repeating } from './crew/job.js';
+import type { Examiner } from './examiner.js';
+import { type Finding, VERDICT_OF } from './finding.js';
+
+export type Confirmation =
+  | { outcome: 'confirmed'; finding: Finding }
+  /** It did not happen again in new workers: perhaps a shortcut, such as rolling memory back, is to blame. */
+  | { outcome: 'vanished' }
+  /** It happens on one thread, but only while accesses are intercepted. */
+  | { outcome: 'intercepted'; message: string };
+
+function isSequential({ program }: Finding): boolean {
+  return new Set(program.race.map(({ thread }) => thread)).size < 2;
+}
+
+/** Repeats a finding as `--replay` will, which also records its steps. */
+export async function confirm(examiner: Examiner, found: Finding): Promise<Confirmation> {
+  const { program, schedule } = found;
+  // A race on real hardware cannot be repeated at will, and a hang takes seconds to.
+  if (found.fatal || (!schedule && !isSequential(found))) return { outcome: 'confirmed', finding: found };
+  const { finding } = await examiner.runAfresh(
+    program,
+    schedule ? { ...repeating(schedule), trace: true } : {},
+  );
+  if (!finding) return { outcome: 'vanished' };
+  if (schedule && isSequential(finding) && VERDICT_OF[finding.cause] !== 'deadlock') {
+    const unintercepted = await examiner.runAfresh(program, {}, 'stress');
+    if (!unintercepted.finding) return { outcome: 'intercepted', message: finding.message };
+  }
+  return { outcome: 'confirmed', finding };
+}

@@ -1,0 +1,87 @@
+// Records the steps of one thread during a replay, each with its place in the subject's source.
+import { relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { subjectFrames } from '../../workers/fault.js';
+import type { Step } from '../finding.js';
+import { Access, type SharedView } from '../intercept/index.js';
+import { Word } from './state.js';
+
+const MOST_STEPS_OF_A_CALL = 1000;
+/** Enough to show that a thread spins. */
+const MOST_SPINNING_STEPS = 4;
+const PACKAGE = relative('.', fileURLToPath(new URL('../../..', import.meta.url)));
+
+function whereInSubject(): Pick<Step, 'at' | 'in'> {
+  const frames = subjectFrames(new Error().stack ?? '').split('\n');
+  for (const frame of frames) {
+    const [, name, file, line] = /^at (?:(.*?) \()?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
+    if (file === undefined) continue;
+    // The library's files are named from its own root, wherever it is installed.
+    const at = `${file.startsWith(`${PACKAGE}/src/`) ? `threadmill${file.slice(PACKAGE.length)}` : file}:${line}`;
+    return name ? { at, in: name.replace(/^Object\.| \[as .*/g, '') } : { at };
+  }
+  return {};
+}
+
+function nameOf(kind: Access): string {
+  return Access[kind][0].toLowerCase() + Access[kind].slice(1);
+}
+
+export class Tracer {
+  /** Each step with its place in time, which all threads share. */
+  readonly steps: [number, Step][] = [];
+  private call: number | undefined;
+  private room = 0;
+  private spinning = 0;
+  /** The access that is about to be made, or has just been. */
+  private open: { entry: [number, Step]; read(): string | undefined } | undefined;
+
+  constructor(
+    private readonly words: Int32Array,
+    private readonly thread: number,
+  ) {}
+
+  enter(call: number | undefined): void {
+    this.call = call;
+    this.room = call === undefined ? 0 : MOST_STEPS_OF_A_CALL;
+    this.spinning = 0;
+    if (call !== undefined) this.add({ thread: this.thread, call, action: 'call' });
+  }
+
+  /** Before the thread may lose the baton. */
+  approach(kind: Access, view: SharedView, index: number, count: number): void {
+    this.settle();
+    const { thread, call } = this;
+    if (call === undefined || this.room <= 0) return;
+    if (this.spinning > MOST_SPINNING_STEPS && kind !== Access.Wait) return;
+    this.room--;
+    const target = `${view.raw[Symbol.toStringTag]}[${index}${count > 1 ? `..${index + count - 1}` : ''}]`;
+    const step: Step = { thread, call, action: nameOf(kind), target, ...whereInSubject(), unreached: true };
+    const read = () => (count === 1 ? view.raw[index]?.toString() : undefined);
+    this.open = { entry: this.add(step), read };
+  }
+
+  /** Once it has the baton again, just before the access. */
+  arrive(fruitless: boolean): void {
+    this.spinning = fruitless ? this.spinning + 1 : Math.min(this.spinning, MOST_SPINNING_STEPS);
+    if (!this.open) return;
+    const { entry, read } = this.open;
+    entry[0] = this.words[Word.Traced]++;
+    delete entry[1].unreached;
+    const value = read();
+    if (value !== undefined) entry[1].value = value;
+  }
+
+  /** After the access, before another thread can have run. */
+  settle(): void {
+    const [step, value] = [this.open?.entry[1], this.open?.read()];
+    if (step && !step.unreached && value !== undefined && value !== step.value) step.written = value;
+    this.open = undefined;
+  }
+
+  private add(step: Step): [number, Step] {
+    const entry: [number, Step] = [this.words[Word.Traced]++, step];
+    this.steps.push(entry);
+    return entry;
+  }
+}

@@ -1,0 +1,176 @@
+// Maps: a few keys that collide, in a table so small that it must grow.
+import type { KeyType, MapValue, ValueType } from '../../subjects/contract/index.js';
+import type { Performed } from '../finding.js';
+import { mapModel } from '../models/map.js';
+import type { Model } from '../models/model.js';
+import {
+  type Draft,
+  type Facts,
+  type Kind,
+  pick,
+  powerOfTwoFrom,
+  type Request,
+  type Trial,
+  unlessLinearizable,
+} from './kind.js';
+import { type Change, changed, MapDraw, VALUE_SIZE } from './map-draft.js';
+import { MAP_OPERATIONS, type MapOperation } from './map-operations.js';
+import { KeyTimeline } from './weak-promises.js';
+
+/** What a kind of map adds to a plain one. */
+export interface MapExtension {
+  operations?: Record<string, MapOperation>;
+  /** Judges all of the atomic operations. */
+  model?: Model;
+}
+
+interface Types {
+  keyType: KeyType;
+  valueType: ValueType;
+}
+
+/** The names that this subject has for the basic operations, and its other operations. */
+interface Repertoire {
+  insert: string;
+  remove: string;
+  extras: string[];
+}
+
+const MOST_KEYS_REMOVED = 4;
+
+function draftFor(
+  { insert, remove, extras }: Repertoire,
+  table: Record<string, MapOperation>,
+  types: Types[],
+) {
+  return (dials: readonly number[]): Draft => {
+    const { keyType, valueType } = pick(types, dials[5]);
+    const draw = new MapDraw(dials, keyType, valueType);
+    const basic = [insert, 'get', remove, insert, 'get', remove, insert];
+    // Each program favours a few operations: a rare pair would hardly meet in an even mix of them all.
+    const favoured = extras.length === 0 ? [] : [pick(extras, dials[7]), pick(extras, dials[8])];
+    const mixes = [
+      basic,
+      [...basic, ...extras],
+      [insert, remove, ...favoured, ...favoured],
+      [...basic, ...favoured],
+    ];
+    return {
+      operations: (phase) => (phase === 'race' ? pick(mixes, dials[6]) : [insert, insert, insert, remove]),
+      request: (op, a, b, phase) => ({ op, args: table[op].args(draw.turn(a, b, phase === 'race')) }),
+      readBack() {
+        const each = (op: string, keys: unknown[]) => keys.map((key): Request => ({ op, args: [key] }));
+        const wholes = ['size', 'entries', 'range'].filter(
+          (op, at) => extras.includes(op) && (dials[9] >> at) & 1,
+        );
+        // A key that was stored twice shows only once the first copy is gone.
+        const removed = dials[9] & 8 ? [...draw.racedKeys].slice(0, MOST_KEYS_REMOVED) : [];
+        return [
+          ...each('get', draw.keys),
+          ...wholes.map((op) => ({ op, args: [] })),
+          ...each(remove, removed),
+          ...each('get', removed),
+        ];
+      },
+      setup() {
+        const capacity = powerOfTwoFrom(draw.keys.length) * pick([1, 1, 2], dials[10]);
+        const initialCapacity = Math.min(capacity, pick([2, 1, 4], dials[11]));
+        return { capacity, initialCapacity, keyType, valueType, valueSize: VALUE_SIZE };
+      },
+    };
+  };
+}
+
+/** A map that does not say which types it takes is tried with each, on one thread. */
+async function typesTaken(facts: Facts, { insert, remove }: Repertoire, trial: Trial) {
+  const usual: Types = { keyType: facts.keyType ?? 'int', valueType: facts.valueType ?? 'int' };
+  const works = async (types: Types): Promise<boolean> => {
+    const draw = new MapDraw([5, 0, 0, 0, 1], types.keyType, types.valueType);
+    const entries = [0, 1, 2].map((a) => draw.turn(a, 0, false).entry());
+    const reads = entries.map(([key]) => ({ op: 'get', args: [key] }));
+    const writes = entries.map((args) => ({ op: insert, args }));
+    const requests = [...writes, ...reads, { op: remove, args: reads[0].args }, ...reads];
+    return (await trial({ ...types, capacity: 8, valueSize: VALUE_SIZE }, requests)) !== undefined;
+  };
+  const others: Partial<Types>[] = [
+    ...(facts.keyType ? [] : [{ keyType: 'string' as const }]),
+    ...(facts.valueType ? [] : [{ valueType: 'string' as const }, { valueType: 'bytes' as const }]),
+  ];
+  const types = [usual];
+  const refused: string[] = [];
+  // Where even the usual types fail, the check itself will say how.
+  for (const other of others.length > 0 && (await works(usual)) ? others : []) {
+    if (!(await works({ ...usual, ...other })))
+      refused.push(other.keyType ? 'string keys' : `${other.valueType} values`);
+    else
+      types.push(
+        ...(other.keyType ? [usual] : types.filter((one) => one.valueType === 'int')).map((one) => ({
+          ...one,
+          ...other,
+        })),
+      );
+  }
+  const note = `Left out, because they fail even on one thread: ${refused.join(', ')}. If the map is not meant to take them, set keyType or valueType in its adapter.`;
+  return { types: [usual, ...types], notes: refused.length > 0 ? [note] : [] };
+}
+
+/** The model takes a change as a function, and a file as the new value. */
+function withChange(call: Performed, express: (change: Change) => unknown): Performed {
+  const change = call.args[1] as Change;
+  return call.op === 'update' && 'append' in change
+    ? { ...call, args: [call.args[0], express(change)] }
+    : call;
+}
+
+export function mapKind({ operations, model = mapModel() }: MapExtension = {}): Kind {
+  const table = { ...MAP_OPERATIONS, ...operations };
+  const isAtomic = ({ op }: Performed): boolean => !table[op].weak;
+  return {
+    async prepare(facts, trial) {
+      const offered = Object.keys(table).filter((op) => facts.methods.includes(op));
+      const insert = offered.includes('insert') ? 'insert' : 'set';
+      const remove = offered.includes('remove') ? 'remove' : 'delete';
+      const repertoire = {
+        insert,
+        remove,
+        extras: offered.filter((op) => ![insert, remove, 'get'].includes(op)),
+      };
+      const { types, notes } = await typesTaken(facts, repertoire, trial);
+      return { draft: draftFor(repertoire, table, types), notes };
+    },
+
+    perform({ op, args }, { operations: map, context }) {
+      // The subject may keep or change the bytes that it is given.
+      const given =
+        context.valueType === 'bytes'
+          ? args.map((arg) => (arg instanceof Uint8Array ? arg.slice() : arg))
+          : args;
+      const { perform } = table[op];
+      return perform ? perform(map, given) : map[op](...given);
+    },
+
+    judge(history) {
+      const atomic = history.filter(isAtomic);
+      const asFunction = (change: Change) => (value: MapValue) => changed(value, change);
+      const flaw = unlessLinearizable(
+        model,
+        atomic.map((call) => withChange(call, asFunction)),
+      );
+      if (flaw || atomic.length === history.length) return flaw;
+      const sightings = history.flatMap((call) => {
+        const shown = table[call.op].shows?.(call);
+        return shown ? [{ call, key: shown[0], value: shown[1] }] : [];
+      });
+      const timeline = new KeyTimeline(
+        sightings,
+        history.filter(({ op }) => table[op].writes),
+      );
+      return history.map((call) => table[call.op].weak?.(call, timeline)).find(Boolean);
+    },
+
+    portable: (history) => ({
+      operations: history.filter(isAtomic).map((call) => withChange(call, () => call.result)),
+      model: model.name,
+    }),
+  };
+}

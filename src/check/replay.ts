@@ -1,0 +1,114 @@
+// A replay token holds a whole failing run: the subject as it was named, the program and its schedule.
+import { deflateSync, inflateSync } from 'node:zlib';
+import { InputError } from '../base/errors.js';
+import { type Budget, type Conclusion, Tally } from './campaign.js';
+import type { Target } from './crew/crew.js';
+import { type Mode, repeating } from './crew/job.js';
+import { Examiner } from './examiner.js';
+import type { Schedule } from './finding.js';
+import { KINDS, type KindName } from './kinds/index.js';
+import {
+  type Call,
+  callsOf,
+  MOST_CALLS,
+  MOST_RACING_CALLS,
+  MOST_THREADS,
+  PHASES,
+  type Program,
+} from './program.js';
+import { fromTaggedJson, toTaggedJson } from './tagged-json.js';
+
+export interface Replay {
+  subject: string;
+  /** The subject's own kind, then the kind that checks it. */
+  kinds: [declared: string, checked: KindName];
+  mode: Mode;
+  seed: number;
+  program: Program;
+  schedule?: Schedule | undefined;
+}
+
+const PREFIX = 'tm1.';
+const MOST_BYTES = 1 << 20;
+/** Text that every token would repeat. It is part of the format. */
+const DICTIONARY = Buffer.from(
+  '{"$":"undefined"}{"subject":"./","kinds":["map","map"],"mode":"explore","seed":,"program":{"setup":{"capacity":2,' +
+    '"threads":2,"initialCapacity":2,"keyType":"int","valueType":"int","valueSize":24,"seed":},"prefix":[],"race":' +
+    '[{"thread":0,"op":"insert","args":[0,1]},{"thread":1,"op":"remove","args":[]}],"readBack":[{"thread":0,"op":' +
+    '"get","args":[0]}]},"schedule":{"switches":[[0,1,1]],"patience":12}}',
+);
+
+export function encodeReplay(replay: Replay): string {
+  return (
+    PREFIX + deflateSync(toTaggedJson(replay), { level: 9, dictionary: DICTIONARY }).toString('base64url')
+  );
+}
+
+function isSound({ subject, kinds, mode, program }: Replay): boolean {
+  const { threads } = program.setup;
+  const isCall = ({ thread, op, args }: Call) =>
+    Number.isInteger(thread) &&
+    thread >= 0 &&
+    thread < threads &&
+    typeof op === 'string' &&
+    Array.isArray(args);
+  return (
+    typeof subject === 'string' &&
+    Object.hasOwn(KINDS, kinds[1]) &&
+    ['explore', 'stress'].includes(mode) &&
+    threads >= 1 &&
+    threads <= MOST_THREADS &&
+    PHASES.every((phase) => program[phase].every(isCall)) &&
+    program.race.length <= MOST_RACING_CALLS &&
+    callsOf(program).length <= MOST_CALLS
+  );
+}
+
+export function decodeReplay(written: string): Replay {
+  // A terminal or a log may have wrapped the line.
+  const token = written.replace(/\s/g, '');
+  if (!token.startsWith(PREFIX)) {
+    const cause = /^tm\d+\./.test(token) ? 'is from a newer threadmill' : `should start with "${PREFIX}"`;
+    throw new InputError(`--replay: the token ${cause}. Copy it from the report of a failed check.`);
+  }
+  try {
+    const bytes = Buffer.from(token.slice(PREFIX.length), 'base64url');
+    const text = inflateSync(bytes, { dictionary: DICTIONARY, maxOutputLength: MOST_BYTES }).toString();
+    const replay = fromTaggedJson(text) as Replay;
+    if (isSound(replay)) return replay;
+  } catch {
+    // However it fails, the cause is the same.
+  }
+  throw new InputError(
+    '--replay: the token is cut off or damaged. Copy all of it from the report of a failed check.',
+  );
+}
+
+/** Runs the one schedule again. A stress run has none, so its program is repeated until the budget is spent. */
+export async function runReplay(target: Target, replay: Replay, budget: Budget): Promise<Conclusion> {
+  const { kinds, program, schedule, seed } = replay;
+  if (target.info.kind !== kinds[0]) {
+    throw new InputError(
+      `--replay: the token is for a ${kinds[0]}, but this subject is a ${target.info.kind}`,
+    );
+  }
+  const examiner = new Examiner(target);
+  examiner.kind = kinds[1];
+  const settings = schedule
+    ? { ...repeating(schedule), trace: true }
+    : { budget: budget.schedules, time: budget.time, seed, careful: examiner.careful };
+  const tally = new Tally();
+  try {
+    const report = await examiner.runAfresh(program, settings);
+    tally.add(report);
+    const notes = report.finding
+      ? []
+      : ['Only the program in the token was run. Run a full check to be sure.'];
+    const unseen = schedule && !report.finding && program.race.length > 0 && report.switchPoints === 0;
+    const doubt = unseen || report.blindSpot ? 'its accesses to shared memory cannot be seen' : undefined;
+    return { kind: kinds[1], tally, notes, finding: report.finding, doubt };
+  } catch (thrown) {
+    if (!target.signal?.aborted) throw thrown;
+    return { kind: kinds[1], tally, notes: [], doubt: 'interrupted' };
+  }
+}

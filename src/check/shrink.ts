@@ -1,0 +1,156 @@
+// Makes a finding small. fast-check proposes simpler sketches first; then calls are dropped and moved
+// one by one, and last the schedule loses every switch that it can do without.
+import { type Job, repeating } from './crew/job.js';
+import type { Examiner } from './examiner.js';
+import { type Finding, VERDICT_OF } from './finding.js';
+import { type Call, callsOf, PHASES, type Program, serial } from './program.js';
+import { toTaggedJson } from './tagged-json.js';
+
+/** Runs for each candidate: a few times what the finding took, within bounds. */
+const EFFORT = { explore: { least: 300, most: 3000 }, stress: { least: 600, most: 6000 } };
+const MOST_SKETCHES = 40;
+const MOST_CANDIDATES = 400;
+const MOST_PREEMPTIONS = 3;
+const FEW_CALLS = 6;
+
+function without(program: Program, ...calls: Call[]): Program {
+  const [prefix, race, readBack] = PHASES.map((phase) =>
+    program[phase].filter((call) => !calls.includes(call)),
+  );
+  return { setup: program.setup, prefix, race, readBack };
+}
+
+/** Renumbers the threads so that none is idle. A thread's number decides its role, so those keep theirs. */
+function withoutIdleThreads(program: Program, hasRoles: boolean): Program {
+  const busy = [...new Set(callsOf(program).map(({ thread }) => thread))].sort();
+  const renumber = (call: Call): Call => (hasRoles ? call : { ...call, thread: busy.indexOf(call.thread) });
+  const [prefix, race, readBack] = PHASES.map((phase) => program[phase].map(renumber));
+  const threads = Math.max(2, hasRoles ? Math.max(...busy) + 1 : busy.length);
+  return { setup: { ...program.setup, threads }, prefix, race, readBack };
+}
+
+/** Simpler programs, the boldest first. */
+function* simplifications(program: Program, hasRoles: boolean): Generator<Program> {
+  const { setup, prefix, race, readBack } = program;
+  const calls = callsOf(program);
+  if (race.length > 0) yield serial(program);
+  for (const part of [
+    readBack,
+    prefix,
+    prefix.slice(prefix.length >> 1),
+    prefix.slice(0, prefix.length >> 1),
+  ]) {
+    if (part.length > 1) yield without(program, ...part);
+  }
+  for (const call of calls.toReversed()) yield without(program, call);
+  if (
+    !hasRoles &&
+    [...prefix, ...readBack].some(({ thread }) => thread !== race[0]?.thread && thread !== 0)
+  ) {
+    const onFirst = (call: Call): Call => ({ ...call, thread: 0 });
+    yield { ...program, prefix: prefix.map(onFirst), readBack: readBack.map(onFirst) };
+  }
+  for (const call of race) {
+    const own = race.filter(({ thread }) => thread === call.thread);
+    const rest = without(program, call);
+    if (call === own[0]) yield { ...rest, prefix: [...prefix, call] };
+    if (call === own.at(-1)) yield { ...rest, readBack: [call, ...readBack] };
+  }
+  const compact = withoutIdleThreads(program, hasRoles);
+  if (compact.setup.threads < setup.threads) yield compact;
+  if (calls.length <= FEW_CALLS) return;
+  // A smaller table grows sooner, and a call may be needed only to undo another.
+  for (const call of calls) {
+    if (setup.initialCapacity > 1)
+      yield without({ ...program, setup: { ...setup, initialCapacity: 1 } }, call);
+  }
+  for (const [at, first] of calls.entries()) {
+    for (const second of calls.slice(at + 1)) yield without(program, first, second);
+  }
+}
+
+export class Shrinker {
+  private readonly tried = new Set<string>();
+  private readonly settings: Partial<Job>;
+
+  /** `runs` is how many the finding took. Shrinking stops at `deadline`, on the clock of `performance.now`. */
+  constructor(
+    private readonly examiner: Examiner,
+    public finding: Finding,
+    runs: number,
+    private readonly deadline: number,
+  ) {
+    const { least, most } = EFFORT[examiner.target.mode];
+    const { switches = [], patience } = finding.schedule ?? {};
+    const preemptions = Math.max(2, Math.min(MOST_PREEMPTIONS, switches.length));
+    this.settings = {
+      budget: Math.max(least, Math.min(most, 4 * runs)),
+      preemptions,
+      ...(patience && { patience }),
+    };
+    this.tried.add(toTaggedJson(finding.program));
+  }
+
+  /** For fast-check: whether a program from a simpler sketch fails too. */
+  async fails(program: Program): Promise<boolean> {
+    return this.tried.size < MOST_SKETCHES && this.attempt(program);
+  }
+
+  async finish(): Promise<Finding> {
+    const hasRoles = this.examiner.target.info.roles !== undefined;
+    for (let shrunk = true; shrunk; ) {
+      shrunk = false;
+      for (const candidate of simplifications(this.finding.program, hasRoles)) {
+        if (this.spent) break;
+        shrunk = await this.attempt(candidate);
+        if (shrunk) break;
+      }
+    }
+    if (!this.finding.fatal) await this.shrinkSchedule();
+    return this.finding;
+  }
+
+  private get spent(): boolean {
+    return (
+      this.finding.fatal === true || this.tried.size >= MOST_CANDIDATES || performance.now() > this.deadline
+    );
+  }
+
+  private async attempt(program: Program): Promise<boolean> {
+    const key = toTaggedJson(program);
+    if (this.spent || this.tried.has(key)) return false;
+    this.tried.add(key);
+    const { schedule } = this.finding;
+    // The schedule that failed often still does, however deep it was.
+    if (schedule && (await this.adopt(program, repeating(schedule)))) return true;
+    return this.adopt(program, program.race.length === 0 ? { ...this.settings, budget: 2 } : this.settings);
+  }
+
+  private async adopt(program: Program, settings: Partial<Job>, mostSwitches = Infinity): Promise<boolean> {
+    const time = Math.max(0, this.deadline - performance.now());
+    const { finding } = await this.examiner.run(program, { time, ...settings });
+    if (!finding || finding.fatal || VERDICT_OF[finding.cause] !== VERDICT_OF[this.finding.cause])
+      return false;
+    if ((finding.schedule?.switches.length ?? 0) > mostSwitches) return false;
+    this.finding = finding;
+    return true;
+  }
+
+  private async shrinkSchedule(): Promise<void> {
+    const { program, schedule } = this.finding;
+    if (!schedule) return;
+    // The search tries the fewest preemptions first.
+    await this.adopt(program, this.settings, schedule.switches.length);
+    for (const span of [2, 1]) {
+      for (let at = Math.min(MOST_CANDIDATES, schedule.switches.length); at >= 0; at--) {
+        const { switches, patience } = this.finding.schedule ?? schedule;
+        if (at + span > switches.length) continue;
+        await this.adopt(
+          program,
+          repeating({ switches: switches.toSpliced(at, span), patience }),
+          switches.length - 1,
+        );
+      }
+    }
+  }
+}

@@ -1,0 +1,175 @@
+// A check's outcome in words and rows, which the terminal, the page and JUnit each lay out their own way.
+import { shellWord } from '../../base/escape.js';
+import { countOf } from '../../base/words.js';
+import type { Cause, Step } from '../../check/finding.js';
+import { showValue } from '../../check/history/values.js';
+import type { Counterexample, ReportedCall, SubjectCheck } from '../../check/result.js';
+import { formatNumber } from '../numbers.js';
+import type { Tone } from '../screen.js';
+import type { Cell, Table } from '../terminal-table.js';
+
+const HEADLINES: Record<Cause, string> = {
+  'not-linearizable': 'not linearizable',
+  'broken-promise': 'a weak promise is broken',
+  corruption: 'corrupted data',
+  deadlock: 'deadlock',
+  'lost-wake-up': 'lost wake-up',
+  livelock: 'livelock',
+  exception: 'exception',
+  exit: 'the thread exited',
+};
+
+export function headlineOf({ subject, mode, cause, verdict }: SubjectCheck): string {
+  return `${subject} (${mode}): ${cause ? HEADLINES[cause] : verdict}`;
+}
+
+export function toneOfVerdict({ verdict }: SubjectCheck): Tone {
+  if (verdict === 'pass') return 'good';
+  return verdict === 'unknown' ? 'warn' : 'bad';
+}
+
+export function sentence(text: string): string {
+  return `${/^\w+\(/.test(text) ? text : text[0].toUpperCase() + text.slice(1)}${/[.!?]$/.test(text) ? '' : '.'}`;
+}
+
+function show(value: unknown): string {
+  if (value === null) return 'undefined';
+  if (!Array.isArray(value)) return showValue(value);
+  const repeated = value.length > 4 && value.every((member) => member === value[0]);
+  return repeated ? `[${value.length} × ${show(value[0])}]` : `[${value.map(show).join(', ')}]`;
+}
+
+export function invocationOf({ op, args }: ReportedCall): string {
+  return `${op}(${args.map(show).join(', ')})`;
+}
+
+export function callsIn({ prefix, threads, readBack }: Counterexample): ReportedCall[] {
+  return [...prefix, ...threads.flat(), ...readBack];
+}
+
+export function callText(call: ReportedCall): string {
+  return `${invocationOf(call)}${call.end === null ? ' did not return' : ` → ${show(call.result)}`}`;
+}
+
+/** One column for each thread. */
+export function programTable(example: Counterexample): Table {
+  const { prefix, threads, readBack, culprit } = example;
+  const cellOf = (call: ReportedCall | undefined): Cell => {
+    if (!call) return '';
+    return call.call === culprit ? { text: `${callText(call)} ✗`, tone: 'bad' } : callText(call);
+  };
+  const alone = (call: ReportedCall) =>
+    threads.map((_, thread) => (thread === call.thread ? call : undefined));
+  const depth = Math.max(...threads.map(({ length }) => length));
+  const phases = {
+    [depth === 0 ? 'in turn' : 'before']: prefix.map(alone),
+    racing: Array.from({ length: depth }, (_, row) => threads.map((own) => own[row])),
+    after: readBack.map(alone),
+  };
+  return {
+    columns: [{ title: '', key: true }, ...threads.map((_, thread) => ({ title: `thread ${thread}` }))],
+    rows: Object.entries(phases).flatMap(([name, rows]) =>
+      rows.map((calls, row): Cell[] => [{ text: row === 0 ? name : '', tone: 'dim' }, ...calls.map(cellOf)]),
+    ),
+  };
+}
+
+/** What the model allowed instead, where it says. */
+export function expectationOf(example: Counterexample): string | undefined {
+  const call = callsIn(example).find(({ call: number }) => number === example.culprit);
+  if (!call || !example.allowed) return undefined;
+  const got = `${invocationOf(call)} on thread ${call.thread} returned ${show(call.result)}`;
+  if (example.allowed.length === 0) return `${got}, but the model has it wait.`;
+  return `${got}, but the model allows only ${example.allowed.map(show).join(' or ')}.`;
+}
+
+export function setupOf({ setup }: Counterexample): string {
+  const { capacity, initialCapacity, valueSize, seed } = setup;
+  return `create() was given capacity ${capacity}, initialCapacity ${initialCapacity}, valueSize ${valueSize} and seed ${seed}.`;
+}
+
+export function replayCommand({ source, replay }: SubjectCheck): string {
+  return `threadmill check --subject ${shellWord(source)} --replay ${replay}`;
+}
+
+/** One line of an interleaving. */
+export interface Line {
+  kind: 'call' | 'access' | 'return' | 'pause';
+  text: string;
+  /** Source file and line. */
+  place: string;
+  /** It changed memory, or it is the call at fault. */
+  marked: boolean;
+}
+
+/** What one thread did before another took over. */
+export interface Turn {
+  thread: number;
+  lines: Line[];
+}
+
+function accessText({ action, target, value, written }: Step): string {
+  if (action === 'notify' || value === undefined) return `${action} ${target}`;
+  if (action === 'write' || action === 'store') return `${action} ${target} ← ${written ?? value}`;
+  return `${action} ${target} = ${value}${written === undefined ? '' : ` ← ${written}`}`;
+}
+
+function placeOf(step: Step): string {
+  return [step.at, step.in].filter(Boolean).join(' in ');
+}
+
+export function turnsOf(example: Counterexample): Turn[] {
+  const { steps = [], culprit } = example;
+  const calls = new Map(callsIn(example).map((call) => [call.call, call]));
+  const made = steps.filter(({ unreached }) => !unreached);
+  const turns: Turn[] = [];
+  for (const [at, step] of made.entries()) {
+    const { thread } = step;
+    const call = calls.get(step.call);
+    if (!call) continue;
+    if (turns.at(-1)?.thread !== thread) turns.push({ thread, lines: [] });
+    const add = (kind: Line['kind'], text: string, place = '', marked = false) =>
+      turns.at(-1)?.lines.push({ kind, text, place, marked });
+    if (step.action === 'call') add('call', invocationOf(call));
+    else add('access', accessText(step), placeOf(step), step.written !== undefined);
+    const next = steps.slice(steps.indexOf(step) + 1).find((later) => later.call === step.call);
+    const switches = made[at + 1] !== undefined && made[at + 1].thread !== thread;
+    if (!next && call.end !== null) add('return', `returns ${show(call.result)}`, '', call.call === culprit);
+    else if (step.action === 'wait' && (switches || !next)) add('pause', 'sleeps', placeOf(step));
+    else if (next && switches) add('pause', `stops before ${next.action} ${next.target}`, placeOf(next));
+  }
+  return turns;
+}
+
+function coverageOf({ mode, programs, programsExhausted = 0, preemptions = 0 }: SubjectCheck): string {
+  if (mode !== 'explore' || programs === 0) return '';
+  const share = programsExhausted === programs ? 'all' : formatNumber(programsExhausted);
+  return `${share} programs, to ${countOf(preemptions, 'preemption')}`.replace(/^1 programs/, '1 program');
+}
+
+/** One row for each check. */
+export function summaryTable(checks: readonly SubjectCheck[]): Table {
+  const figure = (title: string) => ({ title, align: 'right' as const });
+  const explored = checks.some(({ mode }) => mode === 'explore');
+  return {
+    columns: [
+      ...[{ title: 'Subject', key: true }, { title: 'Mode', key: true }, { title: 'Verdict' }],
+      ...['Programs', 'Schedules', 'Operations'].map(figure),
+      ...(explored ? [{ title: 'Exhausted' }] : []),
+    ],
+    rows: checks.map((check): Cell[] => [
+      check.subject,
+      check.mode,
+      { text: check.verdict, tone: toneOfVerdict(check) },
+      ...[check.programs, check.schedules, check.operations].map((count) => formatNumber(count)),
+      ...(explored ? [coverageOf(check)] : []),
+    ]),
+  };
+}
+
+/** What the runs exercised, by the subject's own counters. */
+export function countersOf({ counters }: SubjectCheck): string {
+  return Object.entries(counters)
+    .map(([name, count]) => `${name} ${formatNumber(count)}`)
+    .join(', ');
+}

@@ -1,5 +1,6 @@
 // The main thread's hold on the workers that check one subject in one mode.
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
+import { InputError } from '../../base/errors.js';
 import type { SubjectInfo } from '../../subjects/load.js';
 import type { SubjectRef } from '../../subjects/reference.js';
 import { WorkerFault } from '../../workers/fault.js';
@@ -131,7 +132,11 @@ export class Crew {
     for (let index = workers.threads.length; index < count; index++) {
       workers.threads.push(hire(index, index === 0 && !workers.host));
     }
-    if (loading.length > 0) await this.watch(Promise.all(loading));
+    if (loading.length === 0) return workers;
+    await this.watch(Promise.all(loading)).catch((thrown) => {
+      if (!(thrown instanceof WorkerFault)) throw thrown;
+      throw new InputError(`cannot load: ${thrown.message}`, { file: ref.written });
+    });
     return workers;
   }
 

@@ -2,9 +2,10 @@
 import type { MessagePort } from 'node:worker_threads';
 import { InputError } from '../../base/errors.js';
 import type { AttachContext, Subject } from '../../subjects/contract/index.js';
+import { subjectFrames } from '../../subjects/frames.js';
 import { attachSubject, refusePromise } from '../../subjects/load.js';
 import { assignRoles } from '../../subjects/roles.js';
-import { InvalidResult, packError, subjectFrames } from '../../workers/fault.js';
+import { InvalidResult, packError } from '../../workers/fault.js';
 import { pulse } from '../../workers/serve.js';
 import { KINDS } from '../kinds/index.js';
 import { type Kind, type Operations, type Stage, THREW } from '../kinds/kind.js';

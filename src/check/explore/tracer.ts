@@ -1,7 +1,7 @@
 // Records the steps of one thread during a replay, each with its place in the subject's source.
 import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { subjectFrames } from '../../workers/fault.js';
+import { subjectFrames } from '../../subjects/frames.js';
 import type { Step } from '../finding.js';
 import { Access, type SharedView } from '../intercept/index.js';
 import { Word } from './state.js';

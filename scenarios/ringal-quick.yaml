@@ -23,6 +23,6 @@ workloads:
     description: Against a fresh buffer for each message, transferred with postMessage.
     subjects: [ring, post-message]
     rows:
-      - { iterations: 2k, bufferSize: 64, maxBuffers: 64 }
-      - { iterations: 2k, bufferSize: 1KiB, maxBuffers: 64 }
-      - { iterations: 500, bufferSize: 64KiB, maxBuffers: 64 }
+      - { iterations: 20k, bufferSize: 64, maxBuffers: 64 }
+      - { iterations: 20k, bufferSize: 1KiB, maxBuffers: 64 }
+      - { iterations: 1k, bufferSize: 64KiB, maxBuffers: 64 }

@@ -1,4 +1,5 @@
-import type { Model } from '../models/model.js';
+import type { Model, Shortcut } from '../models/model.js';
+import { ReachBound, ReuseBound } from './bounds.js';
 import type { Budget } from './budget.js';
 import { explain } from './explain.js';
 import type { Explanation, Part } from './outcome.js';
@@ -9,14 +10,17 @@ import { Timeline } from './timeline.js';
 const BYTES_PER_OPERATION = 160;
 
 /**
- * The work on one part. Pending operations multiply the ways to fail, so a search that is stuck gets
- * a second one beside it, in which they are never used up. That one has far fewer configurations,
- * and if even it comes no further, the first need not go on.
+ * The work on one part. Most parts are decided in their first turn. One that is not gets the model's
+ * shortcut or lookahead, if it has one, and while its search is stuck the bounds take turns beside it.
  */
 export class Attempt {
-  private readonly exact: Search;
-  private relaxed: Search | undefined;
-  private relaxedProgress: Progress = 'paused';
+  private search: Search;
+  private turns = 0;
+  private shortcut: Shortcut | undefined;
+  private lookahead: Search | undefined;
+  private reuse: ReuseBound | undefined;
+  private reach: ReachBound | undefined;
+  /** Whether the search has seen every state at its furthest frontier. */
   private exhaustive = true;
 
   constructor(
@@ -24,54 +28,78 @@ export class Attempt {
     private readonly part: Part,
     private readonly budget: Budget,
   ) {
-    budget.reserve(part.operations.length * BYTES_PER_OPERATION);
-    this.exact = new Search(model, new Timeline(model, part.operations), part.initial);
+    this.search = this.startSearch(model, part.initial);
   }
 
   get bytes(): number {
-    return this.exact.bytes + (this.relaxed?.bytes ?? 0);
+    return this.search.bytes + (this.reuse?.bytes ?? 0) + (this.lookahead?.bytes ?? 0);
   }
 
-  /** Takes one turn, and leaves the verdict and the order so far in the part. */
+  /** Takes one turn. Unless it is only paused, it leaves the verdict and the order in the part. */
   run(steps: number, bytes: number): Progress {
-    const { exact, part } = this;
-    const reached = exact.furthest.frontier;
-    let progress = exact.run(steps, this.budget, bytes - (this.relaxed?.bytes ?? 0));
-    if (progress === 'paused' && exact.furthest.frontier === reached && this.isRefuted(steps, bytes)) {
-      progress = 'exhausted';
-    }
+    if (this.turns++ === 1) this.callForHelp();
+    if (this.lookahead) this.runLookahead(this.lookahead, steps, bytes);
+    const { search, part } = this;
+    const reached = search.furthest.frontier;
+    let progress = search.run(steps, this.budget, bytes - this.bytes + search.bytes);
+    const stuck = progress === 'paused' && reached >= 0 && search.furthest.frontier === reached;
+    if (stuck && !this.shortcut && this.isRefuted(steps, bytes)) progress = 'exhausted';
+    if (progress === 'paused') return progress;
+
     if (progress === 'found') part.verdict = 'linearizable';
     if (progress === 'exhausted') part.verdict = 'not-linearizable';
-    if (progress !== 'paused') this.keepOrder();
+    const { furthest, timeline } = search;
+    const order = search.isAtFurthest
+      ? search.order
+      : furthest.path.map((index) => timeline.operations[index]);
+    part.order = this.shortcut?.realise(order) ?? order;
     return progress;
   }
 
-  private keepOrder(): void {
-    const { exact, part } = this;
-    const straight = part.verdict === 'linearizable' || exact.furthest.frontier < 0;
-    part.order = straight
-      ? exact.order
-      : exact.furthest.path.map((index) => exact.timeline.operations[index]);
+  explain(): Explanation {
+    return explain(
+      this.shortcut?.model ?? this.model,
+      this.part,
+      this.search,
+      this.exhaustive && !this.shortcut,
+    );
   }
 
-  explain(): Explanation {
-    return explain(this.model, this.part, this.exact, this.exhaustive);
+  private startSearch(model: Model, initial: unknown): Search {
+    const { operations } = this.part;
+    this.budget.reserve(operations.length * BYTES_PER_OPERATION);
+    return new Search(model, new Timeline(model, operations), initial);
+  }
+
+  private runLookahead(lookahead: Search, steps: number, bytes: number): void {
+    const progress = lookahead.run(steps, this.budget, bytes - this.bytes + lookahead.bytes);
+    if (progress === 'found') this.search = lookahead;
+    if (progress !== 'paused') this.lookahead = undefined;
+  }
+
+  private callForHelp(): void {
+    const { model, part } = this;
+    if (model.lookahead) this.lookahead = this.startSearch(model.lookahead(part.operations), part.initial);
+    this.shortcut = model.shortcut?.(part.operations);
+    if (this.shortcut) this.search = this.startSearch(this.shortcut.model, this.shortcut.model.init());
   }
 
   private isRefuted(steps: number, bytes: number): boolean {
-    const { exact } = this;
-    if (exact.timeline.twins.length === 0 || !this.model.finite) return false;
-    if (this.relaxedProgress === 'paused') {
-      this.relaxed ??= new Search(this.model, exact.timeline, this.part.initial, true);
-      this.relaxedProgress = this.relaxed.run(steps, this.budget, bytes - exact.bytes);
+    const { model, search, budget } = this;
+    const { furthest, timeline } = search;
+    const { initial } = this.part;
+    if (timeline.twins.length > 0) {
+      this.reuse ??= new ReuseBound(model, timeline, initial);
+      const bound = this.reuse.run(steps, budget, bytes - search.bytes);
+      if (bound?.frontier === furthest.frontier) {
+        this.exhaustive = !bound.overflowed && bound.states.size === furthest.states.size;
+        return true;
+      }
     }
-    if (this.relaxedProgress !== 'exhausted') {
-      if (this.relaxedProgress !== 'paused') this.relaxed = undefined;
-      return false;
-    }
-    const bound = (this.relaxed as Search).furthest;
-    if (bound.frontier !== exact.furthest.frontier) return false;
-    this.exhaustive = !bound.overflowed && bound.states.size === exact.furthest.states.size;
+    if (this.reach?.frontier !== furthest.frontier)
+      this.reach = new ReachBound(search, model, initial, furthest.frontier);
+    if (!this.reach.run(steps, budget)) return false;
+    this.exhaustive = false;
     return true;
   }
 }

@@ -2,11 +2,12 @@
 // when none fits. The frontier is the first operation, by its end, that is not yet in the order;
 // the candidates are those that start before it ends.
 //
-// Four prunings keep the verdict and the furthest frontier as they are:
+// These prunings keep the verdict and the furthest frontier as they are:
 //   - A legal read is taken at once, with no alternative: a valid order stays valid with it moved up.
 //   - Of pending twins, only the earliest that is left is tried.
 //   - A pending operation is not tried if it leads back to a state from which nothing else was done.
 //   - After a pending operation, nothing is tried that gives the same state without it.
+//   - Nor is an operation that returned, if the pending one can as well follow it.
 import type { Operation } from '../history/operation.js';
 import { identityOf } from '../history/values.js';
 import { type Model, REFUSED } from '../models/model.js';
@@ -17,7 +18,7 @@ import type { Timeline } from './timeline.js';
 
 export type Progress = 'found' | 'exhausted' | 'paused' | Shortage;
 
-// A cursor says what to try next at one depth. It is one of these, an operation that returned, or
+// A cursor says what to try next at one depth. It is one of these, a place in the ring, or
 // `returned + 1 + n` for the n-th group of twins.
 const READS = -1;
 const FRONTIER = -2;
@@ -42,6 +43,8 @@ export class Search {
   // One entry for each depth.
   private readonly path: number[] = [];
   private readonly cursors: number[] = [READS];
+  /** True during a first pass, which takes only operations that make the frontier legal. */
+  private readonly choosy: boolean[] = [];
   private readonly states: unknown[];
   private deadEnds: DeadEnds | undefined;
   private coarseFingerprint: ((state: unknown) => unknown) | undefined;
@@ -79,6 +82,15 @@ export class Search {
     return this.path.slice(0, this.depth).map((index) => this.operations[index]);
   }
 
+  get length(): number {
+    return this.depth;
+  }
+
+  /** Whether the order so far goes further than any that has failed. */
+  get isAtFurthest(): boolean {
+    return this.frontier > this.furthest.frontier;
+  }
+
   /** Tries at most `steps` candidates, and stops if the memo outgrows `bytes`. */
   run(steps: number, budget: Budget, bytes: number): Progress {
     for (let step = 1; this.frontier < this.returned; step++) {
@@ -89,9 +101,10 @@ export class Search {
       if (step > steps) return 'paused';
       const cursor = this.cursors[this.depth];
       if (cursor === READS) this.tryReads();
+      else if (cursor === FRONTIER) this.tryFrontier();
       else if (cursor === DONE) {
         if (!this.backUp()) return 'exhausted';
-      } else if (cursor < this.returned) this.tryReturned(cursor);
+      } else if (cursor <= this.returned) this.tryReturned(cursor);
       else this.tryPending(cursor - this.returned - 1);
     }
     return 'found';
@@ -113,16 +126,29 @@ export class Search {
   }
 
   /** The frontier goes first, so that other operations are placed early only where that is needed. */
-  private tryReturned(cursor: number): void {
-    const { operations, returned, frontier } = this;
-    const candidate = cursor === FRONTIER ? frontier : cursor;
-    let next = this.after[cursor === FRONTIER ? returned : cursor];
-    if (next === frontier) next = this.after[next];
-    const more = next !== returned && operations[next].start <= operations[frontier].end;
-    this.cursors[this.depth] = more ? next : returned + 1;
-    if (this.timeline.readOnly[candidate]) return;
-    const state = this.model.step(this.states[this.depth], operations[candidate]);
-    if (state !== REFUSED && !this.wastesPending(candidate, state)) this.advance(candidate, state);
+  private tryFrontier(): void {
+    const { frontier, depth } = this;
+    const state = this.timeline.readOnly[frontier]
+      ? REFUSED
+      : this.model.step(this.states[depth], this.operations[frontier]);
+    this.choosy[depth] = state === REFUSED;
+    this.cursors[depth] = this.after[this.returned];
+    if (state !== REFUSED && !this.wastesPending(frontier, state)) this.advance(frontier, state);
+  }
+
+  private tryReturned(candidate: number): void {
+    const { operations, returned, frontier, depth, model } = this;
+    if (candidate === returned || operations[candidate].start > operations[frontier].end) {
+      this.cursors[depth] = this.choosy[depth] ? this.after[returned] : returned + 1;
+      this.choosy[depth] = false;
+      return;
+    }
+    this.cursors[depth] = this.after[candidate];
+    if (candidate === frontier || this.timeline.readOnly[candidate]) return;
+    const state = model.step(this.states[depth], operations[candidate]);
+    if (state === REFUSED || (this.choosy[depth] && model.step(state, operations[frontier]) === REFUSED))
+      return;
+    if (!this.wastesPending(candidate, state)) this.advance(candidate, state);
   }
 
   private tryPending(group: number): void {
@@ -151,21 +177,23 @@ export class Search {
     }
   }
 
-  /** Whether the last operation is a pending one, without which `candidate` gives the same state. */
+  /** Whether the last operation is a pending one, which `candidate` does not need before it. */
   private wastesPending(candidate: number, state: unknown): boolean {
     const { depth } = this;
     if (depth === 0 || this.path[depth - 1] < this.returned) return false;
     const without = this.model.step(this.states[depth - 1], this.operations[candidate]);
-    return without !== REFUSED && this.fingerprint(without) === this.fingerprint(state);
+    if (without === REFUSED) return false;
+    const fingerprint = this.fingerprint(state);
+    if (this.fingerprint(without) === fingerprint) return true;
+    if (candidate >= this.returned) return false;
+    const swapped = this.model.step(without, this.operations[this.path[depth - 1]]);
+    return swapped !== REFUSED && this.fingerprint(swapped) === fingerprint;
   }
 
   private advance(index: number, state: unknown): void {
     this.place(index);
     // No dead end lies beyond the furthest frontier, so a search that goes well takes no fingerprints.
-    if (
-      this.frontier > this.furthest.frontier ||
-      !this.deadEnds?.has(this.frontier, this.fingerprint(state), this.bits)
-    ) {
+    if (this.isAtFurthest || !this.deadEnds?.has(this.frontier, this.fingerprint(state), this.bits)) {
       this.path[this.depth++] = index;
       this.states[this.depth] = state;
       this.cursors[this.depth] = READS;
@@ -223,7 +251,7 @@ export class Search {
     this.bits[bit >>> 5] ^= 1 << (bit & 31);
   }
 
-  private fingerprint(state: unknown): unknown {
+  fingerprint(state: unknown): unknown {
     const { model } = this;
     if (!model.fingerprintFor) return model.fingerprint ? model.fingerprint(state) : identityOf(state);
     this.coarseFingerprint ??= model.fingerprintFor(this.operations);

@@ -54,7 +54,6 @@ export function kvModel(initial?: unknown): Model {
     },
     keyOf: ({ args }) => args[0],
     fingerprintFor,
-    finite: true,
   };
   return model;
 }

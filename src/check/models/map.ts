@@ -63,13 +63,5 @@ const RULES = fromRules<unknown>({
 
 /** The atomic operations of a map adapter. The result of `set` is unchecked, as is a non-boolean one of `delete`. */
 export function mapModel(initial?: unknown): Model {
-  const model: Model = {
-    name: 'map',
-    init: initialEntries('map', initial),
-    keyOf: ({ args }) => args[0],
-    ...RULES,
-  };
-  const finite = { ...model, finite: true };
-  // Only `update` makes values that the history does not name.
-  return { ...model, adapt: (operations) => (operations.some(({ op }) => op === 'update') ? model : finite) };
+  return { name: 'map', init: initialEntries('map', initial), keyOf: ({ args }) => args[0], ...RULES };
 }

@@ -19,6 +19,13 @@ export interface Signature {
   fault?(operation: Operation): string | undefined;
 }
 
+/** Another model for the same operations, with fewer states, that can order exactly the same sets of them. */
+export interface Shortcut {
+  model: Model;
+  /** Turns an order that is legal in that model into one that is legal in the real one. */
+  realise(order: readonly Operation[]): Operation[];
+}
+
 /** A sequential specification. Its functions are pure: they never change a state. */
 export interface Model<State = unknown> {
   name: string;
@@ -36,10 +43,13 @@ export interface Model<State = unknown> {
   fingerprint?(state: State): unknown;
   /** A coarser fingerprint, shared by states that these operations, all of one key, cannot tell apart. */
   fingerprintFor?(operations: readonly Operation[]): Required<Model<State>>['fingerprint'];
-  /** True if repeating operations leads to few states, as with a register but not a counter. */
-  finite?: boolean;
+
   /** The model to use for this history, where that depends on which operations occur. */
   adapt?(operations: readonly Operation[]): Model;
+  /** A faster way to check these operations, all of one key, for a search that turns out hard. */
+  shortcut?(operations: readonly Operation[]): Shortcut | undefined;
+  /** A model that also refuses steps which it sees will fail later. Only an order that it finds is believed. */
+  lookahead?(operations: readonly Operation[]): Model;
   /** The state on one line. */
   describe?(state: State): string;
   /** The operations by name. Without it, any name is passed to `step`. */

@@ -91,7 +91,6 @@ export function multiRegisterModel(initial?: unknown): Model {
     return {
       name: 'multi-register',
       signatures,
-      finite: true,
       adapt: (operations) => over(groupKeys(operations)),
       // A group goes by its first key.
       keyOf: only

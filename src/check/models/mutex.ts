@@ -38,7 +38,6 @@ export function mutexModel(initial?: unknown): Model {
     name: 'mutex',
     ...RULES,
     init: () => start,
-    finite: true,
     describe: (held) => (held ? 'held' : 'free'),
   };
   return model;

@@ -2,6 +2,7 @@ import { hasResult, type Operation } from '../history/operation.js';
 import { canonical, showValue } from '../history/values.js';
 import { initialItems } from './initial.js';
 import { type Model, REFUSED } from './model.js';
+import { queueShortcut } from './queue-shortcut.js';
 import { fromRules } from './rules.js';
 
 /** The items from `head` up to `tail`. States share `log`, which only grows, so a step rarely copies. */
@@ -56,6 +57,7 @@ export function queueModel(initial?: unknown, capacity = 0): Model {
     },
     readOnly: (operation) => foundFull(operation) || RULES.readOnly(operation),
     fingerprint: (queue) => canonical(itemsOf(queue)),
+    shortcut: items.length === 0 && capacity === 0 ? queueShortcut : undefined,
     describe: (queue) => showValue(itemsOf(queue)),
   };
   return model;

@@ -17,10 +17,10 @@ const CAS_REGISTER = fromRules({ read, write, cas, compareAndSet: cas });
 
 /** One value, which starts as nil. */
 export function registerModel(initial: unknown = null): Model {
-  return { name: 'register', init: () => initial, finite: true, ...REGISTER };
+  return { name: 'register', init: () => initial, ...REGISTER };
 }
 
 /** A register with compare-and-set. */
 export function casRegisterModel(initial: unknown = null): Model {
-  return { name: 'cas-register', init: () => initial, finite: true, ...CAS_REGISTER };
+  return { name: 'cas-register', init: () => initial, ...CAS_REGISTER };
 }

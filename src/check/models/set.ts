@@ -50,7 +50,6 @@ export function setModel(initial?: unknown): Model {
     signatures,
     init: (element) => members.has(identityOf(element)),
     keyOf: ({ args }) => args[0],
-    finite: true,
     describe: (present) => (present ? 'present' : 'absent'),
     adapt: (operations) => (operations.some(({ op }) => op === 'read') ? wholeSet(items) : byElement),
   };

@@ -222,3 +222,19 @@ export function bruteForce(spec, operations) {
   visit(spec.init, operations, 0);
   return best;
 }
+
+/** A counter whose read no subset of 40 overlapping additions explains. Only trying them all shows that. */
+export function hardHistory() {
+  const call = (process, op, args, result) => ({
+    process,
+    op,
+    args,
+    result,
+    start: process,
+    end: 100 + process,
+  });
+  const adds = Array.from({ length: 40 }, (_, index) =>
+    call(index + 1, 'add', [2 ** (index + 1)], UNCHECKED),
+  );
+  return [call(0, 'read', [], 1), ...adds];
+}

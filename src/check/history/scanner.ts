@@ -3,6 +3,7 @@
 import { InputError } from '../../base/errors.js';
 import { Entry, type EntrySink } from './entry.js';
 import { showValue } from './values.js';
+import { Words } from './words.js';
 
 export const MOST_NESTING = 64;
 /** The most members of one value. Nothing checks the budget while a value is read. */
@@ -29,8 +30,6 @@ const ESCAPES: Record<string, string> = {
 };
 /** Fields under which a document may hold its entries. */
 const WRAPPERS = new Set(['history', 'events', 'operations', 'ops', 'entries']);
-const CACHED_WORDS = 1024;
-const LONGEST_CACHED = 16;
 
 export function isSpace(code: number): boolean {
   return code <= 32 || code === 0xa0 || code === 0xfeff;
@@ -49,7 +48,7 @@ export abstract class Scanner {
   private members = 0;
   /** Where the entry that is being read starts. */
   private entryLine: number | undefined;
-  private readonly words: string[] = new Array(CACHED_WORDS).fill('');
+  private readonly words = new Words();
 
   constructor(
     protected readonly text: string,
@@ -189,20 +188,8 @@ export abstract class Scanner {
     return ESCAPES[written] ?? this.fail(`a string has the unknown escape \\${written}`);
   }
 
-  /** The text between two offsets. Names repeat in every entry, so short words are made once. */
   protected word(from: number, to: number): string {
-    const { text } = this;
-    const length = to - from;
-    if (length > LONGEST_CACHED) return text.slice(from, to);
-    let hash = 0;
-    for (let at = from; at < to; at++) hash = (Math.imul(hash, 31) + text.charCodeAt(at)) | 0;
-    const slot = hash & (CACHED_WORDS - 1);
-    const known = this.words[slot];
-    let same = known.length === length;
-    for (let index = 0; same && index < length; index++)
-      same = known.charCodeAt(index) === text.charCodeAt(from + index);
-    if (!same) this.words[slot] = text.slice(from, to);
-    return this.words[slot];
+    return this.words.between(this.text, from, to);
   }
 
   /** The value of a run of at most 15 digits, which is the usual number. Otherwise undefined. */

@@ -17,8 +17,9 @@ const FIRST_RECORD = 1;
 const BYTES_PER_STATE = 64;
 /** Half of what a `Map` can hold. */
 const MOST_STATES = 2 ** 23;
-/** Copying a larger table would overrun the time budget. */
-const MOST_WORDS = 2 ** 27;
+// Copying more words, or linking more records anew, would overrun the time budget.
+const MOST_WORDS = 2 ** 28;
+const MOST_BUCKETS = 2 ** 24;
 
 export class DeadEnds {
   private buckets = new Int32Array(16);
@@ -69,7 +70,7 @@ export class DeadEnds {
     for (let word = BITS; word < this.size; word++) records[at + word] = bits[word - BITS];
     this.top += this.size;
     this.link(at);
-    if (++this.count > this.buckets.length) {
+    if (++this.count > this.buckets.length && this.buckets.length < MOST_BUCKETS) {
       this.buckets = new Int32Array(4 * this.buckets.length);
       for (let record = FIRST_RECORD; record < this.top; record += this.size) this.link(record);
     }

@@ -1,19 +1,38 @@
 import { hasResult, type Operation } from '../history/operation.js';
 import { sameValue, serialOf, showValue } from '../history/values.js';
 import { copyOf, snapshotOf } from './instances.js';
-import { type Model, REFUSED } from './model.js';
+import { type Model, REFUSED, refusePromise } from './model.js';
 
 type Instance = Record<string, unknown>;
 
 /**
  * A state is the calls that led to it. An instance cannot be copied in general, so the newest state
- * takes over its parent's, and a state that has lost its own makes another by replaying the calls.
+ * takes over its parent's, and a state that has lost its own makes another by replaying the calls:
+ * from the last checkpoint where instances can be copied, and otherwise from the start.
  */
 interface Calls {
   parent: Calls | undefined;
   operation: Operation | undefined;
   instance: Instance | undefined;
+  depth: number;
+  /** A copy that is never changed. */
+  checkpoint: Instance | undefined;
   fingerprint: unknown;
+}
+
+const CALLS_PER_CHECKPOINT = 64;
+
+function callsOf(parent?: Calls, operation?: Operation, instance?: Instance): Calls {
+  const depth = parent ? parent.depth + 1 : 0;
+  const copies = instance && depth % CALLS_PER_CHECKPOINT === 0 && snapshotOf(instance) !== undefined;
+  return {
+    parent,
+    operation,
+    instance,
+    depth,
+    checkpoint: copies ? copyOf(instance) : undefined,
+    fingerprint: undefined,
+  };
 }
 
 export interface ClassModelOptions {
@@ -24,6 +43,11 @@ export interface ClassModelOptions {
   keyOf?: ((operation: Operation) => unknown) | undefined;
   /** Whether a method's result fits the recorded one. Without it, they must be the same value. */
   accepts?: (result: unknown, recorded: unknown) => boolean;
+}
+
+/** A class with private fields can show its whole state through a `modelState` method. */
+function visiblePartOf(instance: Instance): unknown {
+  return typeof instance.modelState === 'function' ? instance.modelState() : instance;
 }
 
 function call(instance: Instance, { op, args }: Operation): unknown {
@@ -45,11 +69,14 @@ function call(instance: Instance, { op, args }: Operation): unknown {
  */
 export function classModel(Class: new (initial?: never) => object, options: ClassModelOptions = {}): Model {
   const { name = Class.name || 'class', initial, keyOf, accepts = sameValue } = options;
+  const create = () =>
+    (initial === undefined ? new Class() : new Class(copyOf(initial) as never)) as Instance;
   const instanceAt = (state: Calls): Instance => {
     if (state.instance) return state.instance;
     const operations: Operation[] = [];
-    for (let at: Calls | undefined = state; at?.operation; at = at.parent) operations.push(at.operation);
-    const instance = (initial === undefined ? new Class() : new Class(copyOf(initial) as never)) as Instance;
+    let at = state;
+    for (; at.parent && !at.checkpoint; at = at.parent) operations.push(at.operation as Operation);
+    const instance = copyOf(at.checkpoint) ?? create();
     for (const operation of operations.reverse()) call(instance, operation);
     state.instance = instance;
     return instance;
@@ -62,26 +89,27 @@ export function classModel(Class: new (initial?: never) => object, options: Clas
   const model: Model<Calls> = {
     name,
     keyOf,
-    init: () => ({ parent: undefined, operation: undefined, instance: undefined, fingerprint: undefined }),
+    init: () => callsOf(),
     step(state, operation) {
       const instance = take(state);
       const result = call(instance, operation);
-      if (result instanceof Promise)
-        throw new TypeError(`${operation.op}() is async, but a model is sequential`);
+      refusePromise(result, operation.op);
       if (result === REFUSED || (hasResult(operation) && !accepts(result, operation.result))) return REFUSED;
-      return { parent: state, operation, instance, fingerprint: undefined };
+      return callsOf(state, operation, instance);
     },
     results(state, operation) {
       const result = call(take(state), operation);
       return result === REFUSED ? [] : [result];
     },
     fingerprint(state) {
-      state.fingerprint ??= snapshotOf(instanceAt(state)) ?? serialOf(state);
+      state.fingerprint ??= snapshotOf(visiblePartOf(instanceAt(state))) ?? serialOf(state);
       return state.fingerprint;
     },
     describe(state) {
       const instance = instanceAt(state);
-      return instance.toString === Object.prototype.toString ? showValue(instance) : String(instance);
+      return instance.toString === Object.prototype.toString
+        ? showValue(visiblePartOf(instance))
+        : String(instance);
     },
   };
   return model;

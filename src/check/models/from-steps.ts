@@ -2,7 +2,7 @@
 import { hasResult, isPending, type Operation } from '../history/operation.js';
 import { identityOf, serialOf, showValue } from '../history/values.js';
 import { copyOf, snapshotOf } from './instances.js';
-import { type Model, REFUSED } from './model.js';
+import { type Model, REFUSED, refusePromise } from './model.js';
 
 /** The call that a user's `step` is asked about. */
 export interface StepInput {
@@ -57,8 +57,8 @@ function nextState(answer: unknown): unknown {
   const { ok, state } = Object(answer);
   if (ok === false) return REFUSED;
   if (ok === true && 'state' in Object(answer)) return state;
-  const found =
-    answer instanceof Promise ? 'a promise' : answer === undefined ? 'nothing' : showValue(answer);
+  refusePromise(answer, 'step');
+  const found = answer === undefined ? 'nothing' : showValue(answer);
   throw new TypeError(
     `step() returned ${found}. It must return [true, nextState], or [false, state] for a call that is not legal`,
   );
@@ -71,7 +71,7 @@ export function stepModel(user: StepModel, name: string, initial: unknown): Mode
     name,
     init() {
       const state = initial !== undefined && user.init.length === 0 ? initial : user.init(copyOf(initial));
-      if (state instanceof Promise) throw new TypeError('init() is async, but a model is sequential');
+      refusePromise(state, 'init');
       return state;
     },
     step(state, operation) {

@@ -23,6 +23,7 @@ function isTransparent(prototype: object | null): boolean {
 export function snapshotOf(root: unknown): string | undefined {
   const numbers = new Map<object, number>();
   const objects: object[] = [];
+  const buffers = new Set<ArrayBufferLike>();
   let hidden = false;
   const name = (value: unknown): string => {
     if (typeof value === 'function') hidden = true;
@@ -38,17 +39,32 @@ export function snapshotOf(root: unknown): string | undefined {
     let members: unknown[];
     if (prototype === Array.prototype) members = object as unknown[];
     else if (prototype === Map.prototype) members = [...(object as Map<unknown, unknown>)].flat();
-    else if (prototype === Set.prototype || isTypedArray(object)) members = [...(object as Set<unknown>)];
-    else if (!isTransparent(prototype)) return undefined;
-    else members = Reflect.ownKeys(object).flatMap((key) => [key, Reflect.get(object, key)]);
+    else if (prototype === Set.prototype) members = [...(object as Set<unknown>)];
+    else if (isTypedArray(object)) {
+      // Two views of one buffer would part when copied.
+      if (buffers.has(object.buffer)) return undefined;
+      buffers.add(object.buffer);
+      members = [...object];
+    } else if (!isTransparent(prototype)) return undefined;
+    else members = fieldsOf(object);
     text += `${prototype?.constructor?.name}(${members.map(name).join()})`;
     if (hidden) return undefined;
   }
   return text;
 }
 
-function isTypedArray(object: object): boolean {
-  return ArrayBuffer.isView(object) && !(object instanceof DataView);
+/** Names and values in turn. An accessor counts as its function, which may hide anything. */
+function fieldsOf(object: object): unknown[] {
+  const fields: unknown[] = [];
+  for (const key of Reflect.ownKeys(object)) {
+    const { get, value } = Object.getOwnPropertyDescriptor(object, key) as PropertyDescriptor;
+    fields.push(key, get ?? value);
+  }
+  return fields;
+}
+
+function isTypedArray(object: object): object is Uint8Array {
+  return ArrayBuffer.isView(object) && !(object instanceof DataView) && !Buffer.isBuffer(object);
 }
 
 /** A deep copy that keeps classes and sharing. An object that may hide state is shared, not copied. */

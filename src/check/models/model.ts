@@ -57,3 +57,11 @@ export interface Model<State = unknown> {
   /** The names of the operations, for a model with no signatures. */
   names?: readonly string[];
 }
+
+/** For what a user's function returned. */
+export function refusePromise(returned: unknown, name: string): void {
+  if (!(returned instanceof Promise)) return;
+  // Left alone, its rejection would end the process.
+  returned.catch(() => {});
+  throw new TypeError(`${name}() is async, but a model is sequential`);
+}

@@ -65,6 +65,13 @@ function signatureOf(member: unknown): Signature {
   return { parameters, okMeans: SUCCEEDED, optional: /=|\.\.\./.test(declared) };
 }
 
+/** Files say less than methods return: a bare `:ok` for `true`, and in JSON a list for a set. */
+function accepts(result: unknown, recorded: unknown): boolean {
+  if (recorded === SUCCEEDED) return result !== false;
+  if (result === true && recorded == null) return true;
+  return sameValue(result, result instanceof Set && Array.isArray(recorded) ? new Set(recorded) : recorded);
+}
+
 function fromClass(Class: Class, name: string, initial: unknown): Model {
   const instance = new Class(structuredClone(initial) as never) as Members;
   const operations = memberNames(instance).filter(
@@ -74,10 +81,7 @@ function fromClass(Class: Class, name: string, initial: unknown): Model {
     name,
     initial,
     keyOf: Class.keyOf && ((operation) => Class.keyOf?.(inputOf(operation))),
-    accepts: (result, recorded) =>
-      recorded === SUCCEEDED
-        ? result !== false
-        : sameValue(result, recorded) || (result === true && recorded == null),
+    accepts,
   });
   return {
     ...model,

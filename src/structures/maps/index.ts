@@ -4,4 +4,9 @@ export type { LockedMapAttachOptions, LockedMapOptions } from './locked/settings
 export { ShardedMap, type ShardedMapOptions, type SharedShardedMap } from './locked/sharded-map.js';
 export { RcuMap, type RcuMapAttachOptions, type RcuMapOptions, type SharedRcuMap } from './rcu/rcu-map.js';
 export type { RcuDraft, RcuSnapshot } from './rcu/views.js';
+export type { TrieElement } from './trie/element.js';
+export type { SharedTrieMap, TrieMapAttachOptions, TrieMapOptions } from './trie/settings.js';
+export { type FoundOrInserted, TrieMap } from './trie/trie-map.js';
 export type { MapEntry, ModifiedEntry } from './typed/map-entry.js';
+export { type KeyId, TypedKey } from './typed/typed-key.js';
+export { type SharedTypedMap, TypedMap, type TypedMapOptions } from './typed/typed-map.js';

@@ -1,0 +1,71 @@
+import { BRANCH, blockOf, FROZEN, indexOf, type TrieShape } from './nodes.js';
+
+/**
+ * Walks down the trie. The caller is pinned. A walk may pass through a branch that has been replaced,
+ * but then through frozen slots, so each word that it reads was in the trie at some time during it.
+ */
+export class Path {
+  /** Where the latest `trace` ended: the slot, and how many bits of the hash lead to it. */
+  slot = 0;
+  used = 0;
+  /** The branch that has that slot, or 0 for the root, and the slot that points to the branch. */
+  branch = 0;
+  above = 0;
+  /** Likewise for the topmost branch with a frozen slot on the way. Its `above` was not frozen. */
+  frozenBranch = 0;
+  frozenAbove = 0;
+  private readonly root: number;
+  private readonly rootBits: number;
+  private readonly branchBits: number;
+
+  constructor(
+    private readonly words: Int32Array,
+    shape: TrieShape,
+  ) {
+    this.root = shape.root;
+    this.rootBits = shape.rootBits;
+    this.branchBits = shape.branchBits;
+  }
+
+  /** The first word on the hash's way that is no branch. */
+  follow(hash: number): number {
+    const { words, branchBits } = this;
+    let used = this.rootBits;
+    let word = Atomics.load(words, this.root + indexOf(hash, 0, used));
+    for (; (word & BRANCH) !== 0; used += branchBits) {
+      word = Atomics.load(words, blockOf(word) + indexOf(hash, used, branchBits));
+    }
+    return word;
+  }
+
+  /** As `follow`, keeping what a write needs to know of the way. */
+  trace(hash: number): number {
+    const { words, branchBits } = this;
+    this.used = this.rootBits;
+    this.slot = this.root + indexOf(hash, 0, this.used);
+    this.branch = 0;
+    this.frozenBranch = 0;
+    let word = Atomics.load(words, this.slot);
+    while ((word & BRANCH) !== 0) {
+      this.above = this.slot;
+      this.branch = blockOf(word);
+      this.slot = this.branch + indexOf(hash, this.used, branchBits);
+      this.used += branchBits;
+      word = Atomics.load(words, this.slot);
+      if ((word & FROZEN) !== 0 && this.frozenBranch === 0) {
+        this.frozenBranch = this.branch;
+        this.frozenAbove = this.above;
+      }
+    }
+    return word;
+  }
+
+  /** Visits each word that is neither empty nor a branch, in and below `count` slots from `first`. */
+  each(first: number, count: number, visit: (word: number) => void): void {
+    for (let slot = first; slot < first + count; slot++) {
+      const word = Atomics.load(this.words, slot);
+      if ((word & BRANCH) !== 0) this.each(blockOf(word), 1 << this.branchBits, visit);
+      else if (blockOf(word) !== 0) visit(word);
+    }
+  }
+}

@@ -1,0 +1,127 @@
+import { Cells, type Plain } from '../../memory/cells.js';
+import { EMPTY, TOMBSTONE } from '../../memory/word.js';
+import type { Epochs } from '../../reclaim/epochs.js';
+import type { KeyHash } from '../hash.js';
+import { meets } from '../lockfree/expectation.js';
+import type { WordIndex } from '../pinned-map.js';
+import { StripedCounter } from '../striped-counter.js';
+import { Branching } from './branching.js';
+import { BRANCHINGS, COLLISIONS, leafFor, leavesOf, PRUNES, SIZE, type TrieShape, VALUE } from './nodes.js';
+import { Path } from './path.js';
+import { Pruning } from './pruning.js';
+import { adoptValue, dropValue } from './values.js';
+
+// Root slots that one pin of a scan covers.
+const SCAN_STEP = 64;
+
+/** One handle's reads and writes of value words. Except for `scan` and `clear`, the caller is pinned. */
+export class RawTrie implements WordIndex {
+  readonly cells: Cells;
+  private readonly counts: StripedCounter;
+  private readonly words: Int32Array;
+  private readonly path: Path;
+  private readonly pruning: Pruning;
+  private readonly branching: Branching;
+
+  constructor(
+    readonly epochs: Epochs,
+    private readonly hash: KeyHash,
+    private readonly shape: TrieShape,
+  ) {
+    this.words = epochs.heap.words;
+    this.cells = new Cells(epochs.heap);
+    this.counts = new StripedCounter(epochs.heap, shape.counter);
+    this.path = new Path(this.words, shape);
+    this.pruning = new Pruning(epochs, this.path, this.counts, 1 << shape.branchBits);
+    this.branching = new Branching(this.cells, hash, shape, this.path, this.pruning, this.counts);
+  }
+
+  get size(): number {
+    return this.counts.sum(SIZE);
+  }
+
+  counters(): Record<string, number> {
+    const { counts } = this;
+    return {
+      branchings: counts.sum(BRANCHINGS),
+      prunes: counts.sum(PRUNES),
+      collisions: counts.sum(COLLISIONS),
+    };
+  }
+
+  read(key: Plain): number {
+    const hash = this.hash.of(key);
+    // A key with no leaf is read here.
+    const leaf = leafFor(this.cells, this.path.follow(hash), key, hash);
+    // Any other is read here, or just after its removal if the leaf has died since.
+    return leaf === 0 ? EMPTY : Atomics.load(this.words, leaf + VALUE);
+  }
+
+  write(key: Plain, next: number, expected: number): number {
+    const { words, cells } = this;
+    const hash = this.hash.of(key);
+    adoptValue(cells, next);
+    for (;;) {
+      const word = this.path.trace(hash);
+      const leaf = leafFor(cells, word, key, hash);
+      const current = leaf === 0 ? TOMBSTONE : Atomics.load(words, leaf + VALUE);
+      if (!meets(current, expected) || (current === TOMBSTONE && next === TOMBSTONE)) return current;
+      if (current === TOMBSTONE) {
+        if (!this.branching.addLeaf(word, key, hash, next)) continue;
+        this.counts.add(1, SIZE);
+        return current;
+      }
+      // An overwrite or a removal takes effect here.
+      if (Atomics.compareExchange(words, leaf + VALUE, current, next) !== current) continue;
+      dropValue(this.epochs, cells, current);
+      if (next === TOMBSTONE) {
+        this.counts.add(-1, SIZE);
+        this.pruning.afterRemoval(hash, word);
+      }
+      return current;
+    }
+  }
+
+  /**
+   * Yields what `pick` makes of each entry's words. No pin is held between steps, and a key never
+   * leaves its root slot, so no step repeats or skips one.
+   */
+  *scan<T>(pick: (key: number, value: number) => T): IterableIterator<T> {
+    const { words } = this;
+    for (let from = 0; from < 1 << this.shape.rootBits; from += SCAN_STEP) {
+      const batch: T[] = [];
+      this.eachLeaf(from, (leaf) => {
+        const value = Atomics.load(words, leaf + VALUE);
+        if (value !== TOMBSTONE) batch.push(pick(words[leaf], value));
+      });
+      yield* batch;
+    }
+  }
+
+  /** Removes every entry, and with them the dead leaves that a full heap or a dead thread left. */
+  clear(): void {
+    const { words, cells } = this;
+    for (let from = 0; from < 1 << this.shape.rootBits; from += SCAN_STEP) {
+      this.eachLeaf(from, (leaf) => {
+        const hash = this.hash.ofWord(words[leaf], cells);
+        // The removal of this entry takes effect here.
+        const value = Atomics.exchange(words, leaf + VALUE, TOMBSTONE);
+        if (value !== TOMBSTONE) this.counts.add(-1, SIZE);
+        dropValue(this.epochs, cells, value);
+        this.pruning.tidy(hash);
+      });
+    }
+  }
+
+  private eachLeaf(from: number, visit: (leaf: number) => void): void {
+    const { root, rootBits } = this.shape;
+    this.epochs.enter();
+    try {
+      this.path.each(root + from, Math.min(SCAN_STEP, 1 << rootBits), (word) => {
+        for (const leaf of leavesOf(this.words, word)) visit(leaf);
+      });
+    } finally {
+      this.epochs.leave();
+    }
+  }
+}

@@ -1,0 +1,114 @@
+import type { Plain } from '../../memory/cells.js';
+import { isPresent } from '../../memory/word.js';
+import { assertHandle } from '../../options.js';
+import type { EpochGuard } from '../../reclaim/epoch-guard.js';
+import { Epochs } from '../../reclaim/epochs.js';
+import { codecFor } from '../codec.js';
+import { ABORT } from '../concurrent-map.js';
+import { KeyHash } from '../hash.js';
+import { PinnedMap } from '../pinned-map.js';
+import { TrieElement } from './element.js';
+import { RawTrie } from './raw-trie.js';
+import {
+  createTrie,
+  type SharedTrieMap,
+  type TrieMapAttachOptions,
+  type TrieMapOptions,
+} from './settings.js';
+import { dropValue, holdValue, isCounted } from './values.js';
+
+/** What `findOrInsertWith` did, and the key's value afterwards. */
+export interface FoundOrInserted<V> {
+  outcome: 'existing' | 'inserted';
+  value: V;
+}
+
+/** A lock-free hash trie in shared memory. It never resizes: it branches on insert and prunes on removal. */
+export class TrieMap<K extends Plain = Plain, V = Plain> extends PinnedMap<K, V> {
+  /** @internal */
+  declare protected readonly index: RawTrie;
+
+  private constructor(
+    /** Pass it to another thread, and `attach` there. */
+    readonly shared: SharedTrieMap<K, V>,
+    options: TrieMapAttachOptions<K, V>,
+  ) {
+    const hash = new KeyHash(shared.hash, options.hasher);
+    super(
+      new RawTrie(Epochs.attach(shared.epochs, options), hash, shared),
+      codecFor(shared.codec, options.codec),
+    );
+  }
+
+  static create<K extends Plain = Plain, V = Plain>(options: TrieMapOptions<K, V> = {}): TrieMap<K, V> {
+    return new TrieMap(createTrie(options), options);
+  }
+
+  static attach<K extends Plain = Plain, V = Plain>(
+    shared: SharedTrieMap<K, V>,
+    options: TrieMapAttachOptions<K, V> = {},
+  ): TrieMap<K, V> {
+    assertHandle(shared, 'TrieMap');
+    return new TrieMap(shared, options);
+  }
+
+  /** As `getOrInsertWith`, telling a value that was there from one that this call inserted. */
+  findOrInsertWith(key: K, make: (key: K) => V): FoundOrInserted<V> {
+    let made: V | undefined;
+    const { outcome, value } = this.compute(key, (current) => {
+      if (current !== undefined) return ABORT;
+      if (made === undefined) made = make(key);
+      return made;
+    });
+    return { outcome: outcome === 'inserted' ? outcome : 'existing', value: value as V };
+  }
+
+  /** A handle to the key's current value that outlives its removal, or `undefined`. Release it when you are done. */
+  element(key: K): TrieElement<K, V> | undefined {
+    const { epochs, cells } = this.index;
+    epochs.enter();
+    try {
+      for (;;) {
+        const word = this.index.read(key);
+        if (!isPresent(word)) return undefined;
+        // A codec may keep the bytes that it is given, so it gets a copy.
+        if (this.codec !== undefined || !isCounted(cells, word)) {
+          return new TrieElement(key, this.decode(cells.load(word)));
+        }
+        if (holdValue(epochs.heap.words, word)) {
+          return new TrieElement(key, cells.view(word) as V, () => this.letGo(word));
+        }
+      }
+    } finally {
+      epochs.leave();
+    }
+  }
+
+  /** Until the guard is released, this handle's operations share one pin, and no thread frees garbage. */
+  pin(): EpochGuard {
+    return this.index.epochs.pin();
+  }
+
+  *entries(): IterableIterator<[K, V]> {
+    const { cells } = this.index;
+    for (const [key, stored] of this.index.scan((key, value) => [cells.load(key), cells.load(value)])) {
+      yield [key as K, this.decode(stored)];
+    }
+  }
+
+  override keys(): IterableIterator<K> {
+    return this.index.scan((key) => this.index.cells.load(key) as K);
+  }
+
+  override clear(): void {
+    this.index.clear();
+  }
+
+  private letGo(cell: number): void {
+    // The map's handle may have been closed before its element.
+    const epochs = this.index.epochs.heap.slot.isClosed
+      ? Epochs.attach(this.shared.epochs)
+      : this.index.epochs;
+    epochs.retrying(() => dropValue(epochs, this.index.cells, cell));
+  }
+}

@@ -1,8 +1,10 @@
 // The public face of `threadmill/structures`.
 export * from './errors.js';
+export * from './hazards/index.js';
 export { type Codec, jsonCodec } from './maps/codec.js';
 export { ABORT, type Computed, type ConcurrentMap, type Decide, REMOVE } from './maps/concurrent-map.js';
 export type { Hasher } from './maps/hash.js';
+export * from './maps/index.js';
 export {
   LockFreeMap,
   type LockFreeMapAttachOptions,
@@ -28,3 +30,4 @@ export type { EpochGuard } from './reclaim/epoch-guard.js';
 export { Epochs, type EpochsOptions, type EpochsStats, type SharedEpochs } from './reclaim/epochs.js';
 export * from './ring/index.js';
 export * from './sync/index.js';
+export * from './tagged/index.js';

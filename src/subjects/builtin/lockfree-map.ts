@@ -1,4 +1,8 @@
-import { LockFreeMap, type LockFreeMapOptions, type SharedLockFreeMap } from '../../structures/index.js';
+import {
+  LockFreeMap,
+  type LockFreeMapOptions,
+  type SharedLockFreeMap,
+} from '../../structures/maps/lockfree/lock-free-map.js';
 import { defineSubject, type MapKey, type MapValue } from '../contract/index.js';
 import { heapSettings } from '../heap-settings.js';
 

@@ -17,7 +17,8 @@ interface VerifyFlags {
   json?: boolean;
 }
 
-const MODELS = 'register, cas-register, multi-register, kv, map, set, queue, stack, counter, mutex';
+const MODELS =
+  'register, cas-register, multi-register, kv, map, ordered-map, set, queue, stack, counter, mutex';
 
 export function addVerifyCommand(program: Command): void {
   program

@@ -1,6 +1,14 @@
 // Loads a subject, and calls its `create` and `attach`. Users' code runs here, so call these in a worker.
 import { InputError } from '../base/errors.js';
-import type { AttachContext, CreateContext, KeyType, Role, Subject, ValueType } from './contract/index.js';
+import type {
+  AttachContext,
+  CreateContext,
+  KeyType,
+  Ordering,
+  Role,
+  Subject,
+  ValueType,
+} from './contract/index.js';
 import { importModule } from './import-module.js';
 import type { SubjectRef } from './reference.js';
 import { faultInOperations, faultInShared, faultInSubject, promiseFault } from './validate.js';
@@ -13,6 +21,7 @@ export interface SubjectInfo {
   sharing: NonNullable<Subject['sharing']>;
   keyType?: KeyType | undefined;
   valueType?: ValueType | undefined;
+  ordered?: Ordering | undefined;
   onlyByName?: boolean | undefined;
   roles?: readonly Role[] | undefined;
 }
@@ -35,7 +44,10 @@ export async function loadSubject(ref: SubjectRef): Promise<Subject> {
 
 export function subjectInfo(subject: Subject): SubjectInfo {
   const { name, kind, description, sharing = 'memory', onlyByName, roles } = subject;
-  const types = subject.kind === 'map' ? { keyType: subject.keyType, valueType: subject.valueType } : {};
+  const types =
+    subject.kind === 'map'
+      ? { keyType: subject.keyType, valueType: subject.valueType, ordered: subject.ordered }
+      : {};
   return { name, kind, description, sharing, onlyByName, roles, ...types };
 }
 

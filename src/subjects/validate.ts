@@ -26,6 +26,7 @@ const CHOICES: Record<string, string[]> = {
   kind: Object.keys(REQUIRED),
   keyType: ['int', 'string'],
   valueType: ['int', 'string', 'bytes'],
+  ordered: ['atomic', 'two-step'],
   sharing: ['memory', 'messages', 'none'],
 };
 

@@ -4,6 +4,7 @@ import { mapModel } from './map.js';
 import type { Model } from './model.js';
 import { multiRegisterModel } from './multi-register.js';
 import { mutexModel } from './mutex.js';
+import { orderedMapModel } from './ordered-map.js';
 import { queueModel } from './queue.js';
 import { casRegisterModel, registerModel } from './register.js';
 import { setModel } from './set.js';
@@ -20,6 +21,7 @@ export const BUILTIN_MODELS: ReadonlyMap<string, ModelMaker> = new Map(
     multiRegisterModel,
     kvModel,
     mapModel,
+    orderedMapModel,
     setModel,
     queueModel,
     stackModel,

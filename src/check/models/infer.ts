@@ -22,9 +22,11 @@ const FAMILIES = [
 
 /** The built-in models that have all these operations. */
 export function modelsWith(names: readonly string[]): string[] {
-  return [...BUILTIN_MODELS]
+  const models = [...BUILTIN_MODELS]
     .filter(([, make]) => names.every((name) => spellingIn(make(), name) !== undefined))
     .map(([name]) => name);
+  // Without bounds or pops, an ordered map is just a map.
+  return models.includes('map') ? models.filter((name) => name !== 'ordered-map') : models;
 }
 
 function couldAnswer(model: string, calls: readonly Call[]): boolean {

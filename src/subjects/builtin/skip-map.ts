@@ -5,10 +5,12 @@ import {
 } from '../../structures/maps/ordered/skip/skip-map.js';
 import { defineSubject, type MapKey, type MapValue } from '../contract/index.js';
 import { heapSettings } from '../heap-settings.js';
+import { withReverseRange } from '../reverse-range.js';
 
 export default defineSubject<SharedSkipMap<MapKey, MapValue>>({
   name: 'skip-map',
   kind: 'map',
+  ordered: 'two-step',
   description: 'SkipMap: a lock-free skip list, ordered',
   create: (context) =>
     SkipMap.create<MapKey, MapValue>({
@@ -17,5 +19,5 @@ export default defineSubject<SharedSkipMap<MapKey, MapValue>>({
       seed: context.seed,
       ...(context.options as SkipMapOptions<MapValue>),
     }).shared,
-  attach: (shared, { thread }) => SkipMap.attach(shared, { owner: thread }),
+  attach: (shared, { thread }) => withReverseRange(SkipMap.attach(shared, { owner: thread })),
 });

@@ -5,6 +5,12 @@ export type MapKey = number | string;
 /** Integer values lie in `1 .. 2^30-1`. */
 export type MapValue = number | string | Uint8Array;
 
+/**
+ * What a map promises of its bounds and pops. `atomic`: each takes effect at one instant. `two-step`:
+ * each picks its key at one instant, and reads or removes that key's value at another.
+ */
+export type Ordering = 'atomic' | 'two-step';
+
 /** One thread's view of a map. It needs `get`, `insert` or `set`, and `remove` or `delete`. */
 export interface MapOperations<K = MapKey, V = MapValue> extends CommonOperations {
   get(key: K): V | undefined;
@@ -29,6 +35,18 @@ export interface MapOperations<K = MapKey, V = MapValue> extends CommonOperation
   compareAndSet?(key: K, expected: V, next: V): boolean;
   /** The entries with `from <= key < to`, in ascending order; `undefined` is no bound. Weakly consistent. */
   range?(from: K | undefined, to: K | undefined): Iterable<[K, V]>;
+  /** As `range`, in descending order. This and the six below are used only if the subject is `ordered`. */
+  reverseRange?(from: K | undefined, to: K | undefined): Iterable<[K, V]>;
+  /** The entry with the least key, and the one with the greatest. */
+  first?(): [K, V] | undefined;
+  last?(): [K, V] | undefined;
+  /** The entry with the least key at or above `key`. */
+  lowerBound?(key: K): [K, V] | undefined;
+  /** The entry with the greatest key at or below `key`. */
+  upperBound?(key: K): [K, V] | undefined;
+  /** As `first` and `last`, removing the entry. */
+  popFirst?(): [K, V] | undefined;
+  popLast?(): [K, V] | undefined;
   /** Every entry. Weakly consistent: a key that is present throughout is seen exactly once. */
   entries?(): Iterable<[K, V]>;
   /** Exact when no write is under way. */
@@ -44,6 +62,8 @@ export interface MapOperations<K = MapKey, V = MapValue> extends CommonOperation
 export interface MapSubject<Shared = unknown, K = MapKey, V = MapValue>
   extends SubjectBase<Shared, MapOperations<K, V>> {
   kind: 'map';
+  /** Set it to have bounds and pops checked, against this promise. */
+  ordered?: Ordering;
   /** Set it where the map takes only one type of key. */
   keyType?: KeyType;
   /** Set it where the map takes only one type of value. */

@@ -5,7 +5,7 @@ import { type Entrant, plainChoice, Roster } from '../bench/lineup.js';
 import { type Plan, type PlanOptions, planRun } from '../bench/plan.js';
 import type { Floor } from '../scenario/workload.js';
 import { builtinSubjectNames, type SubjectRef } from '../subjects/reference.js';
-import type { Duel, Pace } from './pair.js';
+import { type Duel, type Pace, SHORT_ROUND } from './pair.js';
 import type { Claim, Problem } from './result.js';
 import { applies, changeClaim, describeFloor, floorClaim } from './verdict.js';
 
@@ -24,7 +24,6 @@ interface Match {
   head: Entrant;
 }
 
-const ROUND_MS = 10;
 const WARM_UP_MS = 70;
 // Long enough for a round to pass whole batches of large buffers, or to meet a low rate.
 const LONG_ROUND_MS = 100;
@@ -33,11 +32,10 @@ const WHOLE_RUN_MS = 2000;
 /** Rounds are short, unless the caller gave their length or the workload only makes sense as a whole. */
 function paceOf(cell: Cell, { duration, ops, warmup }: PlanOptions): Pace {
   const warmupMs = warmup === undefined ? WARM_UP_MS : cell.warmupMs;
-  const warming = { warmupMs, warmupLimits: { durationMs: ROUND_MS } };
-  if (duration !== undefined || ops !== undefined) return { ...warming, limits: {} };
-  if (cell.kind === 'allocator') return { ...warming, limits: { cutAfterMs: LONG_ROUND_MS } };
-  if (cell.params.ops === 'fill') return { ...warming, limits: { cutAfterMs: WHOLE_RUN_MS } };
-  return { ...warming, limits: { durationMs: 'rate' in cell.params ? LONG_ROUND_MS : ROUND_MS } };
+  if (duration !== undefined || ops !== undefined) return { warmupMs, limits: {} };
+  if (cell.kind === 'allocator') return { warmupMs, limits: { cutAfterMs: LONG_ROUND_MS } };
+  if (cell.params.ops === 'fill') return { warmupMs, limits: { cutAfterMs: WHOLE_RUN_MS } };
+  return { warmupMs, limits: 'rate' in cell.params ? { durationMs: LONG_ROUND_MS } : SHORT_ROUND };
 }
 
 function matchesOf({ entrants }: Cell, sides: Sides | undefined): Match[] {
@@ -123,8 +121,7 @@ class Scheduler {
     if (present) return present;
 
     const { subjects, timeout: hangMs, signal } = this.options;
-    if (subjects?.length)
-      this.unswapped ??= planRun({ ...this.options, subjects: [] }).catch(() => this.plan);
+    if (subjects?.length) this.unswapped ??= planRun({ ...this.options, subjects: [] });
     const listing = (await (this.unswapped ?? this.plan)).cells.filter(
       (each) => each.scenario === cell.scenario && each.entrants.some(named),
     );

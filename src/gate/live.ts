@@ -24,7 +24,7 @@ interface Trial {
   latest?: GateComparison;
 }
 
-const MEASURE_MS = 300;
+const MEASURE_MS = 400;
 const PAIRS_PER_STEP = 8;
 const MOST_STEPS = 3;
 

@@ -2,7 +2,6 @@
 //
 // The rounds of one pair share a compilation and a memory layout, so they are not independent
 // samples of the code. They only cancel the machine's drift; the pair as a whole is one sample.
-import type { Histogram } from 'hdr-histogram-js';
 import type { Random } from '../base/random.js';
 import { mergeHistograms } from '../bench/histogram.js';
 import type { Pass, Rig, Round, RoundLimits } from '../bench/rig.js';
@@ -19,9 +18,8 @@ export interface Side {
 /** How long the rounds are. */
 export interface Pace {
   limits: RoundLimits;
-  /** For each side. */
+  /** The least for each side. */
   warmupMs: number;
-  warmupLimits: RoundLimits;
 }
 
 export interface Duel extends Pace {
@@ -40,79 +38,92 @@ export class SideFault extends Error {
   }
 }
 
+export const SHORT_ROUND: RoundLimits = { durationMs: 10 };
+
 const PERCENTILES = { p50: 50, p99: 99, p999: 99.9, max: 100 };
+// A side is still being compiled while it beats its own record by this factor.
+const STILL_RISING = 1.1;
+const CALM_SETS = 2;
 
-class Player {
-  rig: Rig | undefined;
-  readonly rounds: Record<Pass, Round[]> = { throughput: [], latency: [] };
+/** A side whose workers are running. */
+interface Player {
+  side: Side;
+  rig: Rig;
+}
 
-  constructor(readonly side: Side) {}
+function blame<T>(side: Side, work: Promise<T>): Promise<T> {
+  return work.catch((thrown) => Promise.reject(new SideFault(side, thrown)));
+}
 
-  async blame<T>(work: Promise<T> | undefined): Promise<T | undefined> {
-    try {
-      return await work;
-    } catch (thrown) {
-      throw new SideFault(this.side, thrown);
-    }
-  }
+// Totals, not the median round: a pause that strikes one round in five is part of the cost.
+function rateOf(rounds: readonly Round[]): number {
+  const total = (name: 'operations' | 'elapsedMs') => rounds.reduce((sum, round) => sum + round[name], 0);
+  return Math.max(1, total('operations')) / total('elapsedMs');
+}
 
-  // Totals, not the median round: a pause that strikes one round in five is part of the cost.
-  figure(metric: Metric): number {
-    if (metric === 'throughput') {
-      const total = (name: 'operations' | 'elapsedMs') =>
-        this.rounds.throughput.reduce((sum, round) => sum + round[name], 0);
-      return Math.max(1, total('operations')) / total('elapsedMs');
-    }
-    const histograms = this.rounds.latency.flatMap((round): Histogram | [] => round.histogram ?? []);
-    return Math.max(1, mergeHistograms(histograms).getValueAtPercentile(PERCENTILES[metric]));
-  }
+function figureOf(rounds: readonly Round[], metric: Metric): number {
+  if (metric === 'throughput') return rateOf(rounds);
+  const histogram = mergeHistograms(rounds.flatMap((round) => round.histogram ?? []));
+  return Math.max(1, histogram.getValueAtPercentile(PERCENTILES[metric]));
+}
+
+function passOf(metric: Metric): Pass {
+  return metric === 'throughput' ? 'throughput' : 'latency';
 }
 
 /**
- * Plays whole sets of ABBA for `forMs` on the wall clock. In that order a steady drift favours
- * neither side, and each finds the caches warm as often as the other.
+ * Plays sets of ABBA for `forMs` on the wall clock, and at least one. In that order a steady drift
+ * favours neither side, and each finds the caches warm as often as the other.
  */
-async function play([a, b]: Player[], pass: Pass, limits: RoundLimits, forMs: number): Promise<void> {
+async function play(players: Player[], pass: Pass, limits: RoundLimits, forMs = 0): Promise<Round[][]> {
   const end = performance.now() + forMs;
-  for (const player of [a, b]) player.rounds[pass] = [];
+  const rounds: Round[][] = [[], []];
   do {
-    for (const player of [a, b, b, a]) {
-      const round = await player.blame(player.rig?.round(pass, limits));
-      if (round) player.rounds[pass].push(round);
-    }
+    for (const at of [0, 1, 1, 0])
+      rounds[at].push(await blame(players[at].side, players[at].rig.round(pass, limits)));
   } while (performance.now() < end);
+  return rounds;
+}
+
+// The compiler works on threads of its own, so on a busy machine no fixed time is enough.
+async function warmUp(players: Player[], pass: Pass, leastMs: number): Promise<void> {
+  const end = performance.now() + 2 * leastMs;
+  let records = [0, 0];
+  for (let calm = 0; calm < CALM_SETS || performance.now() < end; ) {
+    const rates = (await play(players, pass, SHORT_ROUND)).map(rateOf);
+    calm = rates.some((rate, at) => rate > STILL_RISING * records[at]) ? 0 : calm + 1;
+    records = rates.map((rate, at) => Math.max(rate, records[at]));
+  }
 }
 
 /** The logarithm of the ratio, for each of `metrics`, from `measureMs` of rounds. Rejects with a `SideFault`. */
 export async function samplePair(
-  { sides, limits, warmupMs, warmupLimits }: Duel,
+  { sides, limits, warmupMs }: Duel,
   metrics: readonly Metric[],
   measureMs: number,
   random: Random,
 ): Promise<Map<Metric, number>> {
-  const players = sides.map((side) => new Player(side));
   // A coin decides who goes first. Two equal sides then give a sample that is symmetric about zero,
   // whatever going first is worth, and that is all that the interval assumes.
-  const order = random.below(2) === 0 ? players : players.toReversed();
+  const swapped = random.below(2) === 1;
   const seed = random.below(2 ** 31);
+  const opening = (swapped ? sides.toReversed() : sides).map(async (side) => ({
+    side,
+    rig: await blame(side, side.open(seed)),
+  }));
   try {
-    const opened = await Promise.allSettled(
-      order.map(async (player) => {
-        player.rig = await player.blame(player.side.open(seed));
-      }),
-    );
-    for (const outcome of opened) if (outcome.status === 'rejected') throw outcome.reason;
-    for (const pass of new Set(
-      metrics.map((metric): Pass => (metric === 'throughput' ? metric : 'latency')),
-    )) {
-      await play(order, pass, warmupLimits, 2 * warmupMs);
-      await play(order, pass, limits, measureMs);
+    const players = await Promise.all(opening);
+    const sample = new Map<Metric, number>();
+    for (const pass of new Set(metrics.map(passOf))) {
+      await warmUp(players, pass, warmupMs);
+      const [first, second] = await play(players, pass, limits, measureMs);
+      for (const metric of metrics.filter((each) => passOf(each) === pass)) {
+        sample.set(metric, (swapped ? -1 : 1) * Math.log(figureOf(first, metric) / figureOf(second, metric)));
+      }
     }
-    for (const player of order) await player.blame(player.rig?.finish());
-    return new Map(
-      metrics.map((metric) => [metric, Math.log(players[0].figure(metric) / players[1].figure(metric))]),
-    );
+    for (const { side, rig } of players) await blame(side, rig.finish());
+    return sample;
   } finally {
-    await Promise.all(players.map((player) => player.rig?.close()));
+    await Promise.allSettled(opening.map(async (player) => (await player).rig.close()));
   }
 }

@@ -56,8 +56,14 @@ export interface Conclusion {
   doubt?: string | undefined;
 }
 
-/** Most programs get few runs, since the right program matters most; a few get many, for deep bugs. */
-const RUNS_FOR_A_PROGRAM = [60, 60, 120, 60, 60, 120, 400, 60, 60, 120, 60, 60, 120, 400, 60, 1600];
+/** Most programs get few runs, since the right program matters most. Some get enough to be exhausted. */
+const RUNS_FOR_A_PROGRAM = [
+  { every: 128, runs: 2000 },
+  { every: 32, runs: 400 },
+  { every: 1, runs: 40 },
+];
+/** Runs grow to four times as many over this many programs, by when the shallow bugs have shown. */
+const PROGRAMS_TO_FULL_DEPTH = 600;
 /** Careful runs are slow, so a program gets fewer. */
 const CAREFUL_SHARE = 0.25;
 /** Now and then a spinning thread is left to spin, to learn whether it goes on to sleep. */
@@ -120,7 +126,9 @@ class Campaign {
     const { tally, options, random } = this;
     const probing = tally.programs % PROBE_EVERY === 3;
     const share = probing || this.examiner.careful ? CAREFUL_SHARE : 1;
-    const runs = RUNS_FOR_A_PROGRAM[tally.programs % RUNS_FOR_A_PROGRAM.length] * share;
+    const { runs: usual = 1 } =
+      RUNS_FOR_A_PROGRAM.find(({ every }) => (tally.programs + 1) % every === 0) ?? {};
+    const runs = Math.ceil(usual * share * (1 + 3 * Math.min(1, tally.programs / PROGRAMS_TO_FULL_DEPTH)));
     const patient = random.below(2) === 0;
     return {
       budget: Math.min(runs, options.schedules - tally.schedules),

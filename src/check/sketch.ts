@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import type { Role } from '../subjects/contract/index.js';
 import { assignRoles } from '../subjects/roles.js';
 import { type Drafter, pick, type Request } from './kinds/kind.js';
-import { type Call, MOST_RACING_CALLS, type Program, type Setup } from './program.js';
+import { type Call, MOST_RACING_CALLS, MOST_THREADS, type Program, type Setup } from './program.js';
 
 type CallSketch = [op: number, a: number, b: number];
 
@@ -28,68 +28,16 @@ const DIALS = 12;
 /** Many small numbers divide it, so a remainder is even-handed. */
 const SIDES = 5040;
 
-/** The least and most calls of each thread. One against many finds ABA; many threads find lost wake-ups. */
-const SHAPES: { weight: number; calls: [number, number][] }[] = [
-  {
-    weight: 6,
-    calls: [
-      [1, 2],
-      [1, 2],
-    ],
-  },
-  {
-    weight: 4,
-    calls: [
-      [1, 3],
-      [2, 3],
-    ],
-  },
-  {
-    weight: 3,
-    calls: [
-      [1, 1],
-      [3, 5],
-    ],
-  },
-  {
-    weight: 1,
-    calls: [
-      [2, 4],
-      [1, 1],
-    ],
-  },
-  {
-    weight: 1,
-    calls: [
-      [3, 5],
-      [3, 5],
-    ],
-  },
-  {
-    weight: 3,
-    calls: [
-      [1, 1],
-      [1, 1],
-      [1, 2],
-    ],
-  },
-  {
-    weight: 1,
-    calls: [
-      [1, 2],
-      [1, 2],
-      [1, 3],
-    ],
-  },
-  {
-    weight: 1,
-    calls: [
-      [1, 1],
-      [1, 1],
-      [1, 1],
-      [1, 2],
-    ],
-  },
+/** The most calls of each thread. One against many finds ABA; many threads find lost wake-ups. */
+const SHAPES = [
+  { weight: 3, longest: [2, 2] },
+  { weight: 5, longest: [3, 4] },
+  { weight: 3, longest: [1, 5] },
+  { weight: 2, longest: [5, 2] },
+  { weight: 1, longest: [5, 5] },
+  { weight: 2, longest: [1, 1, 2] },
+  { weight: 2, longest: [2, 2, 3] },
+  { weight: 1, longest: [1, 1, 1, 2] },
 ];
 
 const number = fc.noShrink(fc.nat(SIDES - 1));
@@ -100,17 +48,17 @@ function calls(least: number, most: number): fc.Arbitrary<CallSketch[]> {
 
 /** Sketches with `least` to `most` threads. */
 export function sketches(least: number, most: number): fc.Arbitrary<Sketch> {
-  const fitting = SHAPES.filter(({ calls: { length } }) => length >= least && length <= most);
+  const fitting = SHAPES.filter(({ longest }) => longest.length >= least && longest.length <= most);
   const crowd = {
     weight: 1,
-    calls: Array.from({ length: most }, () => [1, Math.floor(MOST_RACING_CALLS / 8)]),
+    longest: new Array<number>(most).fill(Math.floor(MOST_RACING_CALLS / MOST_THREADS)),
   };
-  const shapes = (fitting.length > 0 ? fitting : [crowd]).map(({ weight, calls: ranges }) => ({
+  const shapes = (fitting.length > 0 ? fitting : [crowd]).map(({ weight, longest }) => ({
     weight,
-    arbitrary: fc.tuple(...ranges.map(([fewest, longest]) => calls(fewest, longest))),
+    arbitrary: fc.tuple(...longest.map((count) => calls(Math.ceil(count / 2), count))),
   }));
   const prefix = fc.oneof(
-    { weight: 4, arbitrary: calls(0, 3) },
+    { weight: 5, arbitrary: calls(0, 4) },
     { weight: 2, arbitrary: calls(0, 8) },
     { weight: 1, arbitrary: calls(0, 24) },
   );

@@ -3,7 +3,7 @@ import { EXIT } from '../base/errors.js';
 import type { CheckOptions } from '../check/check.js';
 import type { CheckResult } from '../check/result.js';
 import { countFlag, durationFlag, repeatFlag, seedFlag, shardFlag } from './flags.js';
-import { interruption } from './interruption.js';
+import { interruptSignal } from './interrupt.js';
 import { examples, printJson, printWarning } from './output.js';
 
 interface CheckFlags extends Omit<CheckOptions, 'subject'> {
@@ -73,7 +73,7 @@ async function checkCommand({
   json,
   ...options
 }: CheckFlags): Promise<void> {
-  const signal = interruption();
+  const signal = interruptSignal();
   const [{ check }, { showProgress }, { assertWritable, writeFileSafely }] = await Promise.all([
     import('../check/check.js'),
     import('./run-progress.js'),

@@ -6,9 +6,10 @@ import type { Switch } from '../finding.js';
 import { conflicts } from './conflicts.js';
 import { MOST_CHANGES, MOST_POINTS, Point, type ScheduleState, switchAt, Word } from './state.js';
 
-/** The part of the budget that the bounded search may use. */
-const BOUNDED_SHARE = 0.75;
-const FEWEST_RANDOM = 6;
+/** Where the budget is too small for the whole bounded space, each depth gets a part of it. These are their ends. */
+const SHALLOW_SHARE = 0.55;
+const BOUNDED_SHARE = 0.85;
+const FEWEST_RANDOM = 2;
 
 interface Plan {
   switches: Switch[];
@@ -24,7 +25,7 @@ export class Search {
   /** Whether every schedule within the bound has been run. */
   exhausted = false;
   private readonly random: Random;
-  /** Plans that wait, by their number of preemptions. */
+  /** Plans that wait, by their number of preemptions. Those with none count as one: alone, they show little. */
   private readonly waiting: Plan[][];
   private readonly explored: Explored[] = [];
   private last: Plan | undefined;
@@ -39,7 +40,7 @@ export class Search {
     private readonly job: Job,
   ) {
     this.random = new Random(job.seed);
-    this.waiting = Array.from({ length: job.preemptions + 1 }, () => []);
+    this.waiting = Array.from({ length: job.preemptions + 2 }, () => []);
     this.waiting[0].push({ switches: [], preemptions: 0 });
     state.touches.fill(0);
   }
@@ -48,14 +49,17 @@ export class Search {
   next(): boolean {
     if (this.randomLeft < 0) {
       if (this.last) this.learn(this.last);
-      this.last = this.pick() ?? (this.branch() ? this.pick() : undefined);
+      const shallowRuns = Math.ceil(this.job.budget * SHALLOW_SHARE);
+      if (this.runs === this.job.program.setup.threads || this.runs === shallowRuns) this.branch();
+      const deep = this.runs >= shallowRuns;
+      this.last = this.pick(deep) ?? (this.branch() ? this.pick(deep) : undefined);
       if (this.last && this.runs++ < this.job.budget * BOUNDED_SHARE) {
         this.state.reset(this.last.switches);
         return true;
       }
       this.exhausted = !this.last && !this.truncated;
       // A program with a single schedule has nothing deeper to find.
-      this.randomLeft = this.runs === 1 ? 0 : Math.max(FEWEST_RANDOM, this.runs >> 1);
+      this.randomLeft = this.runs === 1 ? 0 : Math.max(FEWEST_RANDOM, this.runs >> 2);
       this.measure();
     } else {
       this.length = Math.max(this.length, this.state.words[Word.Contended]);
@@ -65,9 +69,9 @@ export class Search {
     return true;
   }
 
-  /** A random one of the plans with the fewest preemptions, so that a budget cut short is a fair sample. */
-  private pick(): Plan | undefined {
-    const plans = this.waiting.find(({ length }) => length > 0);
+  /** A random one of the shallowest plans, or of the deepest, so that a budget cut short is a fair sample. */
+  private pick(deep: boolean): Plan | undefined {
+    const plans = this.waiting[deep ? 'findLast' : 'find'](({ length }) => length > 0);
     if (!plans) return undefined;
     const at = this.random.below(plans.length);
     const plan = plans[at];
@@ -79,7 +83,10 @@ export class Search {
   private add({ switches }: Plan, place: number, threads: number, preemptions: number): void {
     for (let next = 0; threads >> next !== 0; next++) {
       if (threads & (1 << next)) {
-        this.waiting[preemptions].push({ switches: [...switches, switchAt(place, next)], preemptions });
+        this.waiting[Math.max(1, preemptions)].push({
+          switches: [...switches, switchAt(place, next)],
+          preemptions,
+        });
       }
     }
   }

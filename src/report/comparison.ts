@@ -108,7 +108,8 @@ export function speedupOf(row: Row, other: Row): Speedup {
   return { ratio, doubt: a.low <= b.high && b.low <= a.high ? 'within noise' : undefined };
 }
 
-/** `1.43x`, or with a name to follow it `1.02x heap (within noise)`. */
-export function describeSpeedup({ ratio, doubt }: Speedup, name?: string): string {
-  return [formatRatio(ratio), name, doubt && `(${doubt})`].filter(Boolean).join(' ');
+/** `1.43x`, or with a name to follow it `1.02x heap (within noise)`. `remark` joins the brackets. */
+export function describeSpeedup({ ratio, doubt }: Speedup, name?: string, remark?: string): string {
+  const remarks = [remark, doubt].filter(Boolean).join('; ');
+  return [formatRatio(ratio), name, remarks && `(${remarks})`].filter(Boolean).join(' ');
 }

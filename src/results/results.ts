@@ -21,7 +21,7 @@ type Only<T, Needed extends keyof T> = Pick<T, Needed> & Partial<T>;
 export type Params = Partial<MapParams & AllocatorCase & { capacity: number; description: string }>;
 
 export interface Row {
-  kind: RunRow['kind'] | 'queue';
+  kind: RunRow['kind'];
   scenario: string;
   workload?: string;
   subject: string;
@@ -63,7 +63,7 @@ export interface Results {
   interrupted?: boolean;
   scenarios: ScenarioInfo[];
   results: Row[];
-  checks?: Only<CheckSummary, 'subject' | 'verdict'>[];
+  checks?: Only<CheckSummary & { source: string; message: string }, 'subject' | 'verdict'>[];
   findings: Only<Finding, 'scenario' | 'subject' | 'message'>[];
   skipped: Only<Skip, 'scenario' | 'subject' | 'reason'>[];
   warnings: string[];

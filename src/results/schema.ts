@@ -119,7 +119,14 @@ const system = optional({
   clockNs: figure,
 });
 
-const check = optional({ mode: name, schedules: figure, operations: figure, replay: text }).extend({
+const check = optional({
+  mode: name,
+  schedules: figure,
+  operations: figure,
+  replay: text,
+  source: text,
+  message: text,
+}).extend({
   subject: name,
   verdict: name,
 });
@@ -141,6 +148,7 @@ export const resultsSchema = optional({
   scenarios: list(scenario),
   results: list(row),
   findings: list(position.extend({ message: text, stack: text.optional() })),
-  skipped: list(position.extend({ reason: text })),
+  // A skipped check belongs to no scenario.
+  skipped: list(position.extend({ scenario: name.default('check'), reason: text })),
   warnings: list(text),
 });

@@ -43,8 +43,7 @@ const LATENCIES: Figures = {
   p99: (row) => row.latencyNs?.p99,
   'p99.9': (row) => row.latencyNs?.p999,
   max: (row) => row.latencyNs?.max,
-  // One pause of the machine sets the overall maximum. A structure's own pause shows in every run.
-  'max of the median run': ({ latencyNs }) =>
+  'median max': ({ latencyNs }) =>
     latencyNs?.worst?.runs[1] === undefined ? undefined : latencyNs.worst.median,
 };
 

@@ -9,7 +9,9 @@ import { describeLine } from './parameters.js';
 
 function standing(comparison: Comparison, line: Row[]): string {
   const [first, ...others] = line;
-  const ratios = others.map((other) => describeSpeedup(speedupOf(first, other), labelOf(other)));
+  const ratios = others.map((other) =>
+    describeSpeedup(speedupOf(first, other), other.subject, isShared(other) ? undefined : 'not shared'),
+  );
   const figure = `${labelOf(first)} does ${formatFigure(first.opsPerSec.median)} ops/s at ${describeLine(first, comparison)}`;
   return `${figure}${ratios.length === 0 ? '' : `: ${listOf(ratios)}`}.`;
 }

@@ -25,19 +25,17 @@ export function checksSection({ checks = [] }: Results): Section[] {
     count(operations),
     { text: verdict, tone: verdict === 'pass' ? 'good' : verdict === 'unknown' ? 'warn' : 'bad' },
   ]);
-  const items = checks.flatMap(({ subject, verdict, replay }) =>
-    replay && verdict !== 'pass'
-      ? [
-          {
-            term: subject,
-            text: `to see the ${verdict} again, give \`check\` this subject and`,
-            details: [`--replay ${shellWord(replay)}`],
-          },
-        ]
-      : [],
-  );
-  const replays: Block[] = items.length === 0 ? [] : [{ kind: 'list', items }];
-  return [{ title: 'Checks', blocks: [{ kind: 'table', table: { columns, rows } }, ...replays] }];
+  const items = checks
+    .filter(({ verdict, message, replay }) => verdict !== 'pass' && (message ?? replay))
+    .map(({ subject, source = subject, verdict, message = verdict, replay }) => ({
+      term: subject,
+      text: message,
+      details: replay
+        ? [`threadmill check --subject ${shellWord(source)} --replay ${shellWord(replay)}`]
+        : [],
+    }));
+  const causes: Block[] = items.length === 0 ? [] : [{ kind: 'list', items }];
+  return [{ title: 'Checks', blocks: [{ kind: 'table', table: { columns, rows } }, ...causes] }];
 }
 
 export function failuresSection({ findings }: Results): Section[] {

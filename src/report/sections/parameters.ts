@@ -140,6 +140,11 @@ const EXPLANATIONS: [term: string, applies: (row: Row) => unknown, text: string]
     'the time within which that percentage of operations ended, one clock read included.',
   ],
   [
+    'median max',
+    (row) => row.latencyNs?.worst?.runs[1],
+    "the median of each run's slowest operation. One pause of the machine sets max; a subject's own pauses show here.",
+  ],
+  [
     'Peak garbage',
     (row) => row.memory?.peakGarbageBytes !== undefined,
     'the most memory seen unlinked but not yet freed.',

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { ROOT, scratch } from '../support/cli.js';
+import { installThreadmill, ROOT, scratch } from '../support/cli.js';
 
 const PAGES = join(ROOT, 'docs/library');
 
@@ -12,8 +12,7 @@ for (const page of readdirSync(PAGES)) {
     const examples = [...readFileSync(join(PAGES, page), 'utf8').matchAll(/^```js\n(.*?)^```/gms)];
     assert.ok(examples.length > 0, 'the page has no example');
     const folder = scratch(t, Object.fromEntries(examples.map(([, code], index) => [`${index}.mjs`, code])));
-    mkdirSync(join(folder, 'node_modules'));
-    symlinkSync(ROOT, join(folder, 'node_modules/threadmill'), 'dir');
+    installThreadmill(folder);
     for (const index of examples.keys()) {
       const { status, stderr } = spawnSync(process.execPath, [`${index}.mjs`], {
         cwd: folder,

@@ -1,0 +1,13 @@
+import { AssertionError } from 'node:assert';
+
+/** A finding, or no verdict. Its message is the report that the command would print. */
+export class VerdictError<Result = unknown> extends AssertionError {
+  /** What the call would have resolved to with `assert: false`. */
+  declare readonly result: Result;
+
+  constructor(report: string, result: Result, caller: (options: never) => unknown) {
+    super({ message: report.trimEnd(), stackStartFn: caller, operator: 'fail' });
+    // Test runners print an error's enumerable properties, and this one is long.
+    Object.defineProperty(this, 'result', { value: result });
+  }
+}

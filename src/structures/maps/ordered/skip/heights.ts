@@ -15,7 +15,7 @@ export class Heights {
 
   next(): number {
     // A stream of its own for each handle: short-lived ones would otherwise all draw the same height.
-    this.stream ??= hashInteger(Atomics.add(this.words, this.streams, 1), this.seed);
+    this.stream ??= hashInteger(Atomics.add(this.words, this.streams, 1), hashInteger(this.seed, 0));
     this.drawn = (this.drawn + 1) | 0;
     return Math.min(this.most, 1 + Math.clz32(hashInteger(this.drawn, this.stream)));
   }

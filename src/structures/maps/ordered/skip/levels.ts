@@ -1,16 +1,20 @@
 // The links of a skip list: searching them, and putting towers in and out. The caller is pinned.
 import type { Cells, Plain } from '../../../memory/cells.js';
 import { raiseTo } from '../../../memory/watermark.js';
-import { isPresent, MARK } from '../../../memory/word.js';
+import { fromInline, isInline, isInlineKey, isPresent, MARK } from '../../../memory/word.js';
 import type { Epochs } from '../../../reclaim/epochs.js';
 import type { StripedCounter } from '../../striped-counter.js';
 import { compareToWord, type Probe } from '../key-order.js';
-import { HEIGHT_MASK, KEY, linkOf, ONE_CLAIM, SHAPE, TALLEST, VALUE } from './tower.js';
+import { HEIGHT_MASK, hintOf, KEY, linkOf, ONE_CLAIM, SHAPE, TALLEST, VALUE } from './tower.js';
 
 /** Counters: links made and removed above the bottom level, and towers removed before they were built. */
 export const RAISED = 1;
 export const LOWERED = 2;
 export const ABANDONED = 3;
+
+// Hints other than an inline key. Every search follows the first, and none the second.
+const UNKNOWN = -1;
+const NO_TOWER = 2 ** 30;
 
 export class Levels {
   /** For each level, the towers on either side of the gap that `locate` found. */
@@ -38,7 +42,11 @@ export class Levels {
   }
 
   compare(probe: Probe, tower: number): number {
-    return compareToWord(this.cells, probe, this.words[(tower >> 2) + KEY]);
+    return compareToWord(this.cells, probe, this.keyAt(tower));
+  }
+
+  keyAt(tower: number): number {
+    return this.words[(tower >> 2) + KEY];
   }
 
   valueAt(tower: number): number {
@@ -54,41 +62,31 @@ export class Levels {
     return Atomics.load(this.words, linkOf(tower, 0)) & ~MARK;
   }
 
-  /** A tower that holds `key`, or 0. If it is dead, the key was absent at some time in this call. Writes nothing. */
-  find(key: Plain): number {
-    const { words } = this;
-    let left = this.head;
-    let right = 0;
-    for (let level = Math.max(1, this.tallest) - 1; level >= 0; level--) {
-      // An absent key is read here, at the bottom level, or just before `left` was unlinked.
-      let tower = Atomics.load(words, linkOf(left, level)) & ~MARK;
-      while (tower !== 0 && tower !== right) {
-        const order = this.compare(key, tower);
-        if (order < 0) right = tower;
-        if (order === 0 && (level === 0 || isPresent(this.valueAt(tower)))) return tower;
-        // Above the bottom, a dead tower says nothing: the key may have a new one by now.
-        if (order <= 0) break;
-        const link = Atomics.load(words, linkOf(tower, level));
-        if ((link & MARK) === 0) left = tower;
-        tower = link & ~MARK;
-      }
-    }
-    return 0;
+  /** The tower that `locate` finds for `key`, or 0. If it is dead, the key was absent at some time in this call. */
+  find(key: Plain, height: number): number {
+    this.locate(key, false, height);
+    const tower = this.after[0];
+    return tower !== 0 && this.compare(key, tower) === 0 ? tower : 0;
   }
 
   /**
-   * Finds the gap just before `probe`, or just `past` it, at the lowest `height` levels or more, and
-   * unlinks the marked towers on the way. The two sides of each gap were neighbours during the call.
+   * Finds the gap just before `probe`, or just `past` it, at the lowest `height` levels, and unlinks the
+   * marked towers on the way there. The two sides of each gap were neighbours at some time in this call.
    */
   locate(probe: Probe, past: boolean, height: number): void {
-    while (!this.tryLocate(probe, past ? 0 : 1, Math.max(height, this.tallest)));
+    const leastOrder = past ? 0 : 1;
+    const near = this.approach(probe, leastOrder, height);
+    if (near !== 0 && this.tryLocate(near, probe, leastOrder, height)) return;
+    while (!this.tryLocate(this.head, probe, leastOrder, Math.max(height, this.tallest)));
   }
 
   /** Links a new tower into the gap that `locate` found at the bottom level. */
   tryInsert(tower: number): boolean {
     const { words, after } = this;
-    for (let level = this.heightOf(tower) - 1; level >= 0; level--)
+    for (let level = this.heightOf(tower) - 1; level >= 0; level--) {
       words[linkOf(tower, level)] = after[level];
+      this.hint(tower, level, after[level]);
+    }
     // An insert takes effect here.
     return this.tryLink(tower, 0);
   }
@@ -122,9 +120,30 @@ export class Levels {
     this.locate(key, false, this.heightOf(tower));
   }
 
-  private tryLocate(probe: Probe, leastOrder: number, height: number): boolean {
+  /** Crosses the levels from `height` up, by their hints. Returns where it got to, or 0 if it met a mark. */
+  private approach(probe: Probe, leastOrder: number, height: number): number {
     const { words } = this;
+    const farthest = isInlineKey(probe) ? probe - leastOrder : NO_TOWER - 1;
     let left = this.head;
+    let right = 0;
+    for (let level = this.tallest - 1; level >= height; level--) {
+      while (words[hintOf(left, level)] <= farthest) {
+        const tower = Atomics.load(words, linkOf(left, level));
+        if ((tower & MARK) !== 0) return 0;
+        if (tower === 0 || tower === right) break;
+        if (this.compare(probe, tower) < leastOrder) {
+          right = tower;
+          break;
+        }
+        left = tower;
+      }
+    }
+    return left;
+  }
+
+  private tryLocate(start: number, probe: Probe, leastOrder: number, height: number): boolean {
+    const { words } = this;
+    let left = start;
     for (let level = height - 1; level >= 0; level--) {
       let tower = Atomics.load(words, linkOf(left, level));
       if ((tower & MARK) !== 0) return false;
@@ -153,17 +172,30 @@ export class Levels {
       // That is the key's previous tower. Behind this one, no search would reach it to unlink it.
       if (right !== 0 && this.compare(key, right) === 0) continue;
       if (link !== right && Atomics.compareExchange(words, own, link, right) !== link) return false;
+      if (link !== right) this.hint(tower, level, right);
       if (this.tryLink(tower, level)) return true;
     }
   }
 
   private tryLink(tower: number, level: number): boolean {
-    const right = this.after[level];
-    return Atomics.compareExchange(this.words, linkOf(this.before[level], level), right, tower) === right;
+    return this.trySwing(this.before[level], level, this.after[level], tower);
+  }
+
+  private trySwing(left: number, level: number, from: number, to: number): boolean {
+    if (Atomics.compareExchange(this.words, linkOf(left, level), from, to) !== from) return false;
+    this.hint(left, level, to);
+    return true;
+  }
+
+  private hint(left: number, level: number, right: number): void {
+    if (level === 0) return;
+    let hint = NO_TOWER;
+    if (right !== 0) hint = isInline(this.keyAt(right)) ? fromInline(this.keyAt(right)) : UNKNOWN;
+    this.words[hintOf(left, level)] = hint;
   }
 
   private tryUnlink(left: number, tower: number, right: number, level: number): boolean {
-    if (Atomics.compareExchange(this.words, linkOf(left, level), tower, right) !== tower) return false;
+    if (!this.trySwing(left, level, tower, right)) return false;
     if (level > 0) this.counter.add(1, LOWERED);
     this.endClaims(tower, 1);
     return true;
@@ -172,7 +204,7 @@ export class Levels {
   private endClaims(tower: number, count: number): void {
     const claims = Atomics.sub(this.words, (tower >> 2) + SHAPE, count * ONE_CLAIM) & ~HEIGHT_MASK;
     if (claims !== count * ONE_CLAIM) return;
-    this.epochs.retireWord(this.words[(tower >> 2) + KEY]);
+    this.epochs.retireWord(this.keyAt(tower));
     this.epochs.retirePinned(tower, false);
   }
 }

@@ -51,14 +51,14 @@ export class SkipList implements OrderedIndex {
   }
 
   read(key: Plain): number {
-    const tower = this.levels.find(key);
+    const tower = this.levels.find(key, 1);
     // A present key is read here.
     return tower === 0 ? EMPTY : this.levels.valueAt(tower);
   }
 
   write(key: Plain, next: number, expected: number): number {
     if (next !== TOMBSTONE && meets(EMPTY, expected)) return this.insert(key, next, expected);
-    const tower = this.levels.find(key);
+    const tower = this.levels.find(key, 1);
     return tower === 0 ? EMPTY : this.overwrite(key, tower, next, expected);
   }
 
@@ -66,7 +66,7 @@ export class SkipList implements OrderedIndex {
     for (let tower = this.nearest(course); tower !== 0; tower = this.nearest(course)) {
       // Dead towers stay dead, so one that lives now also lived when it was the nearest.
       const value = this.levels.valueAt(tower);
-      if (isPresent(value)) return [this.keyAt(tower), value];
+      if (isPresent(value)) return [this.levels.keyAt(tower), value];
       this.levels.mark(tower);
     }
     return undefined;
@@ -75,7 +75,7 @@ export class SkipList implements OrderedIndex {
   scan(course: Course, visit: (key: number, value: number) => boolean): void {
     const { levels } = this;
     for (let tower = this.nearest(course); tower !== 0; ) {
-      const key = this.keyAt(tower);
+      const key = this.levels.keyAt(tower);
       const value = levels.valueAt(tower);
       if (isPresent(value) && !visit(key, value)) return;
       // No link leads back, so each step that way is a search.
@@ -87,16 +87,12 @@ export class SkipList implements OrderedIndex {
 
   pop(end: Course): WordEntry | undefined {
     for (let tower = this.nearest(end); tower !== 0; tower = this.nearest(end)) {
-      const key = this.keyAt(tower);
+      const key = this.levels.keyAt(tower);
       const value = this.overwrite(this.cells.view(key), tower, TOMBSTONE, ANYTHING);
       if (isPresent(value)) return [key, value];
       this.levels.mark(tower);
     }
     return undefined;
-  }
-
-  private keyAt(tower: number): number {
-    return this.words[(tower >> 2) + KEY];
   }
 
   /** The tower, dead or alive, that came first on a course at one instant of this call; or 0. */
@@ -127,9 +123,8 @@ export class SkipList implements OrderedIndex {
     const { levels } = this;
     const height = this.heights.next();
     for (;;) {
-      levels.locate(key, false, height);
-      const found = levels.after[0];
-      if (found !== 0 && levels.compare(key, found) === 0) {
+      const found = levels.find(key, height);
+      if (found !== 0) {
         const value = this.overwrite(key, found, next, expected);
         if (isPresent(value)) return value;
         // Its remover may have stalled, so do its work rather than wait.
@@ -142,7 +137,7 @@ export class SkipList implements OrderedIndex {
         levels.raise(key, tower);
         return EMPTY;
       }
-      this.cells.free(this.keyAt(tower));
+      this.cells.free(this.levels.keyAt(tower));
       this.epochs.heap.free(tower);
     }
   }

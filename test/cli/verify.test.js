@@ -52,7 +52,7 @@ test('a small heap gives unknown, not a crash, and the next file is still checke
     long: pair.repeat(200_000),
     hard: formatHistory(hardHistory(), 'counter'),
   });
-  const env = { NODE_OPTIONS: '--max-old-space-size=40' };
+  const env = { NODE_OPTIONS: '--max-old-space-size=32' };
   const { status, json } = verify(['--json', join(folder, 'long'), join(folder, 'hard'), 'queue.jsonl'], {
     env,
   });

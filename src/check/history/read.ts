@@ -1,4 +1,5 @@
 import { isAscii } from 'node:buffer';
+import { stripVTControlCharacters } from 'node:util';
 import { InputError } from '../../base/errors.js';
 import { decodeText, readBytes } from '../../base/read-text.js';
 import type { Budget } from '../linearize/budget.js';
@@ -42,7 +43,9 @@ function textOf(path: string, name: string, budget: Budget): string {
   budget.restart();
   // Text takes one byte a character or two, and mending its line ends makes copies.
   budget.reserve(bytes.length * (isAscii(bytes) ? 1 : 2) * (bytes.includes('\r') ? 4 : 1));
-  return decodeText(bytes, name);
+  const text = decodeText(bytes, name);
+  // A log that was captured from a terminal has its colours.
+  return text.includes('\x1b[') ? stripVTControlCharacters(text) : text;
 }
 
 /** Takes a history that is in memory. An item's position, counted from 1, serves as its line. */

@@ -53,6 +53,7 @@ const SPELLINGS = {
   'JSON in capitals': json.join('\n').toUpperCase(),
   'JSON with the colons of EDN': json.join('\n').replace(/"([a-z])/g, '":$1'),
   'JSON with unquoted fields': json.join('\n').replace(/"(\w+)":/g, '$1: '),
+  'a log in colour': each(log, (line) => `\x1b[32m${line}\x1b[0m`),
   'a bare log': log.join('\n'),
   'a log with spaces': each(log, (line) => `INFO  jepsen.util - ${line.replaceAll('\t', '   ')}`),
   'a log with times and errors': each(

@@ -63,6 +63,45 @@ for (const [name, spec] of Object.entries(SPECS)) {
   });
 }
 
+// Bounds, shortcuts and lookahead overtake the plain search only on histories too long for brute force.
+for (const [name, count, crashes] of [
+  ['cas-register', 50, 0.3],
+  ['kv', 20, 0.2],
+  ['queue', 16, 0.25],
+  ['stack', 16, 0.1],
+]) {
+  test(`on longer histories of the ${name} model, short turns find what the plain search does`, () => {
+    const [spec, model] = [SPECS[name], BUILTIN_MODELS.get(name)()];
+    for (let seed = 0; seed < ROUNDS / 4; seed++) {
+      const random = new Random(seed);
+      const operations = simulate(spec, random, {
+        count,
+        crashes,
+        keys: 1,
+        values: [4, 8, Infinity][seed % 3],
+      });
+      for (let faults = random.below(4); faults > 0; faults--) corrupt(spec, random, operations);
+      const [plain, helped] = [Infinity, 2].map((turn) => linearize(model, operations, { turn }));
+      assert.equal(helped.verdict, plain.verdict, `seed ${seed}`);
+      assert.equal(helped.explanation?.culprit, plain.explanation?.culprit, `seed ${seed}`);
+      assert.ok(isLegalOrder(spec, operations, helped.parts[0].order), `seed ${seed}`);
+    }
+  });
+}
+
+test('a bound of the cas-register search never blames a place that is only hard to pass', () => {
+  // Each value on the way up can come from a write or a cas. The way down needs every write, which
+  // the search tries to spend first.
+  const values = [1, 2, 3, 4, 5, 6, 7, 8];
+  const pending = (op, args) => ({ process: 0, op, args, start: 0, end: Infinity });
+  const reads = [...values, ...values.toReversed(), 'never written'].map((result, index) => {
+    return { process: 1, op: 'read', args: [], result, start: index + 1, end: index + 1 };
+  });
+  const writes = values.flatMap((value) => [pending('write', [value]), pending('cas', [value - 1, value])]);
+  const outcome = linearize(BUILTIN_MODELS.get('cas-register')(0), [...writes, ...reads], { turn: 100 });
+  assert.equal(outcome.explanation.culprit, reads.at(-1));
+});
+
 class OpenStack {
   items = [];
   push(item) {

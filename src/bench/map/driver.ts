@@ -26,7 +26,7 @@ export interface Materials {
 
 const SHIFT = OPCODE_BITS;
 const OPCODE_MASK = (1 << SHIFT) - 1;
-const { READ, INSERT, REMOVE, UPDATE, UPSERT, RMW, SCAN } = OPCODE;
+const { READ, INSERT, REMOVE, UPSERT, RMW, SCAN, REMOVE_ANY } = OPCODE;
 
 export class Driver implements RingCursor {
   head: number;
@@ -40,7 +40,6 @@ export class Driver implements RingCursor {
   exhausted = false;
 
   private position = 0;
-  private version = 0;
   private pending: MapValue;
   private readonly toPending = () => this.pending;
   private readonly share: number;
@@ -68,35 +67,76 @@ export class Driver implements RingCursor {
 
   /** Runs up to `count` operations and returns how many. Fewer means that the ring is full or empty. */
   run(count: number): number {
-    const { operations, activities } = this;
-    const { stream, strings, values, latest, validate, space } = this.materials;
-    const { stable } = space;
-    const word = pulse.word;
-    const getting = activities[READ];
-    let at = this.position;
-    let hits = 0;
+    const { length } = this.materials.stream;
     let done = 0;
-    for (; done < count; done++) {
+    do {
+      const from = this.position;
+      const to = Math.min(length, from + count - done);
+      const reached = this.play(from, to);
+      this.position = reached === length ? 0 : reached;
+      this.exhausted = reached < to;
+      done += reached - from;
+    } while (done < count && !this.exhausted);
+    return done;
+  }
+
+  // The commonest operations are written out here: a call of our own would cost as much as all the rest.
+  private play(from: number, to: number): number {
+    const { operations, activities, counts, share } = this;
+    const { stream, strings, values, latest, validate, space, thread } = this.materials;
+    const { stable, threads, capacity } = space;
+    const first = space.ringStart + thread;
+    const inserts = this.methods.write === 'insert';
+    const removes = this.methods.erase === 'remove';
+    const { word } = pulse;
+    let hits = 0;
+    let at = from;
+    for (; at < to; at++) {
       const entry = stream[at];
       const opcode = entry & OPCODE_MASK;
-      const index = latest ? this.indexAtAge(entry >> SHIFT) : entry >> SHIFT;
+      word[0] = (at << 8) | activities[opcode];
       if (opcode === READ) {
-        word[0] = (at << 8) | getting;
+        const index = latest ? this.indexAtAge(entry >> SHIFT) : entry >> SHIFT;
         const found = operations.get(strings === undefined ? intKey(index) : strings[index]);
         if (found !== undefined) hits++;
         if (validate && (found === undefined ? index < stable : !values.fits(found, index)))
           this.reject(index, found);
-      } else {
-        word[0] = (at << 8) | activities[opcode];
-        if (!this.perform(opcode, index)) break;
-        this.counts[opcode]++;
+        continue;
       }
-      if (++at === stream.length) at = 0;
+      if (opcode === INSERT) {
+        if (this.present === share) break;
+        const index = this.head;
+        const next = index + threads;
+        this.head = next < capacity ? next : first;
+        this.present++;
+        const key = strings === undefined ? intKey(index) : strings[index];
+        const value = values.make(index, at);
+        if (inserts) {
+          const previous = operations.insert(key, value);
+          if (validate && previous !== undefined) this.reject(index, previous, WAS_ABSENT);
+        } else {
+          operations.set(key, value);
+        }
+      } else if (opcode === REMOVE) {
+        if (this.present === 0) break;
+        const index = this.tail;
+        const next = index + threads;
+        this.tail = next < capacity ? next : first;
+        this.present--;
+        const key = strings === undefined ? intKey(index) : strings[index];
+        const answer = removes ? operations.remove(key) : operations.delete(key);
+        if (validate) this.checkRemoved(index, answer, true);
+      } else {
+        const index = latest ? this.indexAtAge(entry >> SHIFT) : entry >> SHIFT;
+        if (opcode === SCAN) this.scan(index);
+        else if (opcode === REMOVE_ANY)
+          this.checkRemoved(index, operations[this.methods.erase](this.key(index)), false);
+        else this.overwrite(opcode, index, values.make(index, at));
+      }
+      counts[opcode]++;
     }
-    this.position = at;
-    this.exhausted = done < count;
     this.hits = (this.hits + hits) & 0xffff;
-    return done;
+    return at;
   }
 
   key(index: number): MapKey {
@@ -109,43 +149,13 @@ export class Driver implements RingCursor {
     pulse.beat(this.activities[opcode]);
   }
 
-  private perform(opcode: number, index: number): boolean {
-    switch (opcode) {
-      case INSERT:
-        if (this.present === this.share) return false;
-        this.insertNew(this.head);
-        this.head = this.after(this.head);
-        this.present++;
-        return true;
-      case REMOVE:
-        if (this.present === 0) return false;
-        this.erase(this.tail, true);
-        this.tail = this.after(this.tail);
-        this.present--;
-        return true;
-      case SCAN:
-        this.scan(index);
-        return true;
-      case UPDATE:
-      case UPSERT:
-      case RMW:
-        this.overwrite(opcode, index, this.nextValue(index));
-        return true;
-      default:
-        this.erase(index, false);
-        return true;
-    }
-  }
-
-  /** Inserts a key that is known to be absent, and returns what the subject returned. */
-  insertNew(index: number): unknown {
-    const value = this.nextValue(index);
-    if (this.methods.write === 'set') return this.operations.set(this.key(index), value);
-    const previous = this.operations.insert(this.key(index), value);
-    if (previous !== undefined && this.materials.validate) {
-      this.reject(index, previous, 'the key was absent, so the previous value must be undefined');
-    }
-    return previous;
+  /** Inserts one of the starting keys. */
+  insertAtStart(index: number): void {
+    const { write } = this.methods;
+    const answer = this.operations[write](this.key(index), this.materials.values.make(index, 0));
+    refusePromise(this.subject, write, answer);
+    if (this.materials.validate && write === 'insert' && answer !== undefined)
+      this.reject(index, answer, WAS_ABSENT);
   }
 
   /** Carries out an update, an upsert or a read-modify-write. */
@@ -172,16 +182,15 @@ export class Driver implements RingCursor {
     }
   }
 
-  private erase(index: number, isPresent: boolean): void {
+  private checkRemoved(index: number, answer: unknown, wasPresent: boolean): void {
     const { validate, values } = this.materials;
-    if (this.methods.erase === 'delete') {
-      const answer = this.operations.delete(this.key(index));
-      if (typeof answer === 'object') refusePromise(this.subject, 'delete', answer);
-      if (validate && isPresent && answer === false) this.reject(index, answer, LOST);
-    } else {
-      const previous = this.operations.remove(this.key(index));
-      if (validate && (previous === undefined ? isPresent : !values.fits(previous, index)))
-        this.reject(index, previous);
+    if (!validate) return;
+    if (this.methods.erase === 'remove') {
+      if (answer === undefined ? wasPresent : !values.fits(answer, index)) this.reject(index, answer);
+    } else if (typeof answer === 'object') {
+      refusePromise(this.subject, 'delete', answer);
+    } else if (wasPresent && answer === false) {
+      this.reject(index, answer, LOST);
     }
   }
 
@@ -216,20 +225,6 @@ export class Driver implements RingCursor {
     throw new InvalidResult(`returned ${show(found)} for key ${show(this.key(index))}, but ${why}${hint}`);
   }
 
-  private nextValue(index: number): MapValue {
-    this.version = (this.version + 1) & 0xffff;
-    return this.materials.values.make(index, this.version);
-  }
-
-  /** The next index of this thread's share of the ring. */
-  private after(index: number): number {
-    const { space, thread } = this.materials;
-    // Both are worked out each time: code that first runs in the middle of a round would be recompiled there.
-    const next = index + space.threads;
-    const first = space.ringStart + thread;
-    return next < space.capacity ? next : first;
-  }
-
   // A thread goes by its own inserts, so that its keys do not depend on how fast the others are.
   private indexAtAge(age: number): number {
     const { space } = this.materials;
@@ -242,6 +237,7 @@ export class Driver implements RingCursor {
 }
 
 const LOST = 'the key had been inserted and not removed: it was lost';
+const WAS_ABSENT = 'the key was absent, so the previous value must be undefined';
 const NEVER_WRITTEN = 'no such value was ever written under that key';
 
 function wrap(index: number, end: number): number {

@@ -25,14 +25,13 @@ export function prefill(
     return undefined;
   }
 
-  const { write } = driver.methods;
-  const writing = pulse.activity(write);
+  const writing = pulse.activity(driver.methods.write);
   const budgetMs = BASE_BUDGET_MS + BUDGET_MS_PER_KEY * space.prefilled;
   const started = performance.now();
   const [first, step] = alone ? [0, 1] : [thread, space.threads];
   for (let index = first, done = 1; index < space.prefilled; index += step, done++) {
     pulse.beat(writing);
-    refusePromise(subject, write, driver.insertNew(index));
+    driver.insertAtStart(index);
     if (done % 8 !== 0) continue;
     const spentMs = performance.now() - started;
     const expectedMs = (spentMs * space.prefilled) / (index + 1);

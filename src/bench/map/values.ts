@@ -1,7 +1,7 @@
 // The values that a run writes. Each carries a mark of its key, so that any thread can tell an
 // impossible answer without knowing what the others wrote.
 //
-//   integer         [ version, 1 to 31 : 5 ][ key index : 25 ]
+//   integer         [ version, 1 to 16 : 5 ][ key index : 25 ]
 //   string, bytes   [ mark of the key ][ version ][ version ] ...
 import type { MapValue, ValueType } from '../../subjects/contract/index.js';
 
@@ -19,7 +19,7 @@ const INDEX_MASK = 2 ** INDEX_BITS - 1;
 
 class IntValues implements Values {
   make(index: number, version: number): number {
-    return ((1 + (version % 31)) << INDEX_BITS) | (index & INDEX_MASK);
+    return ((1 + (version & 15)) << INDEX_BITS) | (index & INDEX_MASK);
   }
 
   fits(value: unknown, index: number): boolean {
@@ -55,7 +55,7 @@ abstract class PooledValues<Value extends string | Uint8Array> implements Values
   abstract fits(value: unknown, index: number): boolean;
 
   make(index: number, version: number): Value {
-    return this.pool[(index & this.markMask) * VERSIONS + (version % VERSIONS)];
+    return this.pool[(index & this.markMask) * VERSIONS + (version & (VERSIONS - 1))];
   }
 
   isWhole(value: unknown, index: number): boolean {

@@ -6,8 +6,28 @@ description: >-
 runs: 3
 workloads:
   - use: read-heavy
-    subjects: &maps [lockfree-map, message-map, private-map]
+    subjects: &maps [lockfree-map, mutex-map, rcu-map, message-map, private-map]
     duration: 100ms
   - use: exchange
     subjects: *maps
+    threads: 2
     duration: 100ms
+  - name: fixed buffers
+    description: Each buffer asks for its size up front.
+    kind: allocator
+    subjects: [ring, heap]
+    runs: 5
+    rows: &rows
+      - { iterations: 300k, bufferSize: 64, maxBuffers: 64 }
+      - { iterations: 300k, bufferSize: 1KiB, maxBuffers: 64 }
+  - name: extendable buffers
+    description: Each buffer starts empty and grows by 64 bytes at a time.
+    kind: allocator
+    style: extendable
+    subjects: [ring, heap]
+    runs: 5
+    rows: *rows
+  - name: check
+    kind: check
+    subjects: [lockfree-map, ring]
+    duration: 700ms

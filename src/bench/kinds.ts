@@ -1,12 +1,15 @@
-// The kinds of workload that compare subjects, and the cells that each makes.
-import type { AllocatorWorkload, MapWorkload, QueueWorkload } from '../scenario/workload.js';
+// The kinds of workload, and the tasks that each makes.
+import type { Workload } from '../scenario/workload.js';
 import { openAllocatorRig } from './allocator/rig.js';
 import { type Cell, type CellBasis, defaultWarmupMs, rigOptions } from './cell.js';
+import { checkErrand, type Errand, primitivesErrand } from './errands.js';
 import { mapCells } from './map/cells.js';
 import { openQueueRig } from './queue/rig.js';
 import { withoutUndefined } from './rows.js';
 
-export function cellsOf(workload: MapWorkload | AllocatorWorkload | QueueWorkload, basis: CellBasis): Cell[] {
+export async function tasksOf(workload: Workload, basis: CellBasis): Promise<(Cell | Errand)[]> {
+  if (workload.kind === 'primitives') return [await primitivesErrand(workload, basis)];
+  if (workload.kind === 'check') return [checkErrand(workload, basis)];
   if (workload.kind === 'map') return mapCells(workload, basis);
   const { scenario, entrants } = basis;
   const common = {

@@ -7,9 +7,10 @@ import { flagOf, overrideLayer, readAssignments, type WorkloadOverrides } from '
 import { readScenario, withProperties } from '../scenario/read.js';
 import { appliesTo, resolveWorkload } from '../scenario/resolve.js';
 import type { Settings } from '../scenario/schema.js';
-import type { CheckWorkload, PrimitivesWorkload, Workload } from '../scenario/workload.js';
+import type { Workload } from '../scenario/workload.js';
 import type { Cell, CellBasis } from './cell.js';
-import { cellsOf } from './kinds.js';
+import type { Errand } from './errands.js';
+import { tasksOf } from './kinds.js';
 import { type Entrant, plainChoice, Roster, withUniqueLabels } from './lineup.js';
 import type { ScenarioInfo } from './result.js';
 import { withoutUndefined } from './rows.js';
@@ -29,14 +30,6 @@ export interface PlanOptions extends WorkloadOverrides {
   timeout?: number | undefined;
   /** Stops the workers. */
   signal?: AbortSignal | undefined;
-}
-
-/** Work that compares no subjects. */
-export interface Errand {
-  kind: 'errand';
-  scenario: string;
-  workload: PrimitivesWorkload | CheckWorkload;
-  entrants: Entrant[];
 }
 
 export interface Plan {
@@ -93,12 +86,7 @@ export async function planRun(options: PlanOptions): Promise<Plan> {
       const entrants = withUniqueLabels(await entrantsOf(workload, named, roster));
       if (entrants.length === 0 && workload.kind !== 'primitives') continue;
       const basis: CellBasis = { scenario: name, entrants, seed, hangMs: timeout, signal };
-      const isErrand = workload.kind === 'primitives' || workload.kind === 'check';
-      plan.tasks.push(
-        ...(isErrand
-          ? [{ kind: 'errand' as const, scenario: name, workload, entrants }]
-          : cellsOf(workload, basis)),
-      );
+      plan.tasks.push(...(await tasksOf(workload, basis)));
       plan.warnings.push(...workloadWarnings(workload));
       const kind = workload.kind === 'primitives' ? 'primitive' : workload.kind;
       const labels = entrants.map(({ label }) => label);

@@ -1,9 +1,9 @@
 // Carries out a plan. It neither prints nor exits, so it can be called from code.
 import { createRequire } from 'node:module';
-import { InputError } from '../base/errors.js';
 import type { Cell } from './cell.js';
+import type { Errand } from './errands.js';
 import { measureCell } from './measure.js';
-import { type Errand, type PlanOptions, planRun } from './plan.js';
+import { type PlanOptions, planRun } from './plan.js';
 import type { RunResult, Skip } from './result.js';
 import { systemInfo } from './system.js';
 import { resultWarnings } from './warnings.js';
@@ -48,14 +48,10 @@ export async function run(options: RunOptions = {}): Promise<RunResult> {
     for (const [at, task] of plan.tasks.entries()) {
       signal?.throwIfAborted();
       const title = titleOf(task);
-      const onStep = (subject: string | undefined, part: number) =>
+      const onStep = (subject: string, part: number) =>
         onProgress?.({ done: (at + part) / plan.tasks.length, task: title, subject });
-      if (task.kind !== 'errand') {
-        await measureCell(task, result, { mayCut: subjects.length === 0, onStep });
-      } else {
-        onStep(undefined, 0);
-        await runErrand(task, result, options);
-      }
+      if (task.kind === 'errand') await task.run(result, onStep);
+      else await measureCell(task, result, { mayCut: subjects.length === 0, onStep });
     }
   } catch (thrown) {
     result.interrupted = true;
@@ -88,12 +84,8 @@ function mergeSkips({ skipped, results }: RunResult): Skip[] {
 }
 
 function titleOf(task: Cell | Errand): string {
-  if (task.kind === 'errand') return task.workload.name;
+  if (task.kind === 'errand') return task.workload;
   if (task.kind === 'allocator')
     return `${task.workload}, ${task.params.maxBuffers} buffers of ${task.params.bufferSize} bytes`;
   return `${task.workload}, ${task.threads} thread${task.threads === 1 ? '' : 's'}`;
-}
-
-async function runErrand({ workload }: Errand, _result: RunResult, _options: RunOptions): Promise<void> {
-  throw new InputError(`workloads of kind ${workload.kind} cannot run yet`);
 }

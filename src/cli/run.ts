@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { EXIT } from '../base/errors.js';
 import type { RunResult } from '../bench/result.js';
 import { repeatFlag, shardFlag } from './flags.js';
+import { interruptSignal } from './interrupt.js';
 import { examples, printError, printJson, printWarning } from './output.js';
 import { addWorkloadFlags, type WorkloadFlags, workloadOptions } from './workload-flags.js';
 
@@ -11,9 +12,6 @@ interface RunFlags extends WorkloadFlags {
   out?: string;
   json?: boolean;
 }
-
-/** What a shell reports for a command that a signal ended. */
-const EXIT_BY_SIGNAL = { SIGINT: 130, SIGTERM: 143 } as const;
 
 export function addRunCommand(program: Command): void {
   const command = program
@@ -45,9 +43,7 @@ export function addRunCommand(program: Command): void {
 }
 
 async function runCommand(scenarios: string[], flags: RunFlags): Promise<void> {
-  const interrupt = new AbortController();
-  for (const [name, code] of Object.entries(EXIT_BY_SIGNAL)) process.on(name, () => interrupt.abort(code));
-  const { signal } = interrupt;
+  const signal = interruptSignal();
   const [{ run }, { showProgress }, { assertWritable, writeFileSafely }] = await Promise.all([
     import('../bench/run.js'),
     import('./run-progress.js'),
@@ -87,10 +83,11 @@ async function show(result: RunResult, json: boolean | undefined): Promise<void>
   if (json) printJson(result);
   else process.stdout.write((await import('../report/terminal.js')).renderRun(result));
   for (const warning of result.warnings) printWarning(warning);
-  for (const { subject, workload, reason } of result.skipped)
-    printWarning(`${subject} was skipped in ${workload}: ${reason}`);
-  for (const { subject, workload, message } of result.findings)
-    printError(`${subject} failed in ${workload}: ${message}`);
+  if (json) {
+    // The tables say these in their place. A JSON document is seldom read by eye.
+    for (const { subject, workload, reason } of result.skipped) printWarning(`${subject} was skipped in ${workload}: ${reason}`);
+  }
+  for (const { subject, workload, message } of result.findings) printError(`${subject} failed in ${workload}: ${message}`);
   if (result.interrupted) printWarning('interrupted: the result holds what had been measured');
 }
 

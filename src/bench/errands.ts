@@ -58,7 +58,9 @@ export function checkErrand({ name, modes, timeMs: time }: CheckWorkload, basis:
         signal?.throwIfAborted();
         for (const { verdict, schedules, operations, replay } of checks) {
           result.checks ??= [];
-          result.checks.push(withoutUndefined({ subject: label, mode, verdict, schedules, operations, seed, replay }));
+          result.checks.push(
+            withoutUndefined({ subject: label, mode, verdict, schedules, operations, seed, replay }),
+          );
         }
       }
     },

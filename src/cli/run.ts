@@ -85,9 +85,11 @@ async function show(result: RunResult, json: boolean | undefined): Promise<void>
   for (const warning of result.warnings) printWarning(warning);
   if (json) {
     // The tables say these in their place. A JSON document is seldom read by eye.
-    for (const { subject, workload, reason } of result.skipped) printWarning(`${subject} was skipped in ${workload}: ${reason}`);
+    for (const { subject, workload, reason } of result.skipped)
+      printWarning(`${subject} was skipped in ${workload}: ${reason}`);
   }
-  for (const { subject, workload, message } of result.findings) printError(`${subject} failed in ${workload}: ${message}`);
+  for (const { subject, workload, message } of result.findings)
+    printError(`${subject} failed in ${workload}: ${message}`);
   if (result.interrupted) printWarning('interrupted: the result holds what had been measured');
 }
 

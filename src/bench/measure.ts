@@ -29,6 +29,8 @@ const MAX_WORKERS = 200;
 const LATENCY_WARMUP_MS = 30;
 const LEAST_CUT_MS = 1000;
 const CUT_FACTOR = 10;
+/** Filling a map can take a subject that copies on write for hours, so it has a limit even when it runs alone. */
+const LEAST_FILL_RATE = 4e6;
 
 /** Adds the cell's rows, findings and skips to `outcomes`, even if it ends by throwing. */
 export async function measureCell(cell: Cell, outcomes: Outcomes, options: MeasureOptions): Promise<void> {
@@ -59,7 +61,9 @@ class Heat {
         announce(lane.entrant.label);
         lane.rig = await cell.open(lane.entrant);
         if (cell.warmupMs === 0) return;
-        lane.warmRate = opsPerSecond(await lane.rig.round('throughput', { durationMs: cell.warmupMs }));
+        lane.warmRate = opsPerSecond(
+          await lane.rig.round('throughput', { durationMs: cell.warmupMs, flatOut: true }),
+        );
       });
       const cutAfterMs = mayCut ? this.cutAfterMs() : undefined;
       for (const pass of cell.latencyPass
@@ -68,7 +72,8 @@ class Heat {
         for (let run = 0; run < cell.runs; run++) {
           await this.inTurn(run, async ({ entrant, rig, rounds }) => {
             announce(entrant.label);
-            if (pass === 'latency' && run === 0 && cell.warmupMs > 0)
+            // Timing each operation runs other code, which needs a warm-up of its own.
+            if ((pass === 'latency' || 'rate' in cell.params) && run === 0 && cell.warmupMs > 0)
               await rig?.round(pass, { durationMs: LATENCY_WARMUP_MS });
             rounds[pass].push(await (rig as Rig).round(pass, { cutAfterMs }));
           });
@@ -86,9 +91,13 @@ class Heat {
 
   // The limit goes by the fastest subject, so that a long run is cut for nobody but the stragglers.
   private cutAfterMs(): number | undefined {
-    const fastest = Math.max(...this.lanes.map(({ warmRate, failed }) => (failed ? 0 : (warmRate ?? 0))));
-    if (this.cell.ops === undefined || fastest === 0) return undefined;
-    return Math.max(LEAST_CUT_MS, (CUT_FACTOR * this.cell.ops * 1000) / fastest);
+    const { cell } = this;
+    // An allocator's table gives the time of all its iterations, which a part of them cannot tell.
+    if (cell.ops === undefined || cell.kind === 'allocator') return undefined;
+    const { ops, rate = Infinity } = { rate: undefined, ...cell.params };
+    const rates = this.lanes.flatMap(({ warmRate, failed }) => (failed || !warmRate ? [] : [warmRate]));
+    const bar = Math.max(...(rates.length > 1 ? rates : []), ops === 'fill' ? LEAST_FILL_RATE : 0);
+    return Math.max(LEAST_CUT_MS, (CUT_FACTOR * cell.ops * 1000) / Math.min(bar, rate));
   }
 
   /** Does `work` for each subject that is still in, starting one further along in each run. */

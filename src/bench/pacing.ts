@@ -18,20 +18,20 @@ const MAX_CHUNK = 1024;
 const QUICK_CHUNK_MS = 0.1;
 const SLOW_CHUNK_MS = 1;
 
-/** Runs operations back to back. Returns how many. */
-export function flatOut(step: Step, { quota, durationMs, line }: Stint, maxChunk = MAX_CHUNK): number {
+/** Runs operations back to back, in multiples of `unit`. Returns how many. */
+export function flatOut(step: Step, { quota, durationMs, line }: Stint, unit = 1): number {
   let before = performance.now();
   const deadline = before + durationMs;
   let done = 0;
-  for (let chunk = 1; done < quota; ) {
+  for (let chunk = unit; done < quota; ) {
     const wanted = quota - done < chunk ? (quota - done) | 0 : chunk;
     const ran = step(wanted);
     done += ran;
     const now = performance.now();
     if (now >= deadline) line.finish();
     if (ran < wanted || line.finished) break;
-    if (now - before < QUICK_CHUNK_MS) chunk = Math.min(maxChunk, chunk * 2);
-    else if (now - before > SLOW_CHUNK_MS) chunk = Math.max(1, chunk >> 1);
+    if (now - before < QUICK_CHUNK_MS && chunk < MAX_CHUNK) chunk *= 2;
+    else if (now - before > SLOW_CHUNK_MS && chunk > unit) chunk >>= 1;
     before = now;
   }
   return done;

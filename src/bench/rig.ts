@@ -21,10 +21,12 @@ export interface Round {
 }
 
 export interface RoundLimits {
-  /** Replaces the duration of a workload that has one. */
+  /** Replaces the workload's own duration and number of operations. */
   durationMs?: number | undefined;
   /** Ends a round of a fixed number of operations early. */
   cutAfterMs?: number | undefined;
+  /** Ignores the workload's rate, as a warm-up must. */
+  flatOut?: boolean | undefined;
 }
 
 /**

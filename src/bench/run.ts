@@ -28,7 +28,7 @@ export interface RunOptions extends PlanOptions {
  */
 export async function run(options: RunOptions = {}): Promise<RunResult> {
   const { onProgress, onAbandon, ...planOptions } = options;
-  const { signal, shard, subjects = [] } = options;
+  const { signal, shard } = options;
   const plan = await planRun(planOptions);
   const result: RunResult = {
     format: 1,
@@ -51,7 +51,7 @@ export async function run(options: RunOptions = {}): Promise<RunResult> {
       const onStep = (subject: string, part: number) =>
         onProgress?.({ done: (at + part) / plan.tasks.length, task: title, subject });
       if (task.kind === 'errand') await task.run(result, onStep);
-      else await measureCell(task, result, { mayCut: subjects.length === 0, onStep });
+      else await measureCell(task, result, { mayCut: !insistsOnOps(options), onStep });
     }
   } catch (thrown) {
     result.interrupted = true;
@@ -61,6 +61,12 @@ export async function run(options: RunOptions = {}): Promise<RunResult> {
     }
   }
   return conclude(result);
+}
+
+// Whoever names both the subjects and the number of operations gets them, however long they take.
+function insistsOnOps({ subjects = [], ops, properties = [] }: RunOptions): boolean {
+  const given = ops !== undefined || properties.some((pair) => /^\s*(ops|operationcount)\s*=/i.test(pair));
+  return given && subjects.length > 0;
 }
 
 function conclude(result: RunResult): RunResult {

@@ -39,7 +39,7 @@ function* rowWarnings(row: Row): Generator<string> {
     const timed = row.kind !== 'allocator' && row.params.ops === undefined;
     yield timed
       ? `${workload}: runs of ${subject} ended early, since the mix fills or empties the map faster than a new one can be made. Use more --keys.`
-      : `${workload}: ${subject} was far slower than the others, so its runs ended early and its figures cover the start only. Name it with --subject to run it in full.`;
+      : `${workload}: ${subject} was too slow to finish, so its runs ended early and its figures cover their start only. Give both --subject and --ops to run it in full.`;
   }
   if (row.kind !== 'map') return;
   const { rate, ops } = row.params;

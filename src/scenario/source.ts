@@ -14,7 +14,7 @@ export interface Source {
 /** Names the field before the cause, unless the cause does so itself. */
 export function withField(path: Path, cause: string): string {
   const name = path.findLast((part) => typeof part === 'string');
-  return name === undefined || /^(unknown field|the mix)/.test(cause) ? cause : `${name}: ${cause}`;
+  return name === undefined || /^(unknown field|the mix adds)/.test(cause) ? cause : `${name}: ${cause}`;
 }
 
 /** A file whose `lineOf` finds the line of a path, or of the nearest part of it that is there. */

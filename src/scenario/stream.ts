@@ -37,12 +37,16 @@ export const OPERATION_OF: readonly Operation[] = [
 
 /** Every stretch of this many operations holds the mix exactly, up to rounding. */
 const DECK = 1000;
-const MIN_LENGTH = 2 ** 20;
+const MIN_LENGTH = 2 ** 18;
+const MAX_SKEWED_LENGTH = 2 ** 23;
 const MAX_TOTAL_LENGTH = 2 ** 27;
 
 /** Long enough that repeating it does not narrow the keys: eight draws a key miss 0.03% of uniform ones. */
-export function streamLength({ keys, threads }: MapWorkload): number {
-  const wanted = Math.min(Math.max(MIN_LENGTH, 8 * keys), MAX_TOTAL_LENGTH / Math.max(...threads));
+export function streamLength({ keys, threads, distribution }: MapWorkload): number {
+  // A skewed distribution needs more draws to reach its cold keys.
+  const skewed =
+    distribution === 'uniform' || distribution === 'sequential' ? 0 : Math.min(32 * keys, MAX_SKEWED_LENGTH);
+  const wanted = Math.min(Math.max(MIN_LENGTH, 8 * keys, skewed), MAX_TOTAL_LENGTH / Math.max(...threads));
   return Math.ceil(wanted / DECK) * DECK;
 }
 

@@ -76,7 +76,10 @@ export class Crew<Api extends Methods> {
 
   /** Waits, under the watchdog, for calls that were made on single threads. */
   watch<T>(work: Promise<T>): Promise<T> {
-    return watch(work, [this.host, ...this.threads], this.options);
+    return watch(work, [this.host, ...this.threads], this.options).catch((thrown) => {
+      // Threads that wait for a host which has died are not the cause.
+      throw thrown instanceof WorkerFault && thrown.kind === 'hang' ? (this.host.failure ?? thrown) : thrown;
+    });
   }
 
   /** Closes the structure on every thread, and destroys it. The workers stay, warm, for another `open`. */

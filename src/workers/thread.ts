@@ -43,6 +43,11 @@ export class Thread<Api extends Methods> {
     return { thread: this.index, operation: this.pulse.operation };
   }
 
+  /** Why the worker has ended, if it has. */
+  get failure(): Error | undefined {
+    return this.death;
+  }
+
   /** Whether a call is still unanswered. */
   get busy(): boolean {
     return this.pending.size > 0;

@@ -65,7 +65,7 @@ test('a straggler is cut short, and says so, while the others finish', async (t)
       [true, false],
     ],
   );
-  assert.ok(warnings.some((warning) => /slow was far slower/.test(warning)));
+  assert.ok(warnings.some((warning) => /slow was too slow/.test(warning)));
 });
 
 test('a queue is measured, and one that loses an item is a finding', async (t) => {

@@ -221,7 +221,7 @@ export class Driver implements RingCursor {
   /** Reports an answer that no correct map could have given. */
   reject(index: number, found: unknown, why = found === undefined ? LOST : NEVER_WRITTEN): never {
     refusePromise(this.subject, pulse.operation ?? 'an operation', found);
-    const hint = found === null ? ' (an absent key is undefined, not null)' : '';
+    const hint = hintFor(pulse.operation, found);
     throw new InvalidResult(`returned ${show(found)} for key ${show(this.key(index))}, but ${why}${hint}`);
   }
 
@@ -239,6 +239,16 @@ export class Driver implements RingCursor {
 const LOST = 'the key had been inserted and not removed: it was lost';
 const WAS_ABSENT = 'the key was absent, so the previous value must be undefined';
 const NEVER_WRITTEN = 'no such value was ever written under that key';
+
+// Most impossible answers are an adapter's misreading of the contract.
+function hintFor(operation: string | undefined, found: unknown): string {
+  if (found === null) return ' (an absent key is undefined, not null)';
+  const standIn = operation === 'insert' ? 'set' : operation === 'remove' && 'delete';
+  const isValue = ['number', 'string'].includes(typeof found) || found instanceof Uint8Array;
+  return standIn && !isValue
+    ? ` (${operation}() returns the previous value; name it ${standIn}() if it cannot)`
+    : '';
+}
 
 function wrap(index: number, end: number): number {
   return index >= 0 ? index : end - 1 - ((-index - 1) % end);

@@ -8,7 +8,7 @@ import { createStartLine } from '../../workers/start-line.js';
 import { decodeHistogram, mergeHistograms } from '../histogram.js';
 import { type Pass, type Rig, type RigOptions, type Round, type RoundLimits, Unsupported } from '../rig.js';
 import { mergeMemory, spanOf, splitEvenly } from '../tally.js';
-import type { LapReport, MapWorkerApi } from './worker.js';
+import type { LapOrder, LapReport, MapWorkerApi } from './worker.js';
 
 /** A workload whose subjects have settled its types. */
 export type TypedMapWorkload = MapWorkload & { keyType: KeyType; valueType: ValueType };
@@ -91,9 +91,11 @@ class MapRig implements Rig {
     const opCounts = Object.fromEntries(OPERATIONS.map((name) => [name, 0]));
     const round: Round = { operations: 0, elapsedMs: 0, opCounts };
 
+    const rate = limits.flatOut ? undefined : workload.rate;
+    const pace = { rate, timed: pass === 'latency' || rate !== undefined, endTogether: ops === undefined };
     const began = performance.now();
     for (let more = true; more; ) {
-      const laps = await this.lap(pass, quotas, allowedMs - round.elapsedMs, ops === undefined);
+      const laps = await this.lap({ ...pace, durationMs: allowedMs - round.elapsedMs }, quotas);
       round.elapsedMs += spanOf(laps);
       for (const [thread, { operations, counts, memory }] of laps.entries()) {
         quotas[thread] -= operations;
@@ -108,7 +110,7 @@ class MapRig implements Rig {
       round.cutShort = !complete && (timeLeft || allowedMs < durationMs);
     }
 
-    if (pass === 'latency' || workload.rate) {
+    if (pace.timed) {
       const taken = await this.crew.watch(
         Promise.all(this.players.map((player) => player.call('takeHistogram', []))),
       );
@@ -126,21 +128,13 @@ class MapRig implements Rig {
   }
 
   private async lap(
-    pass: Pass,
+    pace: Omit<LapOrder, 'line' | 'parties' | 'quota'>,
     quotas: number[],
-    durationMs: number,
-    endTogether: boolean,
   ): Promise<LapReport[]> {
     // A map that grows or shrinks is not the one that the workload describes for a second lap.
     if (this.cursors && this.space.trend !== 'steady') await this.replaceMap();
     const { threads } = this.crew;
-    const order = {
-      line: createStartLine(),
-      parties: threads.length,
-      durationMs,
-      timed: pass === 'latency',
-      endTogether,
-    };
+    const order = { ...pace, line: createStartLine(), parties: threads.length };
     const running = Promise.all(
       this.players.map((player, at) => player.call('lap', [{ ...order, quota: quotas[at] }])),
     );

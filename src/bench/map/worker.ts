@@ -31,7 +31,9 @@ export interface LapOrder {
   parties: number;
   quota: number;
   durationMs: number;
+  /** Whether each operation's latency is recorded. */
   timed: boolean;
+  rate: number | undefined;
   /** Whether this thread's running out of keys ends the lap for all. */
   endTogether: boolean;
 }
@@ -132,20 +134,14 @@ const methods = {
     return missing ?? (job.thread < job.space.threads ? prefill(driver, current()) : undefined);
   },
 
-  async lap({
-    line: memoryOfLine,
-    parties,
-    quota,
-    durationMs,
-    timed,
-    endTogether,
-  }: LapOrder): Promise<LapReport> {
+  async lap(order: LapOrder): Promise<LapReport> {
+    const { parties, quota, durationMs, timed, rate, endTogether } = order;
     const { thread, batch, space } = job;
-    const { rate } = job.workload;
+
     const playing = driver as Driver;
-    const line = new StartLine(memoryOfLine);
+    const line = new StartLine(order.line);
     const memory: Memory = {};
-    if (timed || rate) histogram ??= (await histograms()).newHistogram();
+    if (timed) histogram ??= (await histograms()).newHistogram();
 
     let step: Step = (count) => playing.run(count);
     if (histogram && !rate) step = timedStep(step, histogram);
@@ -165,7 +161,7 @@ const methods = {
             { intervalMs: (1000 * space.threads) / rate, offsetMs: (1000 * thread) / rate },
             histogram,
           )
-        : flatOut(step, stint, batch && batch * Math.ceil(1024 / batch));
+        : flatOut(step, stint, batch);
     const end = sharedNow();
     if (endTogether && playing.exhausted) line.finish();
     if (thread === 0) sampleMemory(memory);

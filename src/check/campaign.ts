@@ -37,7 +37,7 @@ export class Tally {
   history: Performed[] | undefined;
 
   add(report: JobReport): void {
-    this.programs++;
+    if (report.runs > 0) this.programs++;
     if (report.exhausted) this.programsExhausted++;
     this.schedules += report.runs;
     this.operations += report.operations + (report.finding?.history.length ?? 0);
@@ -69,6 +69,8 @@ const CAREFUL_SHARE = 0.25;
 /** Now and then a spinning thread is left to spin, to learn whether it goes on to sleep. */
 const PROBING_PATIENCE = 2500;
 const PROBE_EVERY = 13;
+/** Programs go to the workers in batches, since waking a thread costs as much as many runs. */
+const LARGEST_BATCH = 48;
 const LEAST_TIME_TO_SHRINK = 5000;
 const NOT_EXPLORED = 'Use --mode stress for it.';
 
@@ -104,7 +106,7 @@ class Campaign {
     const started = performance.now();
     this.deadline = started + options.time;
     do {
-      const findings = await this.tryProgram(arbitrary, drafter);
+      const findings = await this.tryPrograms(arbitrary, drafter);
       if (this.blindSpot) return this.concludeBlind();
       const conclusion = findings && (await this.settle(findings));
       if (conclusion) return conclusion;
@@ -122,52 +124,44 @@ class Campaign {
     return this.conclude({ doubt: `cannot be explored: ${this.blindSpot}. ${NOT_EXPLORED}` });
   }
 
-  private nextSettings(): Partial<Job> {
-    const { tally, options, random } = this;
-    const probing = tally.programs % PROBE_EVERY === 3;
+  /** How to run the `number`-th program. */
+  private settingsFor(number: number): Partial<Job> {
+    const { options, random } = this;
+    const probing = number % PROBE_EVERY === 3;
     const share = probing || this.examiner.careful ? CAREFUL_SHARE : 1;
-    const { runs: usual = 1 } =
-      RUNS_FOR_A_PROGRAM.find(({ every }) => (tally.programs + 1) % every === 0) ?? {};
-    const runs = Math.ceil(usual * share * (1 + 3 * Math.min(1, tally.programs / PROGRAMS_TO_FULL_DEPTH)));
+    const { runs = 1 } = RUNS_FOR_A_PROGRAM.find(({ every }) => (number + 1) % every === 0) ?? {};
     const patient = random.below(2) === 0;
     return {
-      budget: Math.min(runs, options.schedules - tally.schedules),
-      time: this.deadline - performance.now(),
+      budget: Math.ceil(runs * share * (1 + 3 * Math.min(1, number / PROGRAMS_TO_FULL_DEPTH))),
       seed: random.uint32(),
       preemptions: options.preemptions,
       patience: probing ? PROBING_PATIENCE : USUAL_PATIENCE + (patient ? this.longestSpin : 0),
     };
   }
 
-  /** Draws one program and runs it. If it fails, returns the finding shrunk, then as it was found. */
-  private async tryProgram(
+  /** Draws a batch of programs and runs them. If one fails, returns the finding shrunk, then as it was found. */
+  private async tryPrograms(
     arbitrary: fc.Arbitrary<Sketch>,
     drafter: Drafter,
   ): Promise<Finding[] | undefined> {
-    const { examiner } = this;
-    let first: { finding: Finding; shrinker: Shrinker } | undefined;
-    const holds = async (sketch: Sketch): Promise<boolean> => {
-      const program = programOf(sketch, drafter, examiner.target.info.roles);
-      if (first) return !(await first.shrinker.fails(program));
-      const report = await examiner.run(program, this.nextSettings());
-      const { finding } = report;
-      this.tally.add(report);
+    const { examiner, tally, options } = this;
+    const draw = { seed: this.random.uint32() | 0, unbiased: true };
+    const build = (sketch: Sketch) => programOf(sketch, drafter, examiner.target.info.roles);
+    const jobs = fc
+      .sample(arbitrary, { ...draw, numRuns: Math.min(LARGEST_BATCH, 2 + tally.programs) })
+      .map((sketch, at) => ({ ...this.settingsFor(tally.programs + at), program: build(sketch) }));
+    const limits = { runs: options.schedules - tally.schedules, time: this.deadline - performance.now() };
+    const reports = await examiner.runAll(jobs, limits);
+    for (const report of reports) {
+      tally.add(report);
       this.longestSpin = Math.max(this.longestSpin, report.longestSpin);
       this.blindSpot = report.blindSpot;
-      if (!finding || this.blindSpot) return true;
-      const deadline = performance.now() + Math.max(LEAST_TIME_TO_SHRINK, this.options.time / 2);
-      first = { finding, shrinker: new Shrinker(examiner, finding, report.runs, deadline) };
-      return false;
-    };
-    // fast-check would take an error, such as a refused adapter, for a failure and shrink it.
-    const errors: unknown[] = [];
-    const property = fc.asyncProperty(arbitrary, async (sketch) => {
-      if (errors.length > 0) return true;
-      return holds(sketch).catch((error) => errors.push(error) > 0);
-    });
-    await fc.check(property, { seed: this.random.uint32() | 0, numRuns: 1, unbiased: true });
-    if (errors.length > 0) throw errors[0];
-    return first && [await first.shrinker.finish(), first.finding];
+    }
+    const { finding, runs } = reports[reports.length - 1];
+    if (!finding || this.blindSpot) return undefined;
+    const shrinker = new Shrinker(examiner, finding, runs, Math.max(LEAST_TIME_TO_SHRINK, options.time / 2));
+    await shrinker.shrinkSketch(arbitrary, { ...draw, path: String(reports.length - 1) }, build);
+    return [await shrinker.finish(), finding];
   }
 
   /** Concludes with the first of the findings that holds up. Returns nothing if the search should go on. */

@@ -25,7 +25,7 @@ export async function confirm(examiner: Examiner, found: Finding): Promise<Confi
   );
   if (!finding) return { outcome: 'vanished' };
   if (schedule && isSequential(finding) && VERDICT_OF[finding.cause] !== 'deadlock') {
-    const unintercepted = await examiner.runAfresh(program, {}, 'stress');
+    const unintercepted = await examiner.runAfresh(program, {}, {}, 'stress');
     if (!unintercepted.finding) return { outcome: 'intercepted', message: finding.message };
   }
   return { outcome: 'confirmed', finding };

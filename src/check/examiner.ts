@@ -1,6 +1,6 @@
 // Runs programs against one subject in one mode.
 import { Crew, type Target } from './crew/crew.js';
-import { type Job, type JobReport, jobFor } from './crew/job.js';
+import { type Job, type JobReport, jobFor, type Limits } from './crew/job.js';
 import { KINDS, type KindName, kindFor } from './kinds/index.js';
 import type { Drafter, Facts, Trial } from './kinds/kind.js';
 import type { Program } from './program.js';
@@ -41,17 +41,32 @@ export class Examiner {
     return KINDS[this.kind].prepare(facts, trial);
   }
 
-  async run(given: Program, settings: Partial<Job> = {}): Promise<JobReport> {
+  async run(program: Program, settings: Partial<Job> = {}, limits: Limits = {}): Promise<JobReport> {
+    return (await this.runAll([{ ...settings, program }], limits))[0];
+  }
+
+  /** Stops at the first finding. */
+  async runAll(jobs: (Partial<Job> & Pick<Job, 'program'>)[], limits: Limits): Promise<JobReport[]> {
+    const { kind, careful } = this;
+    const given = jobs.map(({ program }) => program);
     const blocks = this.facts?.custom?.some((operation) => operation.blocks);
-    const program = blocks ? await this.crew.mend(this.kind, given) : given;
-    return this.crew.run(jobFor(this.kind, program, { careful: this.careful, ...settings }));
+    const programs = blocks ? await this.crew.mend(kind, given) : given;
+    return this.crew.run(
+      jobs.map(({ program: _, ...settings }, at) => jobFor(kind, programs[at], { careful, ...settings })),
+      limits,
+    );
   }
 
   /** Runs a job carefully in workers of its own, where no earlier run has left anything behind. */
-  async runAfresh(program: Program, settings: Partial<Job>, mode = this.target.mode): Promise<JobReport> {
+  async runAfresh(
+    program: Program,
+    settings: Partial<Job>,
+    limits: Limits = {},
+    mode = this.target.mode,
+  ): Promise<JobReport> {
     const crew = new Crew({ ...this.target, mode });
     try {
-      return await crew.run(jobFor(this.kind, program, { careful: true, ...settings }));
+      return (await crew.run([jobFor(this.kind, program, { careful: true, ...settings })], limits))[0];
     } finally {
       await crew.close();
     }

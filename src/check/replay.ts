@@ -96,10 +96,10 @@ export async function runReplay(target: Target, replay: Replay, budget: Budget):
   examiner.kind = kinds[1];
   const settings = schedule
     ? { ...repeating(schedule), trace: true }
-    : { budget: budget.schedules, time: budget.time, seed, careful: examiner.careful };
+    : { budget: budget.schedules, seed, careful: examiner.careful };
   const tally = new Tally();
   try {
-    const report = await examiner.runAfresh(program, settings);
+    const report = await examiner.runAfresh(program, settings, { time: budget.time });
     tally.add(report);
     const notes = report.finding
       ? []

@@ -1,5 +1,6 @@
 // Makes a finding small. fast-check proposes simpler sketches first; then calls are dropped and moved
 // one by one, and last the schedule loses every switch that it can do without.
+import fc from 'fast-check';
 import { type Job, repeating } from './crew/job.js';
 import type { Examiner } from './examiner.js';
 import { type Finding, VERDICT_OF } from './finding.js';
@@ -71,15 +72,17 @@ function* simplifications(program: Program, hasRoles: boolean): Generator<Progra
 
 export class Shrinker {
   private readonly tried = new Set<string>();
+  private readonly deadline: number;
   private readonly settings: Partial<Job>;
 
-  /** `runs` is how many the finding took. Shrinking stops at `deadline`, on the clock of `performance.now`. */
+  /** `runs` is how many the finding took. Shrinking stops after `time` milliseconds. */
   constructor(
     private readonly examiner: Examiner,
     public finding: Finding,
     runs: number,
-    private readonly deadline: number,
+    time: number,
   ) {
+    this.deadline = performance.now() + time;
     const { least, most } = EFFORT[examiner.target.mode];
     const { switches = [], patience } = finding.schedule ?? {};
     const preemptions = Math.max(2, Math.min(MOST_PREEMPTIONS, switches.length));
@@ -91,9 +94,25 @@ export class Shrinker {
     this.tried.add(toTaggedJson(finding.program));
   }
 
-  /** For fast-check: whether a program from a simpler sketch fails too. */
-  async fails(program: Program): Promise<boolean> {
-    return this.tried.size < MOST_SKETCHES && this.attempt(program);
+  /** Lets fast-check shrink the sketch that failed, which `origin` draws again from `arbitrary`. */
+  async shrinkSketch<Sketch>(
+    arbitrary: fc.Arbitrary<Sketch>,
+    origin: fc.Parameters<[Sketch]>,
+    build: (sketch: Sketch) => Program,
+  ): Promise<void> {
+    let isOriginal = true;
+    // fast-check would take an error, such as an interruption, for one more failure.
+    const errors: unknown[] = [];
+    const property = fc.asyncProperty(arbitrary, async (sketch) => {
+      if (isOriginal) {
+        isOriginal = false;
+        return false;
+      }
+      if (errors.length > 0 || this.tried.size >= MOST_SKETCHES) return true;
+      return !(await this.attempt(build(sketch)).catch((error) => void errors.push(error)));
+    });
+    await fc.check(property, { ...origin, numRuns: 1 });
+    if (errors.length > 0) throw errors[0];
   }
 
   async finish(): Promise<Finding> {
@@ -128,7 +147,7 @@ export class Shrinker {
 
   private async adopt(program: Program, settings: Partial<Job>, mostSwitches = Infinity): Promise<boolean> {
     const time = Math.max(0, this.deadline - performance.now());
-    const { finding } = await this.examiner.run(program, { time, ...settings });
+    const { finding } = await this.examiner.run(program, settings, { time });
     if (!finding || finding.fatal || VERDICT_OF[finding.cause] !== VERDICT_OF[this.finding.cause])
       return false;
     if ((finding.schedule?.switches.length ?? 0) > mostSwitches) return false;

@@ -69,8 +69,8 @@ export function sketches(least: number, most: number): fc.Arbitrary<Sketch> {
     { weight: 1, arbitrary: number },
   );
   return fc
-    .tuple(prefix, fc.oneof(...shapes), fc.tuple(...Array.from({ length: DIALS }, () => dial)), number)
-    .map(([before, threads, dials, seed]) => ({ prefix: before, threads, dials, seed }));
+    .tuple(fc.tuple(...Array.from({ length: DIALS }, () => dial)), prefix, fc.oneof(...shapes), number)
+    .map(([dials, before, threads, seed]) => ({ prefix: before, threads, dials, seed }));
 }
 
 /** Gives calls to the threads whose roles allow them. */

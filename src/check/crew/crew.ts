@@ -1,5 +1,5 @@
 // The main thread's hold on the workers that check one subject in one mode.
-import { MessageChannel, type MessagePort } from 'node:worker_threads';
+import { MessageChannel } from 'node:worker_threads';
 import { InputError } from '../../base/errors.js';
 import type { SubjectInfo } from '../../subjects/load.js';
 import type { SubjectRef } from '../../subjects/reference.js';
@@ -12,7 +12,7 @@ import type { Facts } from '../kinds/kind.js';
 import { MOST_THREADS, type Program } from '../program.js';
 import { Baton } from './baton.js';
 import { flawOf, watchPatiently } from './faults.js';
-import { type CrewMemory, emptyReport, type Job, type JobReport, type Mode } from './job.js';
+import { type CrewMemory, emptyReport, type Job, type JobReport, type Limits, type Mode } from './job.js';
 import { Sheet } from './sheet.js';
 import type { WorkerApi } from './worker.js';
 
@@ -30,6 +30,7 @@ interface Workers {
   memory: CrewMemory;
   sheet: Sheet;
   channels: MessageChannel[];
+  hotline: MessageChannel;
   threads: Thread<WorkerApi>[];
   /** Runs `create` for a subject that answers messages, which needs a free event loop. */
   host?: Thread<WorkerApi>;
@@ -41,25 +42,30 @@ export class Crew {
 
   constructor(readonly target: Target) {}
 
-  async run(job: Job): Promise<JobReport> {
-    const { setup } = job.program;
-    const workers = await this.muster(setup.threads);
-    const [director, ...others] = workers.threads.slice(0, setup.threads);
+  /** Returns a report for each job that was begun. Only the last can have a finding. */
+  async run(jobs: Job[], { runs = Infinity, time = Infinity }: Limits = {}): Promise<JobReport[]> {
+    const threads = Math.max(...jobs.map(({ program }) => program.setup.threads));
+    const batch = { jobs, threads, runs, time };
+    const workers = await this.muster(threads);
+    const [director, ...others] = workers.threads.slice(0, threads);
+    workers.sheet.job = 0;
+    workers.sheet.clear();
     try {
-      for (let resume = false; ; resume = true) {
-        workers.sheet.clear();
-        await this.watch((workers.host ?? director).call('create', [setup]));
-        const assisting = others.map((thread) => thread.call('assist', [job]));
-        const [{ report, steps }, ...more] = await this.watch(
-          Promise.all([director.call('direct', [job, resume]), ...assisting]),
-        );
-        if (report?.finding && job.trace) report.finding.steps = inOrder([steps, ...more].flat());
-        if (report) return report;
-      }
+      const helping = others.map((thread) => thread.call('assist', [batch]));
+      if (workers.host) helping.push(workers.host.call('supply', []));
+      const [{ reports, steps }, ...more] = await this.watch(
+        Promise.all([director.call('direct', [batch]), ...helping]),
+      );
+      const { finding } = reports[reports.length - 1];
+      if (finding && jobs[reports.length - 1].trace) finding.steps = inOrder([steps, ...more].flat());
+      return reports;
     } catch (thrown) {
       await this.stop();
       if (!(thrown instanceof WorkerFault)) throw thrown;
-      return { ...emptyReport(), runs: 1, finding: this.salvage(workers, job, thrown) };
+      const { job } = workers.sheet;
+      // The reports of the earlier jobs were lost with the workers.
+      const finding = this.salvage(workers, jobs[job], thrown);
+      return [...Array.from({ length: job }, emptyReport), { ...emptyReport(), runs: 1, finding }];
     }
   }
 
@@ -69,9 +75,9 @@ export class Crew {
     return this.watch(threads[0].call('survey', [seed, this.target.ref.written]));
   }
 
-  async mend(kind: KindName, program: Program): Promise<Program> {
+  async mend(kind: KindName, programs: Program[]): Promise<Program[]> {
     const { threads } = await this.muster(1);
-    return this.watch(threads[0].call('mend', [kind, program]));
+    return this.watch(threads[0].call('mend', [kind, programs]));
   }
 
   /** Lets the subject destroy its last structure, and ends the workers. */
@@ -109,23 +115,24 @@ export class Crew {
     if (!this.workers) {
       const memory = { baton: Baton.allocate(), sheet: Sheet.allocate(), pace: ScheduleState.allocate() };
       const channels = Array.from({ length: MOST_THREADS }, () => new MessageChannel());
-      this.workers = { memory, channels, sheet: new Sheet(memory.sheet), threads: [] };
+      this.workers = {
+        memory,
+        channels,
+        hotline: new MessageChannel(),
+        sheet: new Sheet(memory.sheet),
+        threads: [],
+      };
     }
     const { workers } = this;
     const hire = (index: number | undefined, creates: boolean): Thread<WorkerApi> => {
       const thread = new Thread<WorkerApi>(WORKER, index);
       const inlet = index === undefined ? undefined : workers.channels[index].port2;
       const outlets = creates ? workers.channels.map(({ port1 }) => port1) : [];
-      const posting = {
-        ref,
-        mode,
-        thread: index ?? MOST_THREADS - 1,
-        memory: workers.memory,
-        inlet,
-        outlets,
-      };
-      const ports: MessagePort[] = inlet ? [inlet, ...outlets] : outlets;
-      loading.push(thread.call('load', [posting], ports));
+      const hotline =
+        info.sharing === 'messages' && !index ? workers.hotline[creates ? 'port1' : 'port2'] : undefined;
+      const posting = { ref, mode, thread: index ?? MOST_THREADS - 1, memory: workers.memory };
+      const ports = [inlet, hotline, ...outlets].filter((port) => port !== undefined);
+      loading.push(thread.call('load', [{ ...posting, inlet, outlets, hotline }], ports));
       return thread;
     };
     if (info.sharing === 'messages') workers.host ??= hire(undefined, true);

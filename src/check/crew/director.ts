@@ -1,56 +1,70 @@
-// Thread 0 takes part in every run, and between runs it also plans and judges them. A run thus
-// costs no message, only a few passes of the baton.
+// Thread 0 takes part in every run, and between runs it also plans and judges them. A whole batch of
+// programs thus costs one message, and a run only a few passes of the baton.
 import type { Flaw } from '../finding.js';
 import { now } from '../intercept/natives.js';
 import { KINDS } from '../kinds/index.js';
-import { callsOf } from '../program.js';
-import { emptyReport, type Job, type JobReport } from './job.js';
+import { callsOf, type Setup } from '../program.js';
+import { type Batch, emptyReport, type Job, type JobReport } from './job.js';
 import { type Lane, Order } from './lane.js';
 import type { Driver } from './pacer.js';
+import { PassedRuns } from './passed-runs.js';
 
 export class Director {
-  private readonly report = emptyReport();
-  private readonly judged = new Set<number>();
-  private readonly callCount: number;
-  private readonly deadline: number;
-  private planned: boolean;
-
   constructor(
-    private readonly job: Job,
     private readonly lane: Lane,
-    private readonly driver: Driver,
-  ) {
-    this.callCount = callsOf(job.program).length;
-    this.deadline = now() + job.time;
-    this.planned = driver.next();
-  }
+    private readonly driverFor: (job: Job) => Driver,
+    /** Sends a new structure to each thread. */
+    private readonly create: (setup: Setup) => Promise<void>,
+  ) {}
 
-  /** Runs on the structure that the lane has. Returns nothing if the job needs a new one to go on. */
-  async direct(): Promise<JobReport | undefined> {
-    const { job, driver, report } = this;
-    driver.adopt();
-    try {
-      while (this.planned) {
-        await this.play();
-        report.runs++;
-        const flaw = this.lane.sheet.flaw ?? this.judge();
-        if (flaw) return this.conclude(flaw);
-        report.operations += this.callCount;
-        this.planned = report.runs < job.budget && now() < this.deadline && driver.next();
-        if (this.planned && (job.careful || !driver.rewind())) return undefined;
-      }
-      return this.conclude(undefined);
-    } finally {
-      for (let thread = 1; thread < job.program.setup.threads; thread++) this.tell(thread, Order.Leave);
+  /** Does jobs until one has a finding, or the batch's runs or time are spent. */
+  async direct({ jobs, threads, runs, time }: Batch): Promise<JobReport[]> {
+    const { sheet } = this.lane;
+    const deadline = now() + time;
+    const reports: JobReport[] = [];
+    let left = runs;
+    this.lane.jobs = jobs;
+    for (const [number, job] of jobs.entries()) {
+      sheet.job = number;
+      const report = await this.work({ ...job, budget: Math.min(job.budget, left) }, deadline);
+      reports.push(report);
+      left -= report.runs;
+      if (report.finding || report.blindSpot || left <= 0 || now() >= deadline) break;
     }
+    const last = reports[reports.length - 1];
+    if (!last.finding) last.history = sheet.history(jobs[sheet.job].program);
+    for (let thread = 1; thread < threads; thread++) this.tell(thread, Order.Leave);
+    return reports;
   }
 
-  private conclude(flaw: Flaw | undefined): JobReport {
-    const { program } = this.job;
-    const history = this.lane.sheet.history(program);
-    const { schedule, ...summary } = this.driver.summary();
-    const outcome = flaw ? { finding: { ...flaw, program, history, schedule } } : { history };
-    return { ...this.report, ...summary, ...outcome };
+  private async work(job: Job, deadline: number): Promise<JobReport> {
+    const { sheet, subject } = this.lane;
+    const { program, kind } = job;
+    const calls = callsOf(program).length;
+    const driver = this.driverFor(job);
+    const passed = new PassedRuns(sheet, program);
+    const report = emptyReport();
+    let flaw: Flaw | undefined;
+    while (!flaw && report.runs < job.budget && (report.runs === 0 || now() < deadline) && driver.next()) {
+      sheet.clear(calls);
+      if (report.runs === 0 || job.careful || !driver.rewind()) await this.renew(program.setup, driver);
+      await this.play(job, report.counters);
+      report.runs++;
+      flaw =
+        sheet.flaw ??
+        (passed.admit() ? KINDS[kind].judge(sheet.history(program), program, subject) : undefined);
+      if (!flaw) report.operations += calls;
+    }
+    const { schedule, ...summary } = driver.summary();
+    const finding = flaw && { ...flaw, program, history: sheet.history(program), schedule };
+    return { ...report, ...summary, finding };
+  }
+
+  private async renew(setup: Setup, driver: Driver): Promise<void> {
+    this.lane.pacer.stop();
+    await this.create(setup);
+    for (let thread = 0; thread < setup.threads; thread++) this.tell(thread, Order.Receive);
+    driver.adopt();
   }
 
   private tell(thread: number, order: number): Promise<void> | undefined {
@@ -62,11 +76,10 @@ export class Director {
     return undefined;
   }
 
-  private async play(): Promise<void> {
+  private async play({ program }: Job, counters: Record<string, number>): Promise<void> {
     const { lane } = this;
     const { baton, sheet } = lane;
-    const { setup, prefix, race, readBack } = this.job.program;
-    sheet.clear(this.callCount);
+    const { setup, prefix, race, readBack } = program;
     for (let thread = 0; thread < setup.threads && !sheet.failed; thread++) {
       const attaching = this.tell(thread, Order.Attach);
       if (attaching) await attaching;
@@ -80,21 +93,12 @@ export class Director {
       this.tell(readBack[at].thread, prefix.length + race.length + at);
     }
     if (sheet.failed) return;
-    lane.count(this.report.counters);
+    lane.count(counters);
     // Threads with one role have the same operations, so they need a turn only if thread 0 does.
     if (!lane.operations.close && !lane.subject.roles) return;
     for (let thread = setup.threads - 1; thread >= 0 && !sheet.failed; thread--) {
       const closing = this.tell(thread, Order.Close);
       if (closing) await closing;
     }
-  }
-
-  private judge(): Flaw | undefined {
-    const { sheet, subject } = this.lane;
-    const { program, kind } = this.job;
-    const fingerprint = sheet.fingerprint(this.callCount);
-    if (this.judged.has(fingerprint)) return undefined;
-    this.judged.add(fingerprint);
-    return KINDS[kind].judge(sheet.history(program), program, subject);
   }
 }

@@ -19,8 +19,6 @@ export interface Job {
   program: Program;
   /** The most runs. */
   budget: number;
-  /** The most milliseconds. */
-  time: number;
   /** Decides which schedules are drawn, where not all can be run. */
   seed: number;
   /** The bound of the systematic search. */
@@ -33,6 +31,18 @@ export interface Job {
   /** Record the steps of that schedule. */
   trace?: boolean;
 }
+
+/** Jobs to do in order. The first is always begun. */
+export interface Batch {
+  jobs: Job[];
+  /** The most that any of them has. */
+  threads: number;
+  /** The most runs and milliseconds for all of them together. */
+  runs: number;
+  time: number;
+}
+
+export type Limits = Partial<Pick<Batch, 'runs' | 'time'>>;
 
 /** What came of a job. */
 export interface JobReport {
@@ -47,7 +57,7 @@ export interface JobReport {
   longestSpin: number;
   /** The subject's `stats().counters`, added up over the runs. */
   counters: Record<string, number>;
-  /** The last run that passed. */
+  /** The last run of a batch, if it passed. */
   history?: Performed[] | undefined;
   finding?: Finding | undefined;
   /** Why the explorer cannot see all that the subject does. */
@@ -67,7 +77,7 @@ export const USUAL_PATIENCE = 12;
 
 /** A job that runs a program once, with whatever `settings` change. */
 export function jobFor(kind: KindName, program: Program, settings: Partial<Job> = {}): Job {
-  const once = { budget: 1, time: Infinity, seed: 0, careful: false };
+  const once = { budget: 1, seed: 0, careful: false };
   return { kind, program, ...once, preemptions: DEFAULT_PREEMPTIONS, patience: USUAL_PATIENCE, ...settings };
 }
 

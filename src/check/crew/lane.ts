@@ -1,12 +1,14 @@
 // One thread of a check: it attaches to the structure, makes its calls and writes down what they return.
-import type { MessagePort } from 'node:worker_threads';
+import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { InputError } from '../../base/errors.js';
 import type { AttachContext, Subject } from '../../subjects/contract/index.js';
 import { subjectFrames } from '../../subjects/frames.js';
 import { attachSubject, refusePromise } from '../../subjects/load.js';
 import { assignRoles } from '../../subjects/roles.js';
 import { InvalidResult, packError } from '../../workers/fault.js';
+import { collectGarbage } from '../../workers/garbage.js';
 import { pulse } from '../../workers/serve.js';
+import { buffersIn } from '../intercept/clone.js';
 import { KINDS } from '../kinds/index.js';
 import { type Kind, type Operations, type Stage, THREW } from '../kinds/kind.js';
 import { type Call, callsOf } from '../program.js';
@@ -23,9 +25,28 @@ export enum Order {
   Race = -2,
   Close = -3,
   Leave = -4,
+  /** Take up the sheet's job, and the structure that has just been sent. */
+  Receive = -5,
 }
 
+export interface Equipment {
+  baton: Baton;
+  sheet: Sheet;
+  pacer: Pacer;
+  /** Where structures arrive. */
+  inlet: MessagePort;
+}
+
+const BYTES_BETWEEN_COLLECTIONS = 256 * 2 ** 20;
+
 export class Lane {
+  /** The batch that is under way. */
+  jobs: readonly Job[] = [];
+  readonly baton: Baton;
+  readonly sheet: Sheet;
+  readonly pacer: Pacer;
+  private readonly inlet: MessagePort;
+  private bytesReceived = 0;
   private kind!: Kind;
   private job!: Job;
   private calls: Call[] = [];
@@ -37,24 +58,37 @@ export class Lane {
 
   constructor(
     readonly subject: Subject,
-    readonly baton: Baton,
-    readonly sheet: Sheet,
-    readonly pacer: Pacer,
-  ) {}
+    { baton, sheet, pacer, inlet }: Equipment,
+  ) {
+    this.baton = baton;
+    this.sheet = sheet;
+    this.pacer = pacer;
+    this.inlet = inlet;
+    // A worker that really exits must be replaced, which would make shrinking slow.
+    const { exit } = process;
+    process.exit = (code) => (pulse.operation === 'create' ? exit(code) : this.exit(code));
+  }
 
   /** This thread's operations, once it has attached. */
   get operations(): Operations {
     return this.stage.operations;
   }
 
-  start(job: Job, { shared, ports }: Delivery): void {
+  private receive(): void {
+    if (this.bytesReceived > BYTES_BETWEEN_COLLECTIONS) {
+      this.bytesReceived = 0;
+      collectGarbage();
+    }
+    const job = this.jobs[this.sheet.job];
+    const { shared, ports } = (receiveMessageOnPort(this.inlet) as { message: Delivery }).message;
+    for (const buffer of buffersIn(shared)) this.bytesReceived += buffer.byteLength;
     const { setup } = job.program;
     const { thread } = this.baton;
     const role = assignRoles(this.subject.roles ?? [], setup.threads)[thread]?.name;
     this.job = job;
     this.kind = KINDS[job.kind];
     this.calls = callsOf(job.program);
-    this.context = { ...contextOf(setup), thread, role, ports: ports as MessagePort[] };
+    this.context = { ...contextOf(setup), thread, role, ports: ports };
     this.vetted = false;
     this.baton.threads = setup.threads;
     this.pacer.start(job, shared);
@@ -77,6 +111,7 @@ export class Lane {
   obey(order: number): Promise<void> | undefined {
     if (order >= 0) this.call(order, 0);
     else if (order === Order.Race) this.pacer.race(this.race);
+    else if (order === Order.Receive) this.receive();
     else if (order === Order.Attach) return this.attach();
     else if (order === Order.Close) return this.guard('close', () => this.operations.close?.());
     return undefined;
@@ -90,7 +125,7 @@ export class Lane {
   }
 
   /** Ends the run because the subject called `process.exit`. */
-  exit(code: unknown): never {
+  private exit(code: unknown): never {
     const stack = subjectFrames(new Error().stack ?? '');
     this.report('exit', `called process.exit(${code ?? ''})`, stack);
     throw ABANDONED;

@@ -1,6 +1,6 @@
 // Where the threads write down one run of a program. It is shared, so it outlives a worker that hangs.
 //
-//   words:  [ FAILED ][ FLAW_LENGTH ] [ ENDED ] [ ASLEEP ] [ scratch ] [ call 0 ][ call 1 ] ...
+//   words:  [ JOB ][ FAILED ][ FLAW_LENGTH ] [ ENDED ] [ ASLEEP ] [ scratch ] [ call 0 ][ call 1 ] ...
 //   call:   [ STATE ][ VALUE ][ LENGTH ][ PRECEDED ]      VALUE: an integer, or where its text starts
 //   text:   [ the flaw ][ thread 0's results ][ thread 1's ] ...
 //
@@ -12,8 +12,9 @@ import { atomics } from '../intercept/natives.js';
 import { callsOf, MOST_CALLS, MOST_THREADS, type Program } from '../program.js';
 import { fromTaggedJson, toTaggedJson } from '../tagged-json.js';
 
-const FAILED = 0;
-const FLAW_LENGTH = 1;
+const JOB = 0;
+const FAILED = 1;
+const FLAW_LENGTH = 2;
 const ENDED = 16;
 const ASLEEP = 32;
 const SCRATCH = 48;
@@ -65,9 +66,18 @@ export class Sheet {
     this.text = Buffer.from(memory, WORDS * 4);
   }
 
+  /** Which job of its batch is under way. */
+  get job(): number {
+    return this.words[JOB];
+  }
+
+  set job(number: number) {
+    this.words[JOB] = number;
+  }
+
   clear(calls = MOST_CALLS): void {
     const { words } = this;
-    for (let at = 0; at < CALLS; at++) words[at] = 0;
+    for (let at = FAILED; at < CALLS; at++) words[at] = 0;
     for (let call = 0; call < calls; call++) words[CALLS + call * CALL_WORDS + STATE] = State.Waiting;
   }
 
@@ -130,7 +140,12 @@ export class Sheet {
     return state === State.String ? text : fromTaggedJson(text);
   }
 
-  /** A 53-bit hash of the results and of which calls preceded which: equal runs need judging only once. */
+  /** The racing calls that had returned when a call began. */
+  precededBy(call: number): number {
+    return this.words[CALLS + call * CALL_WORDS + PRECEDED];
+  }
+
+  /** A 53-bit hash of the results. */
   fingerprint(calls: number): number {
     const { words, text } = this;
     let [high, low] = [0, 0];
@@ -140,7 +155,6 @@ export class Sheet {
     };
     for (let slot = CALLS; slot < CALLS + calls * CALL_WORDS; slot += CALL_WORDS) {
       mix(words[slot + STATE]);
-      mix(words[slot + PRECEDED]);
       const value = words[slot + VALUE];
       if (words[slot + STATE] < State.String) mix(value);
       else for (let at = 2 * value; at < 2 * (value + words[slot + LENGTH]); at++) mix(text[at]);

@@ -7,6 +7,7 @@ import type { Sheet } from '../crew/sheet.js';
 import type { Cause, Step } from '../finding.js';
 import {
   Access,
+  buffersIn,
   type Memory,
   memoryOf,
   type Observer,
@@ -14,10 +15,8 @@ import {
   type SharedView,
   UNLISTED,
   type WaitResult,
-  withoutProxies,
   withProxies,
 } from '../intercept/index.js';
-import { nativeClone } from '../intercept/natives.js';
 import { Chooser, nextAfter } from './chooser.js';
 import { ALWAYS, noteTouch } from './conflicts.js';
 import { Sleepers } from './sleepers.js';
@@ -75,8 +74,7 @@ export class Scheduler implements Observer, Pacer {
   start(job: Job, shared: unknown): void {
     this.job = job;
     this.shared = shared;
-    this.memories = [];
-    withoutProxies(shared, (buffer) => this.memories.push(memoryOf(buffer)));
+    this.memories = buffersIn(shared).map((buffer, id) => Object.assign(memoryOf(buffer), { id }));
     this.othersCalls = job.program.race.reduce(
       (mask, { thread }, place) => (thread === this.thread ? mask : mask | (1 << place)),
       0,
@@ -86,10 +84,7 @@ export class Scheduler implements Observer, Pacer {
   }
 
   copy(): unknown {
-    let id = 0;
-    return withProxies(nativeClone(this.shared), (buffer) => {
-      memoryOf(buffer).id = id++;
-    });
+    return withProxies(this.shared);
   }
 
   stop(): [number, Step][] {

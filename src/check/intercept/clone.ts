@@ -1,9 +1,8 @@
 // Structured clone refuses proxies, and makes plain views. These functions carry a value across it.
-import { isNativeView } from './natives.js';
+import { isNativeView, nativeClone } from './natives.js';
 import { track, viewOf } from './view.js';
 
-/** Called for each shared buffer in a value, in an order that is the same in every clone of it. */
-export type Visitor = (buffer: SharedArrayBuffer) => void;
+type Visitor = (buffer: SharedArrayBuffer) => void;
 
 const { Memory: WasmMemory, Module: WasmModule } = Reflect.get(globalThis, 'WebAssembly');
 const LEAVES = [ArrayBuffer, Date, RegExp, Error, MessagePort, Blob, WasmModule, Promise];
@@ -46,11 +45,24 @@ function rebuild(root: unknown, convert: (view: ArrayBufferView) => unknown, vis
 }
 
 /** A copy of `value` with the real views in place of proxies, fit for structured clone. */
-export function withoutProxies(value: unknown, visit?: Visitor): unknown {
-  return rebuild(value, (view) => view, visit);
+export function withoutProxies(value: unknown): unknown {
+  return rebuild(value, (view) => view);
 }
 
 /** A copy of a cloned value in which every view of shared memory is a proxy. */
-export function withProxies(value: unknown, visit?: Visitor): unknown {
-  return rebuild(value, track, visit);
+export function withProxies(value: unknown): unknown {
+  return rebuild(value, (view) =>
+    view.buffer instanceof SharedArrayBuffer ? track(view) : nativeClone(view),
+  );
+}
+
+/** The shared buffers in a value, in an order that is the same in every clone of it. */
+export function buffersIn(value: unknown): SharedArrayBuffer[] {
+  const buffers: SharedArrayBuffer[] = [];
+  rebuild(
+    value,
+    (view) => view,
+    (buffer) => buffers.push(buffer),
+  );
+  return buffers;
 }

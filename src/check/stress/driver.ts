@@ -11,7 +11,7 @@ import type { Job } from '../crew/job.js';
 import type { Driver, Pacer, Pacing } from '../crew/pacer.js';
 import type { Sheet } from '../crew/sheet.js';
 import { Snapshot } from '../crew/snapshot.js';
-import { withoutProxies } from '../intercept/clone.js';
+import { buffersIn } from '../intercept/clone.js';
 import { atomics, replace } from '../intercept/natives.js';
 
 const ARRIVED = 0;
@@ -81,9 +81,7 @@ class Racer implements Pacer, Driver {
   }
 
   adopt(): void {
-    const buffers: SharedArrayBuffer[] = [];
-    withoutProxies(this.shared, (buffer) => buffers.push(buffer));
-    this.snapshot = this.careful ? undefined : Snapshot.of(buffers);
+    this.snapshot = this.careful ? undefined : Snapshot.of(buffersIn(this.shared));
   }
 
   next(): boolean {

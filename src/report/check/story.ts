@@ -141,10 +141,19 @@ export function turnsOf(example: Counterexample): Turn[] {
   return turns;
 }
 
-function coverageOf({ mode, programs, programsExhausted = 0, preemptions = 0 }: SubjectCheck): string {
-  if (mode !== 'explore' || programs === 0) return '';
-  const share = programsExhausted === programs ? 'all' : formatNumber(programsExhausted);
-  return `${share} programs, to ${countOf(preemptions, 'preemption')}`.replace(/^1 programs/, '1 program');
+function coverageOf({ programs, programsExhausted }: SubjectCheck): string {
+  if (programsExhausted === undefined || programs === 0) return '';
+  return programsExhausted === programs ? 'all' : formatNumber(programsExhausted);
+}
+
+/** What the table's last column means. */
+export function boundOf(checks: readonly SubjectCheck[]): string[] {
+  const preemptions = checks.find((check) => check.preemptions !== undefined)?.preemptions;
+  if (preemptions === undefined) return [];
+  const bound = countOf(preemptions, 'preemption');
+  return [
+    `Exhausted: the programs for which every schedule with up to ${bound} was run. The others were sampled.`,
+  ];
 }
 
 /** One row for each check. */
@@ -155,7 +164,7 @@ export function summaryTable(checks: readonly SubjectCheck[]): Table {
     columns: [
       ...[{ title: 'Subject', key: true }, { title: 'Mode', key: true }, { title: 'Verdict' }],
       ...['Programs', 'Schedules', 'Operations'].map(figure),
-      ...(explored ? [{ title: 'Exhausted' }] : []),
+      ...(explored ? [figure('Exhausted')] : []),
     ],
     rows: checks.map((check): Cell[] => [
       check.subject,

@@ -4,6 +4,7 @@ import type { CheckResult, SubjectCheck } from '../../check/result.js';
 import { paint, paragraph, type Screen, screenOf, type Tone } from '../screen.js';
 import { drawTable } from '../terminal-table.js';
 import {
+  boundOf,
   countersOf,
   expectationOf,
   headlineOf,
@@ -95,6 +96,7 @@ export function remarksOn({ checks, skipped }: CheckResult): string[] {
     ...(countersOf(check) ? [`${check.subject} (${check.mode}) counted ${countersOf(check)}`] : []),
   ]);
   return [
+    ...boundOf(checks),
     ...new Set(remarks),
     ...skipped.map(({ subject, mode, reason }) => `${subject} (${mode}) was skipped: ${reason}`),
   ];

@@ -59,9 +59,6 @@ export class Epochs {
   private readonly limbo: Limbo;
   private readonly batchBytes: number;
   private pins = 0;
-  /** What was retired since the last collection. */
-  private retired = 0;
-  private retiredBytes = 0;
   /** Operations until the next collection; 0 when none is due. */
   private countdown = 0;
   private releasedAt = 0;
@@ -75,7 +72,7 @@ export class Epochs {
     this.words = this.heap.words;
     this.slot = this.heap.slot;
     this.limbo = new Limbo(this.heap);
-    this.batchBytes = Math.min(1 << 18, shared.heap.layout.maxBytes / 64);
+    this.batchBytes = Math.min(1 << 18, shared.heap.layout.maxBytes >>> 6);
   }
 
   static create(options: EpochsOptions = {}): Epochs {
@@ -140,8 +137,12 @@ export class Epochs {
   /** @internal A `shielded` block also waits until no thread slot shields it. */
   retirePinned(pointer: number, shielded: boolean): void {
     this.heap.assertLive(pointer);
-    this.retiredBytes += this.limbo.add(this.slot.base, pointer, shielded);
-    const due = ++this.retired >= this.shared.retireBatch || this.retiredBytes >= this.batchBytes;
+    const { base } = this.slot;
+    const bytes = this.limbo.add(base, pointer, shielded);
+    // The slot's counts decide, not the handle's: short-lived handles add to the same garbage.
+    const due =
+      this.words[base + PENDING] % this.shared.retireBatch === 0 ||
+      this.words[base + PENDING_BYTES] % this.batchBytes < bytes;
     if (due || shielded) this.countdown = 1;
   }
 
@@ -254,8 +255,6 @@ export class Epochs {
     // While a pin holds the epoch still, garbage grows, and walking it again would free nothing.
     if (epoch !== this.releasedAt) this.limbo.release(base, epoch);
     this.releasedAt = epoch;
-    this.retired = 0;
-    this.retiredBytes = 0;
     if (!this.limbo.isEmpty(base)) this.countdown = RETRY_AFTER;
   }
 

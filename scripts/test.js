@@ -1,11 +1,14 @@
-// Runs test/**/*.test.js, or with --browser test/**/*.browser.js. Other arguments keep only the
-// files whose path contains one of them. Node 20's runner takes no globs, hence this script.
+// Runs test/**/*.test.js, or with --browser test/**/*.browser.js. Other flags go to the runner, and
+// other arguments keep only the files whose path contains one of them.
+// Node 20's runner takes no globs, hence this script.
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 
 const suffix = process.argv.includes('--browser') ? '.browser.js' : '.test.js';
-const filters = process.argv.slice(2).filter((argument) => argument !== '--browser');
+const given = process.argv.slice(2).filter((argument) => argument !== '--browser');
+const flags = given.filter((argument) => argument.startsWith('--'));
+const filters = given.filter((argument) => !argument.startsWith('--'));
 const files = readdirSync('test', { recursive: true })
   .map((file) => join('test', file))
   .filter((file) => file.endsWith(suffix))
@@ -16,7 +19,7 @@ if (files.length === 0) {
   console.error(`no ${suffix} file matches`);
   process.exit(1);
 }
-const { status } = spawnSync(process.execPath, ['--test', '--test-reporter=spec', ...files], {
+const { status } = spawnSync(process.execPath, ['--test', '--test-reporter=spec', ...flags, ...files], {
   stdio: 'inherit',
 });
 process.exit(status ?? 1);

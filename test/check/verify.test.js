@@ -208,3 +208,12 @@ test('the explanation has the prefix, the culprit, the states and the right resu
     prefix: [{ process: 0, op: 'write', args: [1], line: 1, endLine: 2 }],
   });
 });
+
+test('what a culprit should have returned includes what it could have seen at its start', async () => {
+  const history = [
+    { process: 0, op: 'read', args: [], result: 7, start: 0, end: 3 },
+    { process: 1, op: 'write', args: [1], start: 1, end: 2 },
+  ];
+  const { files } = await verify({ history, model: 'register', initial: 0 });
+  assert.deepEqual(files[0].explanation.allowed.sort(), [0, 1]);
+});

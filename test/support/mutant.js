@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { ROOT } from './cli.js';
 
 /** Matches `text` whatever its white space, so that a mutation reads as the source does. */
-function patternOf(text) {
+export function patternOf(text) {
   const tokens = text.match(/\w+|\S/g).map((token) => token.replace(/\W/, '\\$&'));
   return new RegExp(tokens.join('\\s*'), 'g');
 }

@@ -1,10 +1,33 @@
+import type { Operation } from '../history/operation.js';
 import { identityOf, showValue } from '../history/values.js';
-import type { Model } from '../models/model.js';
+import { type Model, REFUSED } from '../models/model.js';
 import type { Explanation, Part } from './outcome.js';
 import type { Search } from './search.js';
 
 export function describeState(model: Model, state: unknown): string {
   return model.describe ? model.describe(state) : showValue(state);
+}
+
+// Each place costs a replay of what follows it.
+const MOST_EARLIER_PLACES = 64;
+
+/** What the culprit could have returned by taking effect before the prefix's last operations, which it overlaps. */
+function earlierResults(model: Model, { initial, order }: Part, culprit: Operation): unknown[] {
+  const replay = (from: unknown, operations: readonly Operation[]): unknown =>
+    operations.reduce((state, next) => (state === REFUSED ? state : model.step(state, next)), from);
+  const first = Math.max(
+    order.findLastIndex(({ end }) => end < culprit.start) + 1,
+    order.length - MOST_EARLIER_PLACES,
+  );
+  if (!model.results || first === order.length) return [];
+  const results: unknown[] = [];
+  let state = replay(initial, order.slice(0, first));
+  for (let at = first; at < order.length && state !== REFUSED; state = model.step(state, order[at++])) {
+    for (const result of model.results(state, culprit)) {
+      if (replay(state, [{ ...culprit, result }, ...order.slice(at)]) !== REFUSED) results.push(result);
+    }
+  }
+  return results;
 }
 
 /** Turns the furthest point of a failed search into an explanation. */
@@ -18,7 +41,8 @@ export function explain(model: Model, part: Part, search: Search, exhaustive: bo
       results: model.results?.(state, culprit),
     }))
     .sort((a, b) => Number(a.description > b.description) - Number(a.description < b.description));
-  const allowed = new Map(states.flatMap(({ results = [] }) => results.map((one) => [identityOf(one), one])));
+  const results = [...states.flatMap(({ results = [] }) => results), ...earlierResults(model, part, culprit)];
+  const allowed = new Map(results.map((one) => [identityOf(one), one]));
   return {
     key: part.key,
     prefix: part.order,

@@ -35,7 +35,7 @@ export interface Explanation {
   states: PossibleState[];
   /** False if there may be more states than those listed. */
   allStates: boolean;
-  /** The distinct results that the model allows the culprit in those states. */
+  /** The distinct results that the model allows the culprit in those states, or earlier in `prefix`. */
   allowed: unknown[];
 }
 

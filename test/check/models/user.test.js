@@ -47,7 +47,7 @@ const WRONG = [
   ['', /exports nothing\. Export a class/],
   ['export const a = 1, b = 2;', /has no default export, only a, b/],
   ['export default 3;', /3 is not a model/],
-  ['export default {', /cannot load/],
+  ['export default {', /model\.mjs:1: syntax error/],
   ['export default { init() {} };', /the model has no step\(\)/],
   ['export default { step() {} };', /the model has no init\(\)/],
   ['export default { init() {}, step: 1 };', /step must be a function, not 1/],

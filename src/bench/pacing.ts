@@ -1,4 +1,5 @@
 // The three ways to drive operations against the clock: flat out, timed one by one, and on a schedule.
+import { performance } from 'node:perf_hooks';
 import type { Histogram } from 'hdr-histogram-js';
 import { pulse } from '../workers/serve.js';
 import type { StartLine } from '../workers/start-line.js';

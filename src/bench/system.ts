@@ -1,4 +1,5 @@
 import { availableParallelism, cpus, totalmem } from 'node:os';
+import { performance } from 'node:perf_hooks';
 import type { SystemInfo } from './result.js';
 
 /** Describes this machine, without naming it. */

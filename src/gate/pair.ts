@@ -39,6 +39,8 @@ export class SideFault extends Error {
 }
 
 export const SHORT_ROUND: RoundLimits = { durationMs: 10 };
+// Each latency round ends by sending its histograms, which takes longer than a short round.
+const LATENCY_ROUND: RoundLimits = { durationMs: 50 };
 
 const PERCENTILES = { p50: 50, p99: 99, p999: 99.9, max: 100 };
 // A side is still being compiled while it beats its own record by this factor.
@@ -116,7 +118,12 @@ export async function samplePair(
     const sample = new Map<Metric, number>();
     for (const pass of new Set(metrics.map(passOf))) {
       await warmUp(players, pass, warmupMs);
-      const [first, second] = await play(players, pass, limits, measureMs);
+      const [first, second] = await play(
+        players,
+        pass,
+        pass === 'latency' && limits === SHORT_ROUND ? LATENCY_ROUND : limits,
+        measureMs,
+      );
       for (const metric of metrics.filter((each) => passOf(each) === pass)) {
         sample.set(metric, (swapped ? -1 : 1) * Math.log(figureOf(first, metric) / figureOf(second, metric)));
       }

@@ -53,7 +53,7 @@ function explain(comparison: GateComparison): string {
       : `a floor is broken: ${figures}`;
   }
   if (!isBounded(comparison))
-    return `with ${countOf(samples, 'sample')}, even the largest change could not have been seen.`;
+    return `${countOf(samples, 'sample')} cannot bound the ratio, so no change, from the smallest to the largest, could have been seen.`;
   return detectable === undefined
     ? figures
     : `${figures} The smallest slow-down that it could have seen is ${formatPercent(detectable)}.`;

@@ -1,14 +1,15 @@
 // Reads a result file of `run`, `check` or `stress`, as people save and edit them.
-import { findNodeAtLocation, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
+import { createScanner } from 'jsonc-parser';
 import type { z } from 'zod';
 import { InputError } from '../base/errors.js';
 import { lineAt, readText } from '../base/read-text.js';
 import { didYouMean } from '../base/suggest.js';
+import { parseJson } from '../scenario/json.js';
+import type { Source } from '../scenario/source.js';
 import type { Results } from './results.js';
 import { resultsSchema } from './schema.js';
 
 const MOST_BYTES = 32 * 2 ** 20;
-const MOST_DEPTH = 64;
 // Down to a row's latencies, null means absent. Deeper, as in a counterexample, it is a value.
 const NULL_IS_ABSENT_TO_DEPTH = 3;
 
@@ -19,92 +20,67 @@ export interface ResultFile {
   results: Results;
 }
 
-/** An error at some offset of the file's text. */
-type Refuse = (cause: string, offset?: number) => InputError;
+/** Whether the text ends inside the object that it opens. */
+function isCutOff(text: string): boolean {
+  const scanner = createScanner(text, true);
+  let depth = 0;
+  for (scanner.scan(); scanner.getTokenOffset() < text.length; scanner.scan()) {
+    const first = text[scanner.getTokenOffset()];
+    if (first === '{') depth++;
+    if (first === '}') depth--;
+    if (depth <= 0) return false;
+  }
+  return depth > 0;
+}
 
-function parse(text: string, refuse: Refuse): Node {
-  if (text.trim() === '') throw refuse('the file is empty');
-  const errors: ParseError[] = [];
-  let root: Node | undefined;
+function parse(text: string, file: string): Source {
   try {
-    root = parseTree(text, errors, { allowTrailingComma: true });
+    return parseJson(text, file);
   } catch (thrown) {
-    throw thrown instanceof RangeError ? refuse(`it is nested more than ${MOST_DEPTH} deep`) : thrown;
+    if (!isCutOff(text)) throw thrown;
+    const line = lineAt(text, text.trimEnd().length);
+    throw new InputError('the file is cut off: it ends in the middle of its JSON', { file, line });
   }
-  if (root && errors.length === 0) return root;
-  const [{ error, offset, length }] = errors;
-  if (
-    root?.type === 'object' &&
-    offset + length >= text.trimEnd().length &&
-    printParseErrorCode(error) !== 'EndOfFileExpected'
-  ) {
-    throw refuse('the file is cut off: it ends in the middle of its JSON. Was its run killed?', offset);
-  }
-  const cause = printParseErrorCode(error).replace(/(?<=.)[A-Z]/g, ' $&');
-  throw refuse(`not valid JSON: ${cause.toLowerCase()}`, offset);
 }
 
-function plainValue(node: Node, refuse: Refuse, depth = 0): unknown {
-  if (depth > MOST_DEPTH) throw refuse(`it is nested more than ${MOST_DEPTH} deep`, node.offset);
-  if (node.type === 'array') return node.children?.map((child) => plainValue(child, refuse, depth + 1));
-  if (node.type !== 'object') return node.value;
-  const fields = new Map<string, unknown>();
-  for (const [key, value] of node.children?.map((property) => property.children ?? []) ?? []) {
-    if (fields.has(key.value)) throw refuse(`"${key.value}" is given twice`, key.offset);
-    if (value.type === 'null' && depth <= NULL_IS_ABSENT_TO_DEPTH) continue;
-    fields.set(key.value, plainValue(value, refuse, depth + 1));
-  }
-  return Object.fromEntries(fields);
+function withoutNulls(value: unknown, depth = 0): unknown {
+  if (depth > NULL_IS_ABSENT_TO_DEPTH || typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => withoutNulls(item, depth + 1));
+  const fields = Object.entries(value).filter(([, inner]) => inner !== null);
+  return Object.fromEntries(fields.map(([name, inner]) => [name, withoutNulls(inner, depth + 1)]));
 }
 
-function checkKind(value: unknown, refuse: Refuse): ResultFile['command'] {
+function faultInKind(value: unknown): string | undefined {
+  if (value === undefined) return 'the file is empty';
   const { format, results, checks, error } = Object(value) as Record<string, unknown>;
   if (typeof format === 'number' && format > 1) {
-    throw refuse(
-      `it has format ${format}, which is newer than this threadmill reads (format 1). Upgrade threadmill.`,
-    );
+    return `it has format ${format}, which is newer than this threadmill reads (format 1). Upgrade threadmill.`;
   }
   if (format === undefined)
-    throw refuse(
-      'not a threadmill result: it has no "format": 1. Make one with `threadmill run --out FILE`.',
-    );
-  if (typeof error === 'string') throw refuse(`it holds an error in place of results: ${error}`);
-  if (results === undefined && checks === undefined) {
-    throw refuse('it has neither "results" nor "checks", so it is not from `run`, `check` or `stress`');
-  }
-  return results === undefined ? 'check' : 'run';
+    return 'not a threadmill result: it has no "format": 1. Make one with `threadmill run --out FILE`.';
+  if (typeof error === 'string') return `it holds an error in place of results: ${error}`;
+  return (results ?? checks) === undefined
+    ? 'it has neither "results" nor "checks", so it is not from `run`, `check` or `stress`'
+    : undefined;
 }
 
-function describeIssue({ path, message }: z.core.$ZodIssue, root: Node, refuse: Refuse): InputError {
-  const steps = path as (string | number)[];
-  const field = steps
-    .map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`))
-    .join('')
-    .slice(1);
-  const node = findNodeAtLocation(root, steps);
-  if (node) return refuse(`${field}: ${message.replace(/^Invalid input: /, '')}`, node.offset);
-  const parent = findNodeAtLocation(root, steps.slice(0, -1));
-  const wanted = String(steps.at(-1));
-  const misspelt = parent?.children
-    ?.map(({ children }) => String(children?.[0].value))
-    .find((key) => didYouMean(key, [wanted]));
-  return refuse(
-    `${field} is missing${misspelt ? `. Is "${misspelt}" meant to be "${wanted}"?` : ''}`,
-    parent?.offset,
-  );
+function describeIssue({ path, message }: z.core.$ZodIssue, value: unknown): string {
+  const parent = Object(path.slice(0, -1).reduce((inner, step) => Object(inner)[step], value));
+  const wanted = String(path.at(-1));
+  if (wanted in parent) return message.replace(/^Invalid input: /, '');
+  const misspelt = Object.keys(parent).find((name) => didYouMean(name, [wanted]));
+  return `it is missing${misspelt ? `. Is "${misspelt}" meant to be "${wanted}"?` : ''}`;
 }
 
 /** `-` is standard input. Anything wrong is an `InputError` that names the line. */
 export function readResultFile(path: string): ResultFile {
-  const text = readText(path, MOST_BYTES);
   const file = path === '-' ? '<stdin>' : path;
-  const refuse: Refuse = (cause, offset) =>
-    new InputError(cause, { file, line: offset === undefined ? undefined : lineAt(text, offset) });
-  const root = parse(text, refuse);
-  const value = plainValue(root, refuse);
-  const command = checkKind(value, refuse);
-  const parsed = resultsSchema.safeParse(value);
-  if (!parsed.success) throw describeIssue(parsed.error.issues[0], root, refuse);
+  const source = parse(readText(path, MOST_BYTES), file);
+  const value = withoutNulls(source.value);
+  const fault = faultInKind(value);
+  if (fault) throw new InputError(fault, { file });
+  const { data, error } = resultsSchema.safeParse(value);
+  if (error) throw source.blame(error.issues[0].path, describeIssue(error.issues[0], value));
   // The schema takes any word where `run` writes one of a few, such as a distribution's name.
-  return { file, command, results: parsed.data as unknown as Results };
+  return { file, command: 'results' in Object(value) ? 'run' : 'check', results: data as unknown as Results };
 }

@@ -38,14 +38,17 @@ test('other bad files are refused with their cause', (t) => {
   const cutHistogram = { histogram: latency([[5, 5]]).histogram.slice(0, 30) };
   const cases = [
     ['', /is empty/],
-    ['// nothing', /not valid JSON/],
+    ['// nothing', /is empty/],
     ['subject,ops\na,1', /:1: not valid JSON/],
     ['{"format": 2, "rows": []}', /format 2, which is newer/],
     ['{"format": 1, "comparisons": []}', /neither "results" nor "checks"/],
-    ['{"format": 1,\n"results": [], "results": []}', /:2: "results" is given twice/],
-    ['['.repeat(100_000), /nested more than 64 deep/],
-    [resultFile([row('a', 1, { threads: 'two' })]), /:13: results\[0\].threads: expected number/],
-    [resultFile([row('a', 1)]).replace('opsPerSec', 'opsPerSecs'), /opsPerSec is missing. Is "opsPerSecs"/],
+    ['{"format": 1,\n"results": [], "results": []}', /:2: .*"results" is given twice/],
+    ['['.repeat(100_000), /nested deeper than/],
+    [resultFile([row('a', 1, { threads: 'two' })]), /:13: threads: expected number/],
+    [
+      resultFile([row('a', 1)]).replace('opsPerSec', 'opsPerSecs'),
+      /opsPerSec: it is missing. Is "opsPerSecs"/,
+    ],
     [resultFile([row('a', 1, { latencyNs: cutHistogram })]), /histogram: not a whole HdrHistogram/],
   ];
   for (const [content, message] of cases)

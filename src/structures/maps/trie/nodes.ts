@@ -63,8 +63,13 @@ export function leavesOf(words: Int32Array, word: number): number[] {
 export function leafFor(cells: Cells, word: number, key: Plain, hash: number): number {
   const { words } = cells.heap;
   const block = blockOf(word);
-  if ((word & BUCKET) === 0) return block !== 0 && isKey(cells, words[block], key, hash) ? block : 0;
-  for (let at = block + words[block]; at > block; at--) {
+  if ((word & BUCKET) !== 0) return leafInBucket(cells, block, key, hash);
+  return block !== 0 && isKey(cells, words[block], key, hash) ? block : 0;
+}
+
+function leafInBucket(cells: Cells, bucket: number, key: Plain, hash: number): number {
+  const { words } = cells.heap;
+  for (let at = bucket + words[bucket]; at > bucket; at--) {
     if (isKey(cells, words[words[at]], key, hash)) return words[at];
   }
   return 0;

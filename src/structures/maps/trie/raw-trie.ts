@@ -1,12 +1,23 @@
 import { Cells, type Plain } from '../../memory/cells.js';
-import { EMPTY, TOMBSTONE } from '../../memory/word.js';
+import { EMPTY, TOMBSTONE, toInline } from '../../memory/word.js';
 import type { Epochs } from '../../reclaim/epochs.js';
-import type { KeyHash } from '../hash.js';
+import { hashInteger, type KeyHash } from '../hash.js';
 import { meets } from '../lockfree/expectation.js';
 import type { WordIndex } from '../pinned-map.js';
 import { StripedCounter } from '../striped-counter.js';
 import { Branching } from './branching.js';
-import { BRANCHINGS, COLLISIONS, leafFor, leavesOf, PRUNES, SIZE, type TrieShape, VALUE } from './nodes.js';
+import {
+  BRANCHINGS,
+  BUCKET,
+  blockOf,
+  COLLISIONS,
+  leafFor,
+  leavesOf,
+  PRUNES,
+  SIZE,
+  type TrieShape,
+  VALUE,
+} from './nodes.js';
 import { Path } from './path.js';
 import { Pruning } from './pruning.js';
 import { adoptValue, dropValue } from './values.js';
@@ -55,6 +66,16 @@ export class RawTrie implements WordIndex {
     const leaf = leafFor(this.cells, this.path.follow(hash), key, hash);
     // Any other is read here, or just after its removal if the leaf has died since.
     return leaf === 0 ? EMPTY : Atomics.load(this.words, leaf + VALUE);
+  }
+
+  /** As `read`, for a small integer. It stands apart so that the compiler can inline all of it. */
+  readInline(key: number): number {
+    const { words } = this;
+    const word = this.path.follow(hashInteger(key, this.hash.seed));
+    if ((word & BUCKET) !== 0) return this.read(key);
+    const leaf = blockOf(word);
+    // It is read where `read` would read it.
+    return leaf !== 0 && words[leaf] === toInline(key) ? Atomics.load(words, leaf + VALUE) : EMPTY;
   }
 
   write(key: Plain, next: number, expected: number): number {

@@ -14,7 +14,7 @@ import {
 import { StripedCounter } from '../striped-counter.js';
 import type { TrieShape } from './nodes.js';
 
-const MOST_ROOT_SLOTS = 1 << 16;
+const MOST_ROOT_SLOTS = 1 << 20;
 // The root takes no more than this share of the heap.
 const HEAP_BYTES_PER_ROOT_SLOT = 256;
 

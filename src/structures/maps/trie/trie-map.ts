@@ -1,5 +1,5 @@
 import type { Plain } from '../../memory/cells.js';
-import { isPresent } from '../../memory/word.js';
+import { isInlineKey, isPresent } from '../../memory/word.js';
 import { assertHandle } from '../../options.js';
 import type { EpochGuard } from '../../reclaim/epoch-guard.js';
 import { Epochs } from '../../reclaim/epochs.js';
@@ -50,6 +50,21 @@ export class TrieMap<K extends Plain = Plain, V = Plain> extends PinnedMap<K, V>
   ): TrieMap<K, V> {
     assertHandle(shared, 'TrieMap');
     return new TrieMap(shared, options);
+  }
+
+  override get(key: K): V | undefined {
+    if (!isInlineKey(key) || this.shared.hash.custom) return super.get(key);
+    const { epochs, cells } = this.index;
+    let stored: Plain;
+    epochs.enter();
+    try {
+      const word = this.index.readInline(key);
+      if (!isPresent(word)) return undefined;
+      stored = cells.load(word);
+    } finally {
+      epochs.leave();
+    }
+    return this.decode(stored);
   }
 
   /** As `getOrInsertWith`, telling a value that was there from one that this call inserted. */

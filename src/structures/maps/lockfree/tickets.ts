@@ -34,7 +34,7 @@ export class Tickets {
     const allowed = limit - Atomics.load(words, table + INHERITED);
     for (let taken = Atomics.load(words, table + TICKETS); taken < CLOSED && taken < allowed; ) {
       const left = allowed - taken;
-      const count = Math.min(left, exactly || Math.min(MOST_AT_ONCE, (left >> 6) + 1));
+      const count = Math.min(left, exactly || Math.min(MOST_AT_ONCE, (left >> 1) + 1));
       const seen = Atomics.compareExchange(words, table + TICKETS, taken, taken + count);
       if (seen === taken) return count;
       taken = seen;

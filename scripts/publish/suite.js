@@ -1,0 +1,32 @@
+// What the published results consist of. Each name is a file in results/.
+
+const THROUGHPUT_ONLY = ['--no-latency'];
+const TWO_THREADS = [...THROUGHPUT_ONLY, '--threads', '2'];
+
+/** The arguments of `threadmill run` for each NAME.json. */
+export const RUNS = {
+  'read-heavy': ['read-heavy', '--runs', '9', '--duration', '200ms'],
+  exchange: ['exchange', ...THROUGHPUT_ONLY],
+  'rapid-grow': ['rapid-grow', ...TWO_THREADS],
+  scale: ['scripts/publish/scale.yaml'],
+  ycsb: [...'abcdef'].map((letter) => `ycsb-${letter}`).concat(TWO_THREADS, '--duration', '200ms'),
+  workspace: ['workspace', ...TWO_THREADS],
+  'resize-latency': ['resize-latency', '--threads', '1'],
+  reclamation: ['reclamation', ...TWO_THREADS],
+  primitives: ['primitives'],
+  ringal: ['ringal', '--runs', '3'],
+};
+
+/** The script whose output is each NAME.txt. */
+export const SCRIPTS = {
+  harness: ['scripts/bench/harness.js'],
+  'map-memory': ['scripts/bench/map-memory.js'],
+  startup: ['scripts/bench/startup.js'],
+  verify: ['scripts/bench/verify.js'],
+  explorer: ['scripts/bench/explorer.js'],
+  'gate-quiet': ['scripts/bench/gate.js', 'quiet'],
+  'gate-busy': ['scripts/bench/gate.js', 'busy'],
+  'gate-planted': ['scripts/bench/gate.js', 'planted'],
+  gallery: ['scripts/gallery.js'],
+  mutation: ['scripts/mutation/run.js'],
+};

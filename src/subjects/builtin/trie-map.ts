@@ -1,5 +1,6 @@
 import type { SharedTrieMap, TrieMapOptions } from '../../structures/maps/trie/settings.js';
 import { TrieMap } from '../../structures/maps/trie/trie-map.js';
+import { withBatch } from '../batch.js';
 import { defineSubject, type MapKey, type MapValue } from '../contract/index.js';
 import { heapSettings } from '../heap-settings.js';
 
@@ -18,17 +19,5 @@ export default defineSubject<SharedTrieMap<MapKey, MapValue>>({
       ...(context.options as TrieMapOptions<MapKey, MapValue>),
     }).shared;
   },
-  attach(shared, { thread }) {
-    const map = TrieMap.attach(shared, { owner: thread });
-    return Object.assign(map, {
-      batch(operations: () => void): void {
-        const guard = map.pin();
-        try {
-          operations();
-        } finally {
-          guard.release();
-        }
-      },
-    });
-  },
+  attach: (shared, { thread }) => withBatch(TrieMap.attach(shared, { owner: thread })),
 });

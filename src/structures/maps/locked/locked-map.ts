@@ -3,9 +3,10 @@ import type { Cells, Plain } from '../../memory/cells.js';
 import { Heap } from '../../memory/heap.js';
 import { EMPTY, isInlineValue, toInline } from '../../memory/word.js';
 import { codecFor } from '../codec.js';
-import { ABORT, ConcurrentMap, type Decide, REMOVE } from '../concurrent-map.js';
+import { ABORT, type Decide, REMOVE } from '../concurrent-map.js';
+import { ExchangeMap } from '../exchange-map.js';
 import { KeyHash } from '../hash.js';
-import { ABSENT, ANYTHING, meets, PRESENT } from '../lockfree/expectation.js';
+import { meets } from '../lockfree/expectation.js';
 import type { MapStats } from '../options.js';
 import { MapEntry } from '../typed/map-entry.js';
 import { type PlainTables, SIZE, VALUE } from './plain-table.js';
@@ -17,7 +18,7 @@ import { RESIZES, Shards } from './shards.js';
  * Plain tables behind locks: all of `MutexMap` and `ShardedMap` but the kind of lock. A callback runs
  * once, under its key's lock, and gets a `ReentryError` if it uses the map.
  */
-export abstract class LockedMap<K extends Plain, V> extends ConcurrentMap<K, V> {
+export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
   /** @internal */
   protected readonly words: Int32Array;
   private readonly id: string;
@@ -51,31 +52,6 @@ export abstract class LockedMap<K extends Plain, V> extends ConcurrentMap<K, V> 
     return this.shards.sum(SIZE);
   }
 
-  get(key: K): V | undefined {
-    return this.decodeFound(this.read(key, true));
-  }
-
-  override has(key: K): boolean {
-    return this.read(key, false) !== undefined;
-  }
-
-  insert(key: K, value: V): V | undefined {
-    return this.decodeFound(this.exchange(key, this.encode(value), ANYTHING, true));
-  }
-
-  override set(key: K, value: V): this {
-    this.exchange(key, this.encode(value), ANYTHING, false);
-    return this;
-  }
-
-  override tryInsert(key: K, value: V): boolean {
-    return this.exchange(key, this.encode(value), ABSENT, false) === undefined;
-  }
-
-  override replace(key: K, value: V): V | undefined {
-    return this.decodeFound(this.exchange(key, this.encode(value), PRESENT, true));
-  }
-
   override compareAndSet(key: K, expected: V | undefined, next: V | undefined): boolean {
     // 0 also equals -0, which is not stored inline.
     if (this.codec !== undefined || !isInlineValue(expected) || expected === 0) {
@@ -83,14 +59,6 @@ export abstract class LockedMap<K extends Plain, V> extends ConcurrentMap<K, V> 
     }
     const stored = next === undefined ? undefined : this.encode(next);
     return this.exchange(key, stored, toInline(expected), true) === expected;
-  }
-
-  remove(key: K): V | undefined {
-    return this.decodeFound(this.exchange(key, undefined, ANYTHING, true));
-  }
-
-  override delete(key: K): boolean {
-    return this.exchange(key, undefined, ANYTHING, false) !== undefined;
   }
 
   /** The key's place in the map, as in `map.entry(key).andModify(change).orInsert(first)`. It holds no lock. */
@@ -168,8 +136,8 @@ export abstract class LockedMap<K extends Plain, V> extends ConcurrentMap<K, V> 
     }
   }
 
-  /** The key's value; without `wanted`, 0 in its place. */
-  private read(key: Plain, wanted: boolean): Plain | undefined {
+  /** @internal */
+  protected find(key: Plain, wanted: boolean): Plain | undefined {
     const hash = this.hash.of(key);
     const shard = this.shards.of(hash);
     this.beginRead(shard);
@@ -180,11 +148,8 @@ export abstract class LockedMap<K extends Plain, V> extends ConcurrentMap<K, V> 
     }
   }
 
-  /**
-   * Writes `value`, or removes for `undefined`, if the current value meets `expected`. Returns that
-   * value as `read` does. The new value is copied in before the lock, and the old one out after it.
-   */
-  private exchange(
+  /** @internal The new value is copied in before the lock, and the old one out after it. */
+  protected exchange(
     key: Plain,
     value: Plain | undefined,
     expected: number,
@@ -249,9 +214,5 @@ export abstract class LockedMap<K extends Plain, V> extends ConcurrentMap<K, V> 
   private load(word: number, wanted: boolean): Plain | undefined {
     if (word === EMPTY) return undefined;
     return wanted ? this.cells.load(word) : 0;
-  }
-
-  private decodeFound(stored: Plain | undefined): V | undefined {
-    return stored === undefined ? undefined : this.decode(stored);
   }
 }

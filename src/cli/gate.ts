@@ -1,6 +1,7 @@
 import { appendFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
-import { EXIT, fileError } from '../base/errors.js';
+import { EXIT, fileError, InputError } from '../base/errors.js';
 import { parseFraction } from '../base/quantity.js';
 import type { GateOptions } from '../gate/options.js';
 import type { GateResult } from '../gate/result.js';
@@ -69,37 +70,20 @@ async function gateCommand(scenarios: string[], flags: GateFlags): Promise<void>
     import('./run-progress.js'),
     import('../base/write-file.js'),
   ]);
-  for (const file of [flags.summary, flags.junit, flags.out]) if (file !== undefined) assertWritable(file);
+  const { subject: subjects, summary, junit, out, baseline, current } = flags;
+  const inputs = [...(baseline ?? []), ...(current ?? [])].map((file) => resolve(file));
+  for (const file of [summary, junit, out].filter((each) => each !== undefined)) {
+    if (inputs.includes(resolve(file)))
+      throw new InputError('the gate reads this file, so it will not write there', { file });
+    assertWritable(file);
+  }
 
-  const {
-    base,
-    head,
-    baseRef,
-    setup,
-    baseline,
-    current,
-    reference,
-    threshold,
-    time,
-    subject: subjects,
-  } = flags;
+  const { base, head, baseRef, setup, reference, threshold, time } = flags;
   const progress = showProgress();
   const result = await gate({
     ...workloadOptions(flags),
-    ...{
-      scenarios,
-      subjects,
-      base,
-      head,
-      baseRef,
-      setup,
-      baseline,
-      current,
-      reference,
-      threshold,
-      time,
-      signal,
-    },
+    ...{ base, head, baseRef, setup, baseline, current, reference },
+    ...{ scenarios, subjects, threshold, time, signal },
     onProgress: progress.update,
   })
     .catch((thrown) => {

@@ -116,6 +116,7 @@ test('requests that contradict themselves are refused', () => {
   const cases = [
     [[], /say what to compare/],
     [['--base', 'ring'], /go together/],
+    [['--baseline', 'a.json', '--out', './a.json'], /will not write there/],
     [['--base', 'ring', '--head', 'heap', '--threshold', '5'], /such as 5%/],
     [['--base', 'ring', '--head', 'lockfree-map'], /different kinds/],
     [['--base-ref', 'main', '--subject', 'ring'], /is built in/],

@@ -19,7 +19,7 @@ test('the page draws its charts offline, and shows names as text', async (t) => 
   assert.equal(await page.getByRole('cell', { name: NASTY, exact: true }).count(), 1);
   const heightOf = async (title) => (await page.locator('circle', { hasText: title }).last().boundingBox()).y;
   const [at60, at40, at20] = await Promise.all(
-    ['private, 2 threads', 'fast, 2 threads', 'fast, 1 thread'].map(heightOf),
+    ['private (not shared), 2 threads', 'fast, 2 threads', 'fast, 1 thread'].map(heightOf),
   );
   assert.ok(at60 < at40 && Math.abs(at40 - at60 - (at20 - at40)) < 1, 'throughput is on a linear axis');
   // The slow subject takes ten times as long at each percentile: one constant step on a log axis.

@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { report } from '#dist/report/report.js';
 import { widthOf } from '#dist/report/screen.js';
 import { scratch, threadmill } from '../support/cli.js';
-import { latency, resultFile, row, TOUR } from './sample.js';
+import { allocatorRow, latency, resultFile, row, TOUR } from './sample.js';
 
 function reportOn(t, rows, options = {}, more = {}) {
   const folder = scratch(t, { 'result.json': resultFile(rows, more) });
@@ -36,6 +36,14 @@ test('Markdown has the RingAl layout, with ratios from the numbers', (t) => {
   ]) {
     assert.ok(markdown.includes(line), line);
   }
+});
+
+test('an allocator that was cut short gets no extrapolated time', (t) => {
+  const rows = [
+    allocatorRow('ring', 2e6, 'fixed', 64),
+    { ...allocatorRow('heap', 1e3, 'fixed', 64), cutShort: true },
+  ];
+  assert.match(squeeze(reportOn(t, rows, { format: 'md' })), /\| heap \(ops\/s\) \|[\s\S]*ended early/);
 });
 
 test('the first subject that is selected leads the comparison', (t) => {

@@ -6,7 +6,7 @@ import { type Comparison, isThreaded, labelOf } from '../comparison.js';
 import type { Axis, Block, Chart, Point, Series } from '../document.js';
 import { fileNameOf } from '../file-name.js';
 import { formatBytes, formatCompact, formatFigure, formatNanoseconds, formatNumber } from '../numbers.js';
-import { describeLine, parametersOf } from './parameters.js';
+import { describeLine, describeRow, parametersOf } from './parameters.js';
 
 function linearAxis(title: string, most: number): Axis {
   const decade = 10 ** Math.floor(Math.log10(Math.max(most, 1) / 6));
@@ -79,7 +79,7 @@ export function throughputChart(comparison: Comparison, colours: string[]): Bloc
       Math.max(...rows.map((row) => yOf(row, 'high'))),
     ),
     series: seriesOf(rows, subjects, colours, (row) => {
-      const text = `${row.subject}, ${describeLine(row, comparison)}: ${formatFigure(row.opsPerSec.median)} ops/s`;
+      const text = `${describeRow(row, comparison)}: ${formatFigure(row.opsPerSec.median)} ops/s`;
       return [{ x: xOf(row), y: yOf(row, 'median'), range: [yOf(row, 'low'), yOf(row, 'high')], text }];
     }),
   });

@@ -7,7 +7,7 @@ import { type Comparison, labelOf } from '../comparison.js';
 import type { Block } from '../document.js';
 import { barsOf } from '../histogram-bars.js';
 import { formatBytes, formatNanoseconds } from '../numbers.js';
-import { describeLine, parametersOf } from './parameters.js';
+import { describeRow, parametersOf } from './parameters.js';
 
 type Figures = Record<string, (row: Row) => number | undefined>;
 
@@ -67,8 +67,7 @@ export function histogramBlocks(comparison: Comparison): Block[] {
     const row = rows.findLast((each) => each.subject === subject && each.latencyNs?.histogram);
     const histogram = row && histogramOf(row);
     if (!histogram) return [];
-    const name = [labelOf(row), describeLine(row, comparison)].filter(Boolean).join(', ');
-    const caption = `${name}: latency of ${countOf(histogram.totalCount, 'operation')}`;
+    const caption = `${describeRow(row, comparison)}: latency of ${countOf(histogram.totalCount, 'operation')}`;
     return [{ kind: 'histogram', caption, bars: barsOf(histogram) }];
   });
 }

@@ -108,7 +108,7 @@ function span(figures: number[], format: (figure: number) => string): string {
 }
 
 function primitiveFindings({ lines }: Comparison): (string | undefined)[] {
-  return [extremes('The cost of one call', lines.flat(), (row) => row.nsPerOp?.median, formatNanoseconds)];
+  return [extremes('the cost of one call', lines.flat(), (row) => row.nsPerOp?.median, formatNanoseconds)];
 }
 
 const FINDERS = {

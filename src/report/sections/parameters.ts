@@ -2,7 +2,7 @@
 
 import { countOf } from '../../base/words.js';
 import { canonical, distinct, type Params, type Row } from '../../results/results.js';
-import { type Comparison, isShared, isThreaded } from '../comparison.js';
+import { type Comparison, isShared, isThreaded, labelOf } from '../comparison.js';
 import type { Item } from '../document.js';
 import { formatBytes, formatNanoseconds, formatNumber, formatPercent } from '../numbers.js';
 
@@ -65,6 +65,11 @@ export function describeLine(row: Row, comparison: Comparison): string {
   return parametersOf(comparison, 'varying')
     .map((each) => (each === THREADS ? countOf(row.threads, 'thread') : `${each.title} ${each.valueOf(row)}`))
     .join(', ');
+}
+
+/** A subject and its line, such as `mutex-map, 2 threads`. */
+export function describeRow(row: Row, comparison: Comparison): string {
+  return [labelOf(row), describeLine(row, comparison)].filter(Boolean).join(', ');
 }
 
 function describeDistribution({ distribution, zipfConstant, hotKeys, hotOps }: Params): string | undefined {

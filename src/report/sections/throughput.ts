@@ -13,7 +13,7 @@ import {
 import type { Block } from '../document.js';
 import { formatFigure, formatNumber } from '../numbers.js';
 import type { Cell, Column } from '../terminal-table.js';
-import { describeLine, parametersOf } from './parameters.js';
+import { describeRow, parametersOf } from './parameters.js';
 
 function describeEstimate(estimate: Estimate): string {
   const { median, low, high } = estimate;
@@ -32,8 +32,12 @@ function timeAt({ median, low, high, runs }: Estimate, amount: number): Estimate
   };
 }
 
+// The time of a run that ended early would be an extrapolation, so such a table shows rates.
 function isTimed({ kind, lines }: Comparison): boolean {
-  return kind === 'allocator' && lines.flat().every((row) => row.params.iterations && row.opsPerSec.low > 0);
+  return (
+    kind === 'allocator' &&
+    lines.flat().every((row) => row.params.iterations && row.opsPerSec.low > 0 && !row.cutShort)
+  );
 }
 
 function ratioCell(line: Row[], { subjects }: Comparison): Cell {
@@ -60,7 +64,7 @@ function notesOf(comparison: Comparison): Block[] {
   const notes = comparison.lines
     .flat()
     .flatMap((row) => [
-      row.cutShort && `${row.subject}, ${describeLine(row, comparison)}: its runs ended early.`,
+      row.cutShort && `${describeRow(row, comparison)}: its runs ended early.`,
       row.unvalidated && `${row.subject}: its answers were not validated.`,
       row.batch && `${row.subject}: operations ran in pinned batches of ${formatNumber(row.batch)}.`,
     ]);
@@ -96,10 +100,9 @@ export function throughputBlocks(comparison: Comparison, results: Results): Bloc
     const shared = lines.flat().every((row) => row.subject !== subject || isShared(row));
     return `${subject} (${timed ? 'ms' : 'ops/s'}${shared ? '' : ', not shared'})`;
   };
+  // Times come from the rates, as the ratio does, so that the columns of a line agree.
   const figureOf = (row: Row) =>
-    describeEstimate(
-      timed ? (row.elapsedMs ?? timeAt(row.opsPerSec, 1e3 * (row.params.iterations ?? 0))) : row.opsPerSec,
-    );
+    describeEstimate(timed ? timeAt(row.opsPerSec, 1e3 * (row.params.iterations ?? 0)) : row.opsPerSec);
   const columns: Column[] = [
     ...parameters.map(({ title }) => ({ title, align: 'right' as const, key: true })),
     ...subjects.map((subject) => ({ title: titleOf(subject), align: 'right' as const })),

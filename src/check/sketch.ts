@@ -103,9 +103,11 @@ export function programOf(sketch: Sketch, drafter: Drafter, roles: readonly Role
   const draft = drafter.draft(sketch.dials);
   // What a thread has done before matters where it keeps caches, but each change of thread costs time.
   const spread = sketch.seed % 4 === 3;
-  const prefix = sketch.prefix.flatMap(([op, a, b]) =>
+  const opening = (draft.opening?.() ?? []).flatMap((request) => casting.cast(request));
+  const drawn = sketch.prefix.flatMap(([op, a, b]) =>
     casting.cast(draft.request(pick(draft.operations('prefix'), op), a, b, 'prefix'), spread ? op >> 6 : 0),
   );
+  const prefix = [...opening, ...drawn];
   const race = sketch.threads.flatMap((own, thread) => {
     const allowed = draft.operations('race').filter((op) => casting.allows(thread, op));
     if (allowed.length === 0) return [];

@@ -36,6 +36,8 @@ export type Request = Omit<Call, 'thread'>;
  * the dials that the draft was made with, and `a` and `b` for each call. Zero means the simplest choice.
  */
 export interface Draft {
+  /** Calls that come before those that are drawn. Called first. */
+  opening?(): Request[];
   /** The operations to draw from. One that is listed twice is drawn twice as often. */
   operations(phase: 'prefix' | 'race'): string[];
   /** Called in the order of the program. */

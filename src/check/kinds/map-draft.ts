@@ -43,8 +43,9 @@ export class MapDraw {
     private readonly dials: readonly number[],
     readonly keyType: KeyType,
     readonly valueType: ValueType,
+    leastHotKeys = 0,
   ) {
-    this.hotKeys = pick([1, 2, 2, 3, 2, 4], dials[0]);
+    this.hotKeys = Math.max(leastHotKeys, pick([1, 2, 2, 3, 2, 4], dials[0]));
     this.growing = dials[1] % 2 === 1;
   }
 

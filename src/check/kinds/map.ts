@@ -22,6 +22,8 @@ export interface MapExtension {
   operations?: Record<string, MapOperation>;
   /** Judges all of the atomic operations. */
   model?: Model;
+  /** How many keys a program may start with. The first is the simplest. */
+  crowds?: number[];
 }
 
 interface Types {
@@ -42,10 +44,12 @@ function draftFor(
   { insert, remove, extras }: Repertoire,
   table: Record<string, MapOperation>,
   types: Types[],
+  crowds: number[],
 ) {
   return (dials: readonly number[]): Draft => {
     const { keyType, valueType } = pick(types, dials[5]);
-    const draw = new MapDraw(dials, keyType, valueType);
+    const crowd = pick(crowds, Math.floor(dials[10] / 3));
+    const draw = new MapDraw(dials, keyType, valueType, crowd);
     const basic = [insert, 'get', remove, insert, 'get', remove, insert];
     // Each program favours a few operations: a rare pair would hardly meet in an even mix of them all.
     const favoured = extras.length === 0 ? [] : [pick(extras, dials[7]), pick(extras, dials[8])];
@@ -56,6 +60,11 @@ function draftFor(
       [...basic, ...favoured],
     ];
     return {
+      opening: () =>
+        Array.from({ length: crowd }, (_, a) => ({
+          op: insert,
+          args: draw.turn(a, 0, false).entry(draw.key()),
+        })),
       operations: (phase) => (phase === 'race' ? pick(mixes, dials[6]) : [insert, insert, insert, remove]),
       request: (op, a, b, phase) => ({ op, args: table[op].args(draw.turn(a, b, phase === 'race')) }),
       readBack() {
@@ -122,7 +131,7 @@ function withChange(call: Performed, express: (change: Change) => unknown): Perf
     : call;
 }
 
-export function mapKind({ operations, model = mapModel() }: MapExtension = {}): Kind {
+export function mapKind({ operations, model = mapModel(), crowds = [0] }: MapExtension = {}): Kind {
   const table = { ...MAP_OPERATIONS, ...operations };
   const isAtomic = ({ op }: Performed): boolean => !table[op].weak;
   return {
@@ -136,7 +145,7 @@ export function mapKind({ operations, model = mapModel() }: MapExtension = {}): 
         extras: offered.filter((op) => ![insert, remove, 'get'].includes(op)),
       };
       const { types, notes } = await typesTaken(facts, repertoire, trial);
-      return { draft: draftFor(repertoire, table, types), notes };
+      return { draft: draftFor(repertoire, table, types, crowds), notes };
     },
 
     perform({ op, args }, { operations: map, context }) {

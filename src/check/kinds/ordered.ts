@@ -42,6 +42,8 @@ function strictScan(rising: boolean): MapOperation['weak'] {
 /** For `ordered: 'atomic'`. */
 export const orderedKind: Kind = mapKind({
   model: orderedMapModel(),
+  // A tree of a few keys has one node: only a crowd gives the race something to split or merge.
+  crowds: [0, 0, 3, 4, 5, 6, 9],
   operations: {
     first: peek,
     last: peek,

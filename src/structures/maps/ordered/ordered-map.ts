@@ -1,4 +1,5 @@
 import { assertPlain, type Plain } from '../../memory/cells.js';
+import { isCell } from '../../memory/word.js';
 import { ABORT } from '../concurrent-map.js';
 import { PinnedMap } from '../pinned-map.js';
 import { compareToWord } from './key-order.js';
@@ -8,6 +9,14 @@ import { ASCENDING, type Course, DESCENDING, type OrderedIndex, type WordEntry }
 // callers that stop early, and each is twice the one before.
 const FIRST_BATCH = 8;
 const LARGEST_BATCH = 64;
+// A batch also ends after this many bytes or characters: copying ahead then costs more than a search.
+const LONGEST_BATCH = 4096;
+
+interface Batch {
+  entries: [Plain, unknown][];
+  /** Where the next batch starts, unless this is the last. */
+  rest: Course | undefined;
+}
 
 export interface BoundOptions {
   /** Passes over the key itself. Default: false. */
@@ -107,30 +116,34 @@ export abstract class OrderedMap<K extends Plain = Plain, V = Plain> extends Pin
   private *walk(start: Course, opposite: Course, withValues: boolean): IterableIterator<[K, V]> {
     let course: Course | undefined = start;
     for (let limit = FIRST_BATCH; course !== undefined; limit = Math.min(2 * limit, LARGEST_BATCH)) {
-      const batch = this.loadBatch(course, opposite, limit, withValues);
-      // The next batch goes on from a key, not from a node, so nothing needs to outlive the pin.
-      course = batch.length < limit ? undefined : courseFrom(batch[limit - 1][0], false, start.backward);
-      for (const entry of batch) {
+      const { entries, rest } = this.loadBatch(course, opposite, limit, withValues);
+      course = rest;
+      for (const entry of entries) {
         if (withValues) entry[1] = this.decode(entry[1] as Plain);
         yield entry as [K, V];
       }
     }
   }
 
-  private loadBatch(
-    course: Course,
-    opposite: Course,
-    limit: number,
-    withValues: boolean,
-  ): [Plain, unknown][] {
+  private loadBatch(course: Course, opposite: Course, limit: number, withValues: boolean): Batch {
     const { index } = this;
     const { cells } = index;
-    const batch: [Plain, unknown][] = [];
+    const batch: Batch = { entries: [], rest: undefined };
+    let length = 0;
+    const load = (word: number): Plain => {
+      if (isCell(word)) length += cells.lengthOf(word);
+      return cells.load(word);
+    };
     index.epochs.retrying(() =>
-      index.scan(course, (key, value) => {
-        const order = compareToWord(cells, opposite.from, key);
+      index.scan(course, (keyWord, valueWord) => {
+        const order = compareToWord(cells, opposite.from, keyWord);
         if (order === 0 ? !opposite.inclusive : order > 0 === course.backward) return false;
-        return batch.push([cells.load(key), withValues ? cells.load(value) : undefined]) < limit;
+        const key = load(keyWord);
+        const count = batch.entries.push([key, withValues ? load(valueWord) : undefined]);
+        if (count < limit && length < LONGEST_BATCH) return true;
+        // The next batch goes on from a key, not from a node, so nothing needs to outlive the pin.
+        batch.rest = courseFrom(key, false, course.backward);
+        return false;
       }),
     );
     return batch;

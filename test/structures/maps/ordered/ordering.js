@@ -131,6 +131,15 @@ export function ordering(Class, { tiny, label = Class.name }) {
       assert.deepEqual(seen, count(90));
     });
 
+    test('an iterator does not copy long values far ahead', () => {
+      const map = create();
+      map.extend(count(4).map((n) => [n, 'old'.repeat(5000)]));
+      const values = map.values();
+      values.next();
+      map.set(1, 'new');
+      assert.deepEqual([values.next().value, [...values].length], ['new', 2]);
+    });
+
     for (const reverse of [false, true]) {
       test(`a ${reverse ? 'falling' : 'rising'} scan goes on from a key that is removed and freed`, () => {
         const map = create();

@@ -71,7 +71,9 @@ const PROBING_PATIENCE = 2500;
 const PROBE_EVERY = 13;
 /** Programs go to the workers in batches, since waking a thread costs as much as many runs. */
 const LARGEST_BATCH = 48;
-const LEAST_TIME_TO_SHRINK = 5000;
+/** Most bugs need two threads, and a short check should not pay for starting more. */
+const PROGRAMS_BEFORE_ANOTHER_THREAD = [14, 100];
+const TIME_TO_SHRINK = 8000;
 const NOT_EXPLORED = 'Use --mode stress for it.';
 
 class Campaign {
@@ -98,15 +100,13 @@ class Campaign {
     const opened = await examiner.open(options.threads.least);
     this.blindSpot = opened.blindSpot;
     if (this.blindSpot) return this.concludeBlind();
-    if (opened.finding)
-      return (await this.settle([opened.finding])) ?? this.conclude({ finding: opened.finding });
+    if (opened.finding) return (await this.settle([opened.finding])) ?? this.run();
     const drafter = await examiner.prepare(options.threads.least, options.seed);
     this.notes.push(...(drafter.notes ?? []));
-    const arbitrary = sketches(options.threads.least, options.threads.most);
     const started = performance.now();
     this.deadline = started + options.time;
     do {
-      const findings = await this.tryPrograms(arbitrary, drafter);
+      const findings = await this.tryPrograms(drafter);
       if (this.blindSpot) return this.concludeBlind();
       const conclusion = findings && (await this.settle(findings));
       if (conclusion) return conclusion;
@@ -140,11 +140,11 @@ class Campaign {
   }
 
   /** Draws a batch of programs and runs them. If one fails, returns the finding shrunk, then as it was found. */
-  private async tryPrograms(
-    arbitrary: fc.Arbitrary<Sketch>,
-    drafter: Drafter,
-  ): Promise<Finding[] | undefined> {
+  private async tryPrograms(drafter: Drafter): Promise<Finding[] | undefined> {
     const { examiner, tally, options } = this;
+    const { least, most } = options.threads;
+    const more = PROGRAMS_BEFORE_ANOTHER_THREAD.filter((count) => tally.programs >= count).length;
+    const arbitrary = sketches(least, Math.min(most, least + more));
     const draw = { seed: this.random.uint32() | 0, unbiased: true };
     const build = (sketch: Sketch) => programOf(sketch, drafter, examiner.target.info.roles);
     const jobs = fc
@@ -159,7 +159,9 @@ class Campaign {
     }
     const { finding, runs } = reports[reports.length - 1];
     if (!finding || this.blindSpot) return undefined;
-    const shrinker = new Shrinker(examiner, finding, runs, Math.max(LEAST_TIME_TO_SHRINK, options.time / 2));
+    // Only the explorer's result can be the same every time, so only its shrinking may go without a clock.
+    const timeless = options.time === Infinity && examiner.target.mode === 'explore';
+    const shrinker = new Shrinker(examiner, finding, runs, timeless ? Infinity : TIME_TO_SHRINK);
     await shrinker.shrinkSketch(arbitrary, { ...draw, path: String(reports.length - 1) }, build);
     return [await shrinker.finish(), finding];
   }

@@ -18,7 +18,7 @@ export interface CheckOptions {
   mode?: Mode | undefined;
   /** Without it, programs have two to four threads. */
   threads?: number | undefined;
-  /** Milliseconds of searching for each subject. The default is 10 s, or 3 s when no subject is named. */
+  /** Milliseconds of searching for each subject. The default is 10 s, or 2 s when no subject is named. */
   time?: number | undefined;
   /** Runs for each subject and mode. With this, a seed and no `time`, exploring gives the same result every time. */
   schedules?: number | undefined;
@@ -38,7 +38,7 @@ export interface CheckOptions {
 }
 
 const TIME_FOR_A_NAMED_SUBJECT = 10_000;
-const TIME_FOR_EACH_BUILT_IN = 3000;
+const TIME_FOR_EACH_BUILT_IN = 2000;
 const MOST_PREEMPTIONS = 6;
 
 function refuseBadOptions({ mode, time, schedules, preemptions, seed, shard }: CheckOptions): void {

@@ -59,6 +59,8 @@ export interface Step {
   /** Source file and line, and the function there. */
   at?: string;
   in?: string;
+  /** Where that function was called. */
+  from?: string;
   /** The thread gave way before this access, and never made it. */
   unreached?: true;
 }

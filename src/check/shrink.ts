@@ -100,6 +100,7 @@ export class Shrinker {
     origin: fc.Parameters<[Sketch]>,
     build: (sketch: Sketch) => Program,
   ): Promise<void> {
+    const halfway = (performance.now() + this.deadline) / 2;
     let isOriginal = true;
     // fast-check would take an error, such as an interruption, for one more failure.
     const errors: unknown[] = [];
@@ -108,7 +109,7 @@ export class Shrinker {
         isOriginal = false;
         return false;
       }
-      if (errors.length > 0 || this.tried.size >= MOST_SKETCHES) return true;
+      if (errors.length > 0 || this.tried.size >= MOST_SKETCHES || performance.now() > halfway) return true;
       return !(await this.attempt(build(sketch)).catch((error) => void errors.push(error)));
     });
     await fc.check(property, { ...origin, numRuns: 1 });

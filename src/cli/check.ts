@@ -34,7 +34,7 @@ export function addCheckCommand(program: Command): void {
       ).choices(['explore', 'stress']),
     )
     .option('--threads <n>', 'threads in each program (default: 2 to 4)', countFlag(2, MOST_THREADS))
-    .option('--time <duration>', 'for each subject (default: 10s, or 3s with no --subject)', durationFlag)
+    .option('--time <duration>', 'for each subject (default: 10s, or 2s with no --subject)', durationFlag)
     .option('--schedules <n>', 'runs for each subject and mode, in place of a time', countFlag(1, 1e12))
     .option(
       '--preemptions <n>',

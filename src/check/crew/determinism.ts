@@ -21,6 +21,8 @@ function random(): Random {
 
 /** Call it before the subject loads. Thread 0 gets the id 1, as the first worker of a process does. */
 export function fixRandomnessAndId(thread: number): void {
+  // A module may draw an id for its thread as it loads.
+  reseed(0, thread + 1);
   Math.random = () => random().fraction();
   replace(Object.getPrototypeOf(crypto.webcrypto), 'getRandomValues', () => (view: ArrayBufferView) => {
     const bytes = new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
@@ -31,13 +33,13 @@ export function fixRandomnessAndId(thread: number): void {
   syncBuiltinESMExports();
 }
 
-const EPOCH_MS = Date.UTC(2030, 0);
+const EPOCH_MS = Date.UTC(2100, 0);
 
-/** Makes every clock of this thread show `read()`, in milliseconds. */
-export function replaceClocks(read: () => number): void {
+/** Makes every clock of this thread show `read()`, in milliseconds. Until `loaded`, a compiler's cache needs the date. */
+export function replaceClocks(read: () => number, loaded: () => boolean): void {
   const nanoseconds = (): number => Math.round(read() * 1e6);
   performance.now = read;
-  Date.now = () => EPOCH_MS + Math.floor(read());
+  replace(Date, 'now', (native) => () => (loaded() ? EPOCH_MS + Math.floor(read()) : native()));
   const hrtime = ([seconds, rest] = [0, 0]): [number, number] => {
     const since = nanoseconds() - seconds * 1e9 - rest;
     return [Math.floor(since / 1e9), since % 1e9];

@@ -4,6 +4,7 @@ import type { Flaw } from '../finding.js';
 import { now } from '../intercept/natives.js';
 import { KINDS } from '../kinds/index.js';
 import { callsOf, type Setup } from '../program.js';
+import { startsThreads } from './blind-spots.js';
 import { type Batch, emptyReport, type Job, type JobReport } from './job.js';
 import { type Lane, Order } from './lane.js';
 import type { Driver } from './pacer.js';
@@ -44,10 +45,12 @@ export class Director {
     const driver = this.driverFor(job);
     const passed = new PassedRuns(sheet, program);
     const report = emptyReport();
+    // Rolling memory back would not undo what another thread holds, or has been sent.
+    const reusable = () => !job.careful && !startsThreads && !subject.ports;
     let flaw: Flaw | undefined;
     while (!flaw && report.runs < job.budget && (report.runs === 0 || now() < deadline) && driver.next()) {
       sheet.clear(calls);
-      if (report.runs === 0 || job.careful || !driver.rewind()) await this.renew(program.setup, driver);
+      if (report.runs === 0 || !reusable() || !driver.rewind()) await this.renew(program.setup, driver);
       await this.play(job, report.counters);
       report.runs++;
       flaw =

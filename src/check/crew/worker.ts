@@ -10,6 +10,7 @@ import { KINDS, type KindName } from '../kinds/index.js';
 import type { Program, Setup } from '../program.js';
 import { startStressing } from '../stress/driver.js';
 import { Baton } from './baton.js';
+import { watchForBlindSpots } from './blind-spots.js';
 import { fixRandomnessAndId } from './determinism.js';
 import { Director } from './director.js';
 import { Factory } from './factory.js';
@@ -48,7 +49,9 @@ const methods = {
     const baton = new Baton(memory.baton, thread);
     const sheet = new Sheet(memory.sheet, thread);
     const start = mode === 'explore' ? startExploring : startStressing;
-    const { pacer, driverFor } = start(memory.pace, baton, sheet, () => subject !== undefined);
+    const loaded = () => subject !== undefined;
+    const { pacer, driverFor } = start(memory.pace, baton, sheet, loaded);
+    watchForBlindSpots(loaded);
     fixRandomnessAndId(thread);
     pulse.enter('import');
     subject = await loadSubject(ref);

@@ -1,12 +1,12 @@
 // Thread 0's part in exploring: it plans each schedule, and rolls memory back after it.
 import type { Baton } from '../crew/baton.js';
+import { blindSpot } from '../crew/blind-spots.js';
 import { replaceClocks } from '../crew/determinism.js';
 import type { Job } from '../crew/job.js';
 import type { Driver, Pacing } from '../crew/pacer.js';
 import type { Sheet } from '../crew/sheet.js';
 import { Snapshot } from '../crew/snapshot.js';
 import { intercept } from '../intercept/index.js';
-import { blindSpot, watchForBlindSpots } from './blind-spots.js';
 import { Scheduler } from './scheduler.js';
 import { Search } from './search.js';
 import { ScheduleState, Word } from './state.js';
@@ -94,8 +94,7 @@ export function startExploring(
 ): Pacing {
   const state = new ScheduleState(memory);
   const pacer = new Scheduler(state, baton, sheet);
-  watchForBlindSpots(loaded);
-  replaceClocks(pacer.readClock);
+  replaceClocks(pacer.readClock, loaded);
   intercept();
   return { pacer, driverFor: (job) => new ExploreDriver(state, pacer, job) };
 }

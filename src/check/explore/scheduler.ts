@@ -79,7 +79,7 @@ export class Scheduler implements Observer, Pacer {
       (mask, { thread }, place) => (thread === this.thread ? mask : mask | (1 << place)),
       0,
     );
-    this.tracer = job.trace ? new Tracer(this.words, this.thread) : undefined;
+    this.tracer = job.trace ? new Tracer(this.words, this.thread, shared) : undefined;
     observe(this);
   }
 

@@ -3,7 +3,7 @@ import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { subjectFrames } from '../../subjects/frames.js';
 import type { Step } from '../finding.js';
-import { Access, type SharedView } from '../intercept/index.js';
+import { Access, buffersIn, type SharedView } from '../intercept/index.js';
 import { Word } from './state.js';
 
 const MOST_STEPS_OF_A_CALL = 1000;
@@ -11,25 +11,43 @@ const MOST_STEPS_OF_A_CALL = 1000;
 const MOST_SPINNING_STEPS = 4;
 const PACKAGE = relative('.', fileURLToPath(new URL('../../..', import.meta.url)));
 
-function whereInSubject(): Pick<Step, 'at' | 'in'> {
-  const frames = subjectFrames(new Error().stack ?? '').split('\n');
-  for (const frame of frames) {
-    const [, name, file, line] = /^at (?:(.*?) \()?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
-    if (file === undefined) continue;
-    // The library's files are named from its own root, wherever it is installed.
-    const at = `${file.startsWith(`${PACKAGE}/src/`) ? `threadmill${file.slice(PACKAGE.length)}` : file}:${line}`;
-    return name ? { at, in: name.replace(/^Object\.| \[as .*/g, '') } : { at };
-  }
-  return {};
+function whereInSubject(): Pick<Step, 'at' | 'in' | 'from'> {
+  const [inner, outer] = subjectFrames(new Error().stack ?? '')
+    .split('\n')
+    .flatMap((frame) => {
+      const [, name, file, line] = /^at (?:(.*?) \()?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
+      if (file === undefined) return [];
+      // The library's files are named from its own root, wherever it is installed.
+      const path = file.startsWith(`${PACKAGE}/src/`) ? `threadmill${file.slice(PACKAGE.length)}` : file;
+      return [{ at: `${path}:${line}`, name: name?.replace(/^Object\.| \[as .*/g, '') }];
+    });
+  return {
+    ...(inner && { at: inner.at }),
+    ...(inner?.name && { in: inner.name }),
+    ...(outer && { from: outer.at }),
+  };
 }
 
 function nameOf(kind: Access): string {
   return Access[kind][0].toLowerCase() + Access[kind].slice(1);
 }
 
+/** The views and buffers that are fields of what `create` returned, by the names of those fields. */
+function fieldNames(shared: unknown, names = new Map<unknown, string>()): Map<unknown, string> {
+  if (typeof shared !== 'object' || shared === null || ArrayBuffer.isView(shared)) return names;
+  for (const [name, value] of Object.entries(shared)) {
+    if (typeof value !== 'object' || names.has(value)) continue;
+    names.set(value, Array.isArray(shared) ? `${names.get(shared) ?? 'shared'}.${name}` : name);
+    fieldNames(value, names);
+  }
+  return names;
+}
+
 export class Tracer {
   /** Each step with its place in time, which all threads share. */
   readonly steps: [number, Step][] = [];
+  private readonly names: Map<unknown, string>;
+  private readonly severalBuffers: boolean;
   private call: number | undefined;
   private room = 0;
   private spinning = 0;
@@ -39,7 +57,11 @@ export class Tracer {
   constructor(
     private readonly words: Int32Array,
     private readonly thread: number,
-  ) {}
+    shared: unknown,
+  ) {
+    this.names = fieldNames(shared);
+    this.severalBuffers = buffersIn(shared).length > 1;
+  }
 
   enter(call: number | undefined): void {
     this.call = call;
@@ -55,7 +77,7 @@ export class Tracer {
     if (call === undefined || this.room <= 0) return;
     if (this.spinning > MOST_SPINNING_STEPS && kind !== Access.Wait) return;
     this.room--;
-    const target = `${view.raw[Symbol.toStringTag]}[${index}${count > 1 ? `..${index + count - 1}` : ''}]`;
+    const target = `${this.labelOf(view)}[${index}${count > 1 ? `..${index + count - 1}` : ''}]`;
     const step: Step = { thread, call, action: nameOf(kind), target, ...whereInSubject(), unreached: true };
     const read = () => (count === 1 ? view.raw[index]?.toString() : undefined);
     this.open = { entry: this.add(step), read };
@@ -77,6 +99,14 @@ export class Tracer {
     const [step, value] = [this.open?.entry[1], this.open?.read()];
     if (step && !step.unreached && value !== undefined && value !== step.value) step.written = value;
     this.open = undefined;
+  }
+
+  /** A view's own name where it has one, and otherwise enough to tell it from the others. */
+  private labelOf({ raw, memory, byteOffset }: SharedView): string {
+    const buffer = this.severalBuffers ? `${this.names.get(memory.buffer) ?? `buffer${memory.id}`}:` : '';
+    return (
+      this.names.get(raw) ?? `${buffer}${raw[Symbol.toStringTag]}${byteOffset === 0 ? '' : `@${byteOffset}`}`
+    );
   }
 
   private add(step: Step): [number, Step] {

@@ -2,8 +2,7 @@
 import type { AttachContext, Subject } from '../../subjects/contract/index.js';
 import type { SubjectInfo } from '../../subjects/load.js';
 import type { Flaw, Performed } from '../finding.js';
-import { sameValue } from '../history/values.js';
-import { type Explanation, linearize, type Model, REFUSED, UNCHECKED } from '../linearize/index.js';
+import { linearize, type Model, UNCHECKED } from '../linearize/index.js';
 import type { Call, Program, Setup } from '../program.js';
 
 /** What `attach` returned. Its methods are looked up by name, and only where the subject has them. */
@@ -95,36 +94,16 @@ export function overlap(a: Performed, b: Performed): boolean {
   return a !== b && a.start <= b.end && b.start <= a.end;
 }
 
-/** The culprit could have taken effect earlier than where the search gave up, so those states count too. */
-function allowedResults(model: Model, history: readonly Performed[], explanation: Explanation): unknown[] {
-  const { culprit, prefix, key, allowed } = explanation;
-  const known = history
-    .filter((call) => call !== culprit && call.start <= culprit.end)
-    .map((call) => (call.end > culprit.end ? { ...call, end: Infinity } : call));
-  const results = [...allowed];
-  let state = model.init(key);
-  for (const earlier of prefix) {
-    for (const result of model.results?.(state, culprit) ?? []) {
-      if (results.some((other) => sameValue(other, result))) continue;
-      if (linearize(model, [...known, { ...culprit, result }]).verdict === 'linearizable')
-        results.push(result);
-    }
-    state = model.step(state, earlier);
-    if (state === REFUSED) break;
-  }
-  return results.filter((result) => result !== UNCHECKED);
-}
-
 /** The flaw in a history that `model` cannot explain. */
 export function unlessLinearizable(model: Model, history: readonly Performed[]): Flaw | undefined {
   const outcome = linearize(model, history);
   if (outcome.verdict === 'linearizable') return undefined;
   if (outcome.verdict === 'unknown') throw new Error(`the checker ran out of ${outcome.reason}`);
-  const { culprit } = outcome.explanation;
+  const { culprit, allowed } = outcome.explanation;
   return {
     cause: 'not-linearizable',
     message: 'no order of these calls, made one at a time, gives these results',
     culprit: (culprit as Performed).call,
-    allowed: allowedResults(outcome.model, history, outcome.explanation),
+    allowed: allowed.filter((result) => result !== UNCHECKED),
   };
 }

@@ -118,6 +118,11 @@ function placeOf(step: Step): string {
   return [step.at, step.in].filter(Boolean).join(' in ');
 }
 
+/** Threads often stop inside a small helper, such as a lock, so its caller is named too. */
+function stopOf(step: Step): string {
+  return placeOf(step) + (step.from ? `, from ${step.from}` : '');
+}
+
 export function turnsOf(example: Counterexample): Turn[] {
   const { steps = [], culprit } = example;
   const calls = new Map(callsIn(example).map((call) => [call.call, call]));
@@ -135,8 +140,8 @@ export function turnsOf(example: Counterexample): Turn[] {
     const next = steps.slice(steps.indexOf(step) + 1).find((later) => later.call === step.call);
     const switches = made[at + 1] !== undefined && made[at + 1].thread !== thread;
     if (!next && call.end !== null) add('return', `returns ${show(call.result)}`, '', call.call === culprit);
-    else if (step.action === 'wait' && (switches || !next)) add('pause', 'sleeps', placeOf(step));
-    else if (next && switches) add('pause', `stops before ${next.action} ${next.target}`, placeOf(next));
+    else if (step.action === 'wait' && (switches || !next)) add('pause', 'sleeps', stopOf(step));
+    else if (next && switches) add('pause', `stops before ${next.action} ${next.target}`, stopOf(next));
   }
   return turns;
 }

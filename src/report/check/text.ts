@@ -22,6 +22,8 @@ import {
 const FIRST_ACCESSES = 2;
 const LAST_ACCESSES = 8;
 const MOST_TURNS = 24;
+/** Beyond that, they would bury the verdicts. The JSON has them all. */
+const MOST_SUBJECTS_WITH_COUNTERS = 3;
 const INDENTS: Record<Line['kind'], string> = { call: '', access: '  ', return: '  ', pause: '  ' };
 
 function shortened(lines: readonly Line[]): Line[] {
@@ -88,12 +90,15 @@ export function findingText(check: SubjectCheck, screen: Screen = screenOf()): s
 
 /** What the table of checks leaves unsaid. */
 export function remarksOn({ checks, skipped }: CheckResult): string[] {
+  const counted = new Set(checks.map(({ subject }) => subject)).size <= MOST_SUBJECTS_WITH_COUNTERS;
   const remarks = checks.flatMap((check) => [
     ...(check.verdict === 'unknown'
       ? [`${check.subject} (${check.mode}) is undecided: ${check.message}`]
       : []),
     ...check.notes.map((note) => `${check.subject}: ${note}`),
-    ...(countersOf(check) ? [`${check.subject} (${check.mode}) counted ${countersOf(check)}`] : []),
+    ...(counted && countersOf(check)
+      ? [`${check.subject} (${check.mode}) counted ${countersOf(check)}`]
+      : []),
   ]);
   return [
     ...boundOf(checks),

@@ -1,4 +1,5 @@
-// Ways to touch shared memory that interception cannot see. A subject that uses one is not explored.
+// Ways to touch shared memory that interception cannot see. A subject that uses one is not explored,
+// and one with threads of its own cannot have its memory rolled back.
 import workerThreads from 'node:worker_threads';
 import { replace } from '../intercept/natives.js';
 
@@ -7,6 +8,8 @@ const OWN_THREADS = 'it starts threads of its own, which cannot be scheduled';
 
 /** What the subject has done that hides accesses from the explorer, if anything. */
 export let blindSpot: string | undefined;
+
+export let startsThreads = false;
 
 interface Instance {
   exports: object;
@@ -34,7 +37,8 @@ export function watchForBlindSpots(loaded: () => boolean): void {
   });
   const Worker = new Proxy(workerThreads.Worker, {
     construct(Native, args, subclass) {
-      if (loaded()) blindSpot ??= OWN_THREADS;
+      startsThreads ||= loaded();
+      if (startsThreads) blindSpot ??= OWN_THREADS;
       return Reflect.construct(Native, args, subclass);
     },
   });

@@ -37,6 +37,10 @@ export function plainEquals(a: Plain, b: Plain): boolean {
   return a.length === b.length && a.every((byte, index) => byte === b[index]);
 }
 
+function readOfFreedMemory(cell: number): never {
+  throw new Error(`read of freed memory at ${cell}`);
+}
+
 /** Turns plain values into tagged words and back. Words given to it must be present and unmarked. */
 export class Cells {
   private readonly words: Int32Array;
@@ -104,9 +108,17 @@ export class Cells {
   holdsKey(cell: number, key: Plain, hash: number): boolean {
     const { words } = this;
     const at = cell >> 2;
+    const header = this.headerOf(cell);
     if (words[at + HASH] !== hash) return false;
     if (typeof key !== 'string' || key !== packedKey.text) return this.holds(cell, key);
-    return words[at] === ((key.length << 2) | NARROW_STRING) && packedKey.isAt(words, at + PAYLOAD / 4);
+    return header === ((key.length << 2) | NARROW_STRING) && packedKey.isAt(words, at + PAYLOAD / 4);
+  }
+
+  private headerOf(cell: number): number {
+    const header = this.words[cell >> 2];
+    // Poison is negative, and no header is.
+    if (!(header >= 0)) readOfFreedMemory(cell);
+    return header;
   }
 
   private holds(cell: number, key: Plain): boolean {
@@ -159,9 +171,7 @@ export class Cells {
   }
 
   private unbox(cell: number, copy: boolean): Plain {
-    const header = this.words[cell >> 2];
-    // Poison is negative, and so is no header.
-    if (!(header >= 0)) throw new Error(`read of freed memory at ${cell}`);
+    const header = this.headerOf(cell);
     const length = header >> 2;
     const start = cell + PAYLOAD;
     switch (header & 3) {

@@ -3,6 +3,7 @@ import {
   type LockFreeMapOptions,
   type SharedLockFreeMap,
 } from '../../structures/maps/lockfree/lock-free-map.js';
+import { withBatch } from '../batch.js';
 import { defineSubject, type MapKey, type MapValue } from '../contract/index.js';
 import { heapSettings } from '../heap-settings.js';
 
@@ -19,17 +20,5 @@ export default defineSubject<SharedLockFreeMap<MapKey, MapValue>>({
       ...(context.options as LockFreeMapOptions<MapKey, MapValue>),
     }).shared;
   },
-  attach(shared, { thread }) {
-    const map = LockFreeMap.attach(shared, { owner: thread });
-    return Object.assign(map, {
-      batch(operations: () => void): void {
-        const guard = map.pin();
-        try {
-          operations();
-        } finally {
-          guard.release();
-        }
-      },
-    });
-  },
+  attach: (shared, { thread }) => withBatch(LockFreeMap.attach(shared, { owner: thread })),
 });

@@ -2,9 +2,9 @@ import type { Plain } from '../../memory/cells.js';
 import { isInlineValue, toInline } from '../../memory/word.js';
 import { wholeNumber } from '../../options.js';
 import type { Codec } from '../codec.js';
-import { ABORT, ConcurrentMap, type Decide, REMOVE } from '../concurrent-map.js';
+import { ABORT, type Decide, REMOVE } from '../concurrent-map.js';
+import { ExchangeMap } from '../exchange-map.js';
 import { type MapStats, memoryStats } from '../options.js';
-import { ABSENT, ANYTHING, PRESENT } from './expectation.js';
 import type { Loan, RawMap } from './raw-map.js';
 import { BITS, bitsFor, capacityOf, GENERATION, MOST_BITS, REBUILDS } from './table.js';
 
@@ -17,7 +17,7 @@ export interface LockFreeMapStats extends MapStats {
 }
 
 /** The operations that a `LockFreeMap` and its guards have in common. */
-export abstract class LockFreeOperations<K extends Plain, V> extends ConcurrentMap<K, V> {
+export abstract class LockFreeOperations<K extends Plain, V> extends ExchangeMap<K, V> {
   /** @internal */
   protected constructor(
     /** @internal */
@@ -46,45 +46,12 @@ export abstract class LockFreeOperations<K extends Plain, V> extends ConcurrentM
     return raw.withRoot((root) => capacityOf(raw.epochs.heap.words[root + BITS]));
   }
 
-  get(key: K): V | undefined {
-    return this.decodeFound(this.raw.get(key, this.loan));
-  }
-
-  override has(key: K): boolean {
-    return this.raw.get(key, 'none') !== undefined;
-  }
-
-  insert(key: K, value: V): V | undefined {
-    return this.decodeFound(this.raw.exchange(key, this.encode(value), ANYTHING, this.loan));
-  }
-
-  override set(key: K, value: V): this {
-    this.raw.exchange(key, this.encode(value), ANYTHING, 'none');
-    return this;
-  }
-
-  override tryInsert(key: K, value: V): boolean {
-    return this.raw.exchange(key, this.encode(value), ABSENT, 'none') === undefined;
-  }
-
-  override replace(key: K, value: V): V | undefined {
-    return this.decodeFound(this.raw.exchange(key, this.encode(value), PRESENT, this.loan));
-  }
-
   override compareAndSet(key: K, expected: V | undefined, next: V | undefined): boolean {
     if (this.codec !== undefined || !isInlineValue(expected)) return super.compareAndSet(key, expected, next);
     const stored = next === undefined ? undefined : this.encode(next);
     const seen = this.raw.exchange(key, stored, toInline(expected), 'view');
     // -0 equals 0, and is not stored inline.
     return Object.is(seen, -0) ? super.compareAndSet(key, expected, next) : seen === expected;
-  }
-
-  remove(key: K): V | undefined {
-    return this.decodeFound(this.raw.exchange(key, undefined, ANYTHING, this.loan));
-  }
-
-  override delete(key: K): boolean {
-    return this.raw.exchange(key, undefined, ANYTHING, 'none') !== undefined;
   }
 
   *entries(): IterableIterator<[K, V]> {
@@ -144,6 +111,21 @@ export abstract class LockFreeOperations<K extends Plain, V> extends ConcurrentM
     };
   }
 
+  /** @internal */
+  protected find(key: Plain, wanted: boolean): Plain | undefined {
+    return this.raw.get(key, wanted ? this.loan : 'none');
+  }
+
+  /** @internal */
+  protected exchange(
+    key: Plain,
+    value: Plain | undefined,
+    expected: number,
+    wanted: boolean,
+  ): Plain | undefined {
+    return this.raw.exchange(key, value, expected, wanted ? this.loan : 'none');
+  }
+
   protected modify(key: K, decide: Decide<V>): V | undefined {
     let previous: V | undefined;
     this.raw.modify(key, (stored) => {
@@ -154,10 +136,6 @@ export abstract class LockFreeOperations<K extends Plain, V> extends ConcurrentM
         : this.encode(answer);
     });
     return previous;
-  }
-
-  private decodeFound(stored: Plain | undefined): V | undefined {
-    return stored === undefined ? undefined : this.decode(stored);
   }
 
   private fit(least: number): void {

@@ -1,0 +1,73 @@
+// Reruns the published suite into results/, and regenerates the pages that show it.
+//
+//   node scripts/publish.js             everything, on an idle machine; it takes a few hours
+//   node scripts/publish.js NAME...     those parts of scripts/publish/suite.js
+//   node scripts/publish.js --pages     only the pages, from results/ as it is
+//   node scripts/publish.js --check     writes nothing, and fails if a page is stale
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { writeFileSafely } from '#dist/base/write-file.js';
+import { RUNS, SCRIPTS } from './publish/suite.js';
+import { targetsTable } from './publish/targets.js';
+
+const ROOT = fileURLToPath(new URL('..', import.meta.url));
+const MAIN = 'dist/cli/main.js';
+const PAGES = ['README.md', 'docs/benchmarks.md', 'docs/choosing-a-map.md'];
+// Beside the blocks of `threadmill report`: <!-- publish:NAME --> holds the targets, or a script's output.
+const BLOCK = /(<!-- publish:([\w-]+) -->\n).*?(<!-- publish:end -->)/gs;
+
+function node(words) {
+  const { status, stdout } = spawnSync(process.execPath, words, {
+    cwd: ROOT,
+    encoding: 'utf8',
+    stdio: ['ignore', 'pipe', 'inherit'],
+    env: { ...process.env, NO_COLOR: '1' },
+    maxBuffer: 1 << 28,
+  });
+  if (status === 0) return stdout;
+  console.error(`${stdout}\nnode ${words.join(' ')} exited with ${status}`);
+  process.exit(1);
+}
+
+function measure(name) {
+  console.error(`== ${name}`);
+  if (RUNS[name]) node([MAIN, 'run', ...RUNS[name], '--seed', '1', '--out', `results/${name}.json`]);
+  else writeFileSafely(join(ROOT, `results/${name}.txt`), node(SCRIPTS[name]));
+}
+
+function blockText(name) {
+  if (name === 'targets') return targetsTable(join(ROOT, 'results'));
+  return `\`\`\`text\n${readFileSync(join(ROOT, `results/${name}.txt`), 'utf8').trimEnd()}\n\`\`\``;
+}
+
+function regenerate(check) {
+  const files = Object.keys(RUNS).map((name) => `results/${name}.json`);
+  const pages = PAGES.flatMap((page) => ['--readme', page]);
+  node([MAIN, 'report', ...files, ...pages, '--svg', 'docs/charts', ...(check ? ['--check'] : [])]);
+  for (const page of PAGES) {
+    const text = readFileSync(join(ROOT, page), 'utf8');
+    const fresh = text.replace(BLOCK, (_, start, name, end) => `${start}${blockText(name)}\n${end}`);
+    if (fresh === text) continue;
+    if (check) {
+      console.error(`${page} is stale. Run: node scripts/publish.js --pages`);
+      process.exitCode = 1;
+    } else writeFileSafely(join(ROOT, page), fresh);
+  }
+}
+
+const { values, positionals } = parseArgs({
+  options: { pages: { type: 'boolean' }, check: { type: 'boolean' } },
+  allowPositionals: true,
+});
+const names = Object.keys({ ...RUNS, ...SCRIPTS });
+const unknown = positionals.find((name) => !names.includes(name));
+if (unknown) {
+  console.error(`no part is named "${unknown}". There are: ${names.join(', ')}`);
+  process.exit(2);
+}
+if (!values.pages && !values.check)
+  for (const name of positionals.length > 0 ? positionals : names) measure(name);
+regenerate(values.check);

@@ -3,8 +3,9 @@ import { assertPlain, type Cells, type Plain } from '../memory/cells.js';
 import { EMPTY, isPresent, TOMBSTONE } from '../memory/word.js';
 import type { Epochs } from '../reclaim/epochs.js';
 import type { Codec } from './codec.js';
-import { ABORT, ConcurrentMap, type Decide, REMOVE } from './concurrent-map.js';
-import { ABSENT, ANYTHING, meets, PRESENT } from './lockfree/expectation.js';
+import { ABORT, type Decide, REMOVE } from './concurrent-map.js';
+import { ExchangeMap } from './exchange-map.js';
+import { ABSENT, meets } from './lockfree/expectation.js';
 import { type MapStats, memoryStats } from './options.js';
 
 // A removal is the way out of a full heap, so it tries this many times as often as an insert.
@@ -29,7 +30,7 @@ export interface WordIndex {
 }
 
 /** A map whose every operation pins, and then works on a `WordIndex`. */
-export abstract class PinnedMap<K extends Plain = Plain, V = Plain> extends ConcurrentMap<K, V> {
+export abstract class PinnedMap<K extends Plain = Plain, V = Plain> extends ExchangeMap<K, V> {
   /** @internal */
   protected constructor(
     /** @internal */
@@ -41,39 +42,6 @@ export abstract class PinnedMap<K extends Plain = Plain, V = Plain> extends Conc
 
   get size(): number {
     return this.index.size;
-  }
-
-  get(key: K): V | undefined {
-    return this.decodeFound(this.find(key, true));
-  }
-
-  override has(key: K): boolean {
-    return this.find(key, false) !== undefined;
-  }
-
-  insert(key: K, value: V): V | undefined {
-    return this.decodeFound(this.exchange(key, this.encode(value), ANYTHING, true));
-  }
-
-  override set(key: K, value: V): this {
-    this.exchange(key, this.encode(value), ANYTHING, false);
-    return this;
-  }
-
-  override tryInsert(key: K, value: V): boolean {
-    return this.exchange(key, this.encode(value), ABSENT, false) === undefined;
-  }
-
-  override replace(key: K, value: V): V | undefined {
-    return this.decodeFound(this.exchange(key, this.encode(value), PRESENT, true));
-  }
-
-  remove(key: K): V | undefined {
-    return this.decodeFound(this.exchange(key, undefined, ANYTHING, true));
-  }
-
-  override delete(key: K): boolean {
-    return this.exchange(key, undefined, ANYTHING, false) !== undefined;
   }
 
   stats(): MapStats {
@@ -139,17 +107,8 @@ export abstract class PinnedMap<K extends Plain = Plain, V = Plain> extends Conc
     }
   }
 
-  private decodeFound(stored: Plain | undefined): V | undefined {
-    return stored === undefined ? undefined : this.decode(stored);
-  }
-
-  /** What a value word holds. Where it is not `wanted`, 0 stands for any value, which saves a copy. */
-  private load(word: number, wanted: boolean): Plain | undefined {
-    if (!isPresent(word)) return undefined;
-    return wanted ? this.index.cells.load(word) : 0;
-  }
-
-  private find(key: Plain, wanted: boolean): Plain | undefined {
+  /** @internal */
+  protected find(key: Plain, wanted: boolean): Plain | undefined {
     assertPlain('key', key);
     const { index } = this;
     index.epochs.enter();
@@ -160,7 +119,8 @@ export abstract class PinnedMap<K extends Plain = Plain, V = Plain> extends Conc
     }
   }
 
-  private exchange(
+  /** @internal */
+  protected exchange(
     key: Plain,
     value: Plain | undefined,
     expected: number,
@@ -168,6 +128,12 @@ export abstract class PinnedMap<K extends Plain = Plain, V = Plain> extends Conc
   ): Plain | undefined {
     assertPlain('key', key);
     return this.writing(value === undefined, () => this.load(this.write(key, value, expected), wanted));
+  }
+
+  /** What a value word holds. Where it is not `wanted`, 0 stands for any value, which saves a copy. */
+  private load(word: number, wanted: boolean): Plain | undefined {
+    if (!isPresent(word)) return undefined;
+    return wanted ? this.index.cells.load(word) : 0;
   }
 
   private write(key: Plain, value: Plain | undefined, expected: number): number {

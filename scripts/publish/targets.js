@@ -47,7 +47,7 @@ function reader(folder) {
         .map((row) => row.opsPerSec.median / twin(row).opsPerSec.median),
     );
   };
-  const worstInsert = (label) => rowOf('resize-latency', 'resize-latency', label, 1).latencyNs.medianMax;
+  const worstInsert = (label) => rowOf('resize-latency', 'resize-latency', label, 1).latencyNs.worst.median;
   return { speed, ratio, overBest, ringOver, worstInsert };
 }
 

@@ -78,9 +78,12 @@ export function keySpaceOf(workload: MapWorkload, threads: number): KeySpace {
 function roomToGrow({ ops, mix, valueSize = 0, keyType, threads }: MapWorkload): number {
   if (ops === 'fill') return 0;
   const entryBytes = valueSize + (keyType === 'string' ? 256 : 64);
-  if (ops === undefined) return Math.floor(2 ** 26 / entryBytes);
+  const roomForTime = Math.floor(2 ** 26 / entryBytes);
+  if (ops === undefined) return roomForTime;
   const needed = ops * (mix.insert - ringRemoves(mix)) * 1.02 + 256 * Math.max(...threads);
-  return Math.ceil(Math.min(needed, LIMITS.keys, 2 ** 29 / entryBytes));
+  // A warm-up goes by the clock, and needs room even where the runs are tiny.
+  const least = Math.min(2 ** 15, roomForTime);
+  return Math.ceil(Math.min(Math.max(needed, least), LIMITS.keys, 2 ** 29 / entryBytes));
 }
 
 /** How many indexes of the ring below `end` belong to `thread`. */

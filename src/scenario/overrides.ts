@@ -55,6 +55,11 @@ export function overrideLayer(overrides: WorkloadOverrides): Layer {
   return layerOf(Object.fromEntries(entries), flagOf);
 }
 
+function fieldValue(name: string, written: string): unknown {
+  if (['only', 'modes', 'threads'].includes(name)) return written.match(/[^\s,[\]]+/g) ?? [];
+  return /^(true|false)$/.test(written) ? written === 'true' : written;
+}
+
 /** Sorts `key=value` pairs into a scenario's own fields and YCSB's properties. */
 export function readAssignments(assignments: readonly string[]): { layer: Layer; properties: Property[] } {
   const fields: Partial<Record<keyof Settings, unknown>> = {};
@@ -62,10 +67,12 @@ export function readAssignments(assignments: readonly string[]): { layer: Layer;
   for (const assignment of assignments) {
     const [, name, value] = /^\s*([^=\s]+)\s*=(.*)$/s.exec(assignment) ?? [];
     if (!name) throw new InputError(`-p: ${quote(assignment)} is not key=value, as in -p recordcount=10000`);
-    if (name === 'kind' || name === 'subjects' || !Object.hasOwn(settingsSchema.shape, name)) {
+    if (['kind', 'subjects', 'rows'].includes(name))
+      throw new InputError(`-p: ${name} can be set only in a scenario file`);
+    if (!Object.hasOwn(settingsSchema.shape, name)) {
       properties.push({ name, value: value.trim(), place: { file: '-p' } });
     } else {
-      fields[name as keyof Settings] = /^(true|false)$/.test(value) ? value === 'true' : value;
+      fields[name as keyof Settings] = fieldValue(name, value.trim());
     }
   }
   return { layer: layerOf(fields, (field) => `-p ${String(field)}`), properties };

@@ -32,5 +32,8 @@ export function validate<Value>(schema: z.ZodType<Value>, source: Source): Value
   const { issues } = result.error;
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
   const path = issue.code === 'unrecognized_keys' ? [...issue.path, issue.keys[0]] : issue.path;
-  throw source.blame(path, issue.message.replace(/^nothing is not (.*?)(\. .*)?$/, 'it is missing. Give $1'));
+  throw source.blame(
+    path,
+    issue.message.replace(/^(?:nothing|null) is not (.*?)(\. .*)?$/, 'it has no value. Give $1'),
+  );
 }

@@ -1,7 +1,7 @@
 import { isMap, isNode, isScalar, isSeq, Lexer, LineCounter, Parser, parseDocument } from 'yaml';
 import { InputError, messageOf } from '../base/errors.js';
 import { lineAt } from '../base/read-text.js';
-import { grouped } from './fields.js';
+import { grouped, quote } from './fields.js';
 import { LIMITS } from './limits.js';
 import { fileSource, type Path, type Source } from './source.js';
 
@@ -16,7 +16,13 @@ export function parseYaml(text: string, file: string): Source {
   if (fault) {
     const cause =
       fault.code === 'MULTIPLE_DOCS' ? 'a file holds one scenario, but a second starts here' : fault.message;
-    throw new InputError(`not valid YAML: ${cause}`, { file, line: lineCounter.linePos(fault.pos[0]).line });
+    const { line } = lineCounter.linePos(fault.pos[0]);
+    const written = text.split('\n')[line - 1]?.trim();
+    const hint = written?.includes('\u00a0') ? ', which holds a no-break space' : '';
+    throw new InputError(`not valid YAML: ${cause}${written ? `, in ${quote(written)}${hint}` : ''}`, {
+      file,
+      line,
+    });
   }
 
   let value: unknown;

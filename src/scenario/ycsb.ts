@@ -75,8 +75,11 @@ export function parseProperties(text: string, file: string): Property[] {
   const pairs = parseLines(text, true).filter((node): node is Required<Pair> => node instanceof Pair);
   if (pairs.length > 1000) throw new InputError('more than the limit of 1,000 properties', { file });
   return pairs.map(({ key, value, range }) => {
-    // Java keeps a comment after a value, but no value here could hold one.
-    const bare = value.replace(/\s+#.*$/, '').trim();
+    // Java keeps quotes, and a comment after a value, but no value here could hold either.
+    const bare = value
+      .replace(/\s#.*$/, '')
+      .trim()
+      .replace(/^(["'])(.*)\1$/, '$2');
     return { name: key, value: bare, place: { file, line: lineAt(text, range[0]) } };
   });
 }

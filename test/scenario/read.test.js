@@ -62,7 +62,7 @@ const FAULTS = [
   ['a.yaml', 'distribution: zipf ian', /:1: distribution: .* Did you mean "zipfian"/],
   ['a.yaml', 'threads: [1, 10000]', /threads: 10000 is not a whole number from 1 to 256/],
   ['a.yaml', 'duration: 500', /500 is not a duration with its unit/],
-  ['a.yaml', 'keys:', /keys: null is not a whole number/],
+  ['a.yaml', 'keys:', /keys: it has no value. Give a whole number/],
   ['a.yaml', 'keys: 1\nkeys: 2', /:2: not valid YAML/],
   ['a.yaml', 'keys: 20M\nvalueSize: 1MiB', /:2: valueSize: .* over the limit of 2GiB/],
   ['a.yaml', 'keys: 1\nstyle: fixed', /:2: style: it has no meaning for kind: map/],
@@ -70,7 +70,7 @@ const FAULTS = [
   ['a.yaml', 'ops: fill', /"ops: fill" needs/],
   ['a.yaml', 'use: read-hevy', /Did you mean "read-heavy"/],
   ['a.yaml', 'floors:\n  - { of: base }', /:2: floors: a floor needs one of atLeast and atMost/],
-  ['a.yaml', 'floors:\n  - { atLeast: 2 }', /:2: of: it is missing/],
+  ['a.yaml', 'floors:\n  - { atLeast: 2 }', /:2: of: it has no value/],
   ['a.yaml', '# nothing', /holds no settings/],
   ['a.yaml', '- keys', /expected fields such as/],
   ['a.yaml', '['.repeat(500_000), /nested deeper than the limit of 32/],
@@ -142,6 +142,7 @@ test('-p overrides a YCSB file, a built-in scenario, and a field of either', (t)
       [2000, 9, { read: 0.25, update: 0.75 }],
     );
   }
+  assert.deepEqual(load('primitives', { assignments: ['only=[pin, tag]'] }).workload.only, ['pin', 'tag']);
   assert.throws(() => load('ycsb-a', { assignments: ['recordcount'] }), /not key=value/);
 });
 

@@ -14,6 +14,7 @@
 // A node is filled with plain writes before the CAS that publishes it, and links are read atomically,
 // so plain reads are enough for all its other words.
 import type { Cells } from '../../../memory/cells.js';
+import { LINE } from '../../../memory/layout.js';
 import { MARK } from '../../../memory/word.js';
 import { compareToWord, type Probe } from '../key-order.js';
 
@@ -36,6 +37,8 @@ export function bytesOfNode(nodeSize: number): number {
 
 /** Reads and fills nodes. */
 export class Nodes {
+  /** Keeps the compiler from dropping the reads of `prefetch`. */
+  prefetched = 0;
   private readonly words: Int32Array;
   private readonly capacity: number;
 
@@ -71,6 +74,17 @@ export class Nodes {
   /** The node that a link leads to, frozen or not. */
   follow(link: number): number {
     return Atomics.load(this.words, link) & ~MARK;
+  }
+
+  /**
+   * Asks for all of a node's cache lines at once. A search would otherwise wait for one after another.
+   * Plain reads are enough, since nothing depends on what they give.
+   */
+  prefetch(node: number): void {
+    const { words } = this;
+    let sum = 0;
+    for (let at = LINE; at < KEYS + 2 * this.capacity; at += LINE) sum ^= words[(node >> 2) + at];
+    this.prefetched = sum;
   }
 
   /** The most items that a node at this level holds. */

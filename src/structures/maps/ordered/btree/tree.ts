@@ -161,6 +161,7 @@ export class Tree implements OrderedIndex {
       if (gap < nodes.countOf(node)) this.highFence = nodes.keyAt(node, gap);
       link = nodes.itemOf(node, gap - 1);
       node = nodes.follow(link);
+      nodes.prefetch(node);
     }
     this.link = link;
     return node;

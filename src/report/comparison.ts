@@ -81,12 +81,16 @@ export function labelOf(row: Row): string {
   return isShared(row) ? row.subject : `${row.subject} (not shared)`;
 }
 
-/** The fastest other subject of a line. One that shares nothing counts only where there is no other. */
+/**
+ * The fastest other subject of a line. One that shares nothing, or that runs in batches where this
+ * one does not, counts only where there is no other.
+ */
 export function rivalOf(subject: string, line: readonly Row[]): Row | undefined {
   const others = line
     .filter((row) => row.subject !== subject)
     .sort((a, b) => b.opsPerSec.median - a.opsPerSec.median);
-  return others.find(isShared) ?? others[0];
+  const batch = line.find((row) => row.subject === subject)?.batch;
+  return others.find((row) => isShared(row) && (!row.batch || batch)) ?? others[0];
 }
 
 /** How many times as fast one row is as another. */

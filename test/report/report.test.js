@@ -161,3 +161,8 @@ test('--strict turns a missing shard and a failed check into exit codes', (t) =>
   assert.match(partial.stderr, /Missing shards: run 2\/2/);
   assert.equal(threadmill(['report', 'run.json', 'check.json', '--strict'], { cwd }).status, 1);
 });
+
+test('a row that ran in batches is no rival of one that did not', (t) => {
+  const rows = [row('fast', 20e6), row('fast (batch)', 30e6, { batch: 64 }), row('slow', 10e6)];
+  assert.match(reportOn(t, rows, { format: 'md' }), /\| 2\.00x vs slow +\|/);
+});

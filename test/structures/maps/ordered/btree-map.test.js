@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import { BTreeMap, Epochs, OutOfMemoryError } from 'threadmill/structures';
 import { conformance } from '../conformance.js';
 import { ordering } from './ordering.js';
+import { stallAt } from './stall.js';
 
 const tiny = { nodeSize: 2, retireBatch: 1 };
 
@@ -34,6 +35,24 @@ test('a separator outlives the entry that it was copied from', () => {
   for (const [at, key] of keys.entries()) if (at % 4 === 0) map.remove(key);
   assert.deepEqual([map.stats().garbageBytes, map.stats().counters.merges], [0, 0]);
   for (const [at, key] of keys.entries()) assert.equal(map.has(key), at % 4 !== 0);
+});
+
+test('a bound that spans two leaves is atomic', () => {
+  const answers = new Set();
+  for (let step = 0, stalled = true; stalled; step++) {
+    const map = BTreeMap.create({ maxBytes: 1 << 16, nodeSize: 2 })
+      .set(1, 'old')
+      .set(5, 'old')
+      .set(6, 'old');
+    const reader = BTreeMap.attach(map.shared);
+    stalled = stallAt(
+      step,
+      () => answers.add(String(reader.lowerBound(2))),
+      () => map.set(2, 'new').set(5, 'new'),
+    );
+  }
+  // By the time that 5 is new, it is no longer the bound.
+  assert.deepEqual([...answers].sort(), ['2,new', '5,old']);
 });
 
 test('leaves and branches merge as a tree thins out', () => {

@@ -4,6 +4,7 @@ import { describe, test } from 'node:test';
 import fc from 'fast-check';
 import { jsonCodec, OutOfMemoryError, ReleasedError } from 'threadmill/structures';
 import { inThreads } from '../../../support/threads.js';
+import { stallAt } from './stall.js';
 
 const bytes = (...values) => Uint8Array.from(values);
 const count = (length) => Array.from({ length }, (_, n) => n);
@@ -16,28 +17,6 @@ const KEYS = [
   ...['', '\0', '10', '9', 'Z', 'a', 'aa', 'a\u0100', 'b', 'é', '\u0100', '\ud83d\ude00', '\uffff'],
   ...[bytes(), bytes(0), bytes(0, 0), bytes(1), bytes(128), bytes(255)],
 ];
-
-/**
- * Runs `work`, and `meanwhile` just before its `step`-th atomic access, as another thread would while
- * this one stalls there. Returns whether `work` had that many.
- */
-function stallAt(step, work, meanwhile) {
-  const names = ['load', 'store', 'compareExchange', 'exchange', 'add', 'sub', 'and', 'or'];
-  const real = Object.fromEntries(names.map((name) => [name, Atomics[name]]));
-  let left = step;
-  for (const name of names) {
-    Atomics[name] = (...args) => {
-      if (left-- === 0) meanwhile();
-      return real[name](...args);
-    };
-  }
-  try {
-    work();
-  } finally {
-    Object.assign(Atomics, real);
-  }
-  return left < 0;
-}
 
 /** `tiny` are the options that make the map change shape soonest. */
 export function ordering(Class, { tiny, label = Class.name }) {

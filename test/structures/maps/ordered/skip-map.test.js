@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import { SkipMap } from 'threadmill/structures';
 import { conformance } from '../conformance.js';
 import { ordering } from './ordering.js';
+import { stallAt } from './stall.js';
 
 const tiny = { seed: 1, retireBatch: 1 };
 
@@ -20,6 +21,31 @@ test('the seed decides the heights of towers, even when each comes from a new ha
   assert.equal(upperLinks({ seed: 1 }), links);
   assert.notEqual(upperLinks({ seed: 2 }), links);
   assert.equal(upperLinks({ maxHeight: 1 }), 0);
+});
+
+test('a tower that is removed while it is being built leaves every level, and is freed', () => {
+  let abandoned = 0;
+  for (let seed = 0; seed < 12; seed++) {
+    for (let step = 0, stalled = true; stalled; step++) {
+      const map = SkipMap.create({ maxBytes: 1 << 16, threads: 2, poison: true, retireBatch: 1, seed });
+      const builder = SkipMap.attach(map.shared);
+      const empty = map.stats().bytesInUse;
+      let removed = false;
+      stalled = stallAt(
+        step,
+        () => builder.insert('key', 'value'),
+        () => {
+          removed = map.delete('key');
+        },
+      );
+      builder.close();
+      // No search comes after these two, which could clear up behind them.
+      const { bytesInUse, counters } = map.stats();
+      assert.equal(bytesInUse === empty, removed, `seed ${seed}, access ${step}`);
+      abandoned += counters.towersAbandoned;
+    }
+  }
+  assert.ok(abandoned > 0);
 });
 
 test('a height out of range is refused', () => {

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { BTreeMap, Epochs, OutOfMemoryError } from 'threadmill/structures';
 import { conformance } from '../conformance.js';
+import { interrupt } from '../interrupt.js';
 import { ordering } from './ordering.js';
-import { stallAt } from './stall.js';
 
 const tiny = { nodeSize: 2, retireBatch: 1 };
 
@@ -45,9 +45,9 @@ test('a bound that spans two leaves is atomic', () => {
       .set(5, 'old')
       .set(6, 'old');
     const reader = BTreeMap.attach(map.shared);
-    stalled = stallAt(
-      step,
+    stalled = interrupt(
       () => answers.add(String(reader.lowerBound(2))),
+      step,
       () => map.set(2, 'new').set(5, 'new'),
     );
   }

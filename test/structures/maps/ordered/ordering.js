@@ -4,7 +4,7 @@ import { describe, test } from 'node:test';
 import fc from 'fast-check';
 import { jsonCodec, OutOfMemoryError, ReleasedError } from 'threadmill/structures';
 import { inThreads } from '../../../support/threads.js';
-import { stallAt } from './stall.js';
+import { interrupt } from '../interrupt.js';
 
 const bytes = (...values) => Uint8Array.from(values);
 const count = (length) => Array.from({ length }, (_, n) => n);
@@ -168,7 +168,7 @@ export function ordering(Class, { tiny, label = Class.name }) {
           throw new Error('the victim goes no further');
         };
         try {
-          if (!stallAt(step, () => [grow(victim), shrink(victim)], meanwhile)) return false;
+          if (!interrupt(() => [grow(victim), shrink(victim)], step, meanwhile)) return false;
         } catch (thrown) {
           // Whatever the victim does as it unwinds is of no account.
           if (died) return true;

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { SkipMap } from 'threadmill/structures';
 import { conformance } from '../conformance.js';
+import { interrupt } from '../interrupt.js';
 import { ordering } from './ordering.js';
-import { stallAt } from './stall.js';
 
 const tiny = { seed: 1, retireBatch: 1 };
 
@@ -31,9 +31,9 @@ test('a tower that is removed while it is being built leaves every level, and is
       const builder = SkipMap.attach(map.shared);
       const empty = map.stats().bytesInUse;
       let removed = false;
-      stalled = stallAt(
-        step,
+      stalled = interrupt(
         () => builder.insert('key', 'value'),
+        step,
         () => {
           removed = map.delete('key');
         },

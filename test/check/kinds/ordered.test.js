@@ -26,11 +26,12 @@ for (const [subject, events] of [
 }
 
 for (const [bug, mutation] of Object.entries({
-  'a skip list that marks a link with a load and a store': {
+  'a skip list that swings a link with a load and a store': {
     subject: 'skip-map',
     file: 'maps/ordered/skip/levels.js',
-    from: 'Atomics.or(this.words, linkOf(tower, level), MARK);',
-    to: 'Atomics.store(this.words, linkOf(tower, level), Atomics.load(this.words, linkOf(tower, level)) | MARK);',
+    from: 'if (Atomics.compareExchange(this.words, linkOf(left, level), from, to) !== from) return false;',
+    to: `if (Atomics.load(this.words, linkOf(left, level)) !== from) return false;
+      Atomics.store(this.words, linkOf(left, level), to);`,
   },
   'a B+ tree that copies a branch without freezing it': {
     subject: 'btree-map',

@@ -65,8 +65,8 @@ export function sketches(least: number, most: number): fc.Arbitrary<Sketch> {
   // A dial is tried at zero, its simplest setting. The numbers between mean nothing simpler.
   const dial = fc.oneof(
     { withCrossShrink: true },
-    { weight: 0, arbitrary: fc.constant(0) },
-    { weight: 1, arbitrary: number },
+    { weight: 1, arbitrary: fc.constant(0) },
+    { weight: 40, arbitrary: number },
   );
   return fc
     .tuple(fc.tuple(...Array.from({ length: DIALS }, () => dial)), prefix, fc.oneof(...shapes), number)

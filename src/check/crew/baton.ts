@@ -20,7 +20,9 @@ const LONG_SPIN = 30_000;
 const SHORT_SPIN = 30;
 const MOST_CREDIT = 24;
 const COST_OF_A_MISS = 8;
-const RETRY_EVERY = 256;
+/** Waits between two tries at spinning again: few at first, and more while the tries fail. */
+const FEWEST_WAITS = 128;
+const MOST_WAITS = 4096;
 const CORES = availableParallelism();
 
 export class Baton {
@@ -28,7 +30,8 @@ export class Baton {
   threads = 1;
   private readonly words: Int32Array;
   private credit = MOST_CREDIT;
-  private waits = 0;
+  private waitsLeft = 0;
+  private waitsBetweenTries = FEWEST_WAITS;
 
   static allocate(): SharedArrayBuffer {
     return new SharedArrayBuffer(MOST_THREADS * LINE * 4);
@@ -60,17 +63,27 @@ export class Baton {
   take(): void {
     const { words } = this;
     const turn = this.thread * LINE + TURN;
-    const hopeful = this.threads <= CORES && (this.credit > 0 || ++this.waits % RETRY_EVERY === 0);
+    const hopeful = this.threads <= CORES && this.spinningPays();
     let looks = hopeful ? LONG_SPIN : SHORT_SPIN;
     while (looks > 0 && atomics.load(words, turn) !== GO) looks--;
-    if (hopeful) {
-      this.credit =
-        looks > 0 ? Math.min(MOST_CREDIT, this.credit + 1) : Math.max(0, this.credit - COST_OF_A_MISS);
-    }
+    if (hopeful) this.account(looks > 0);
     while (looks === 0 && atomics.compareExchange(words, turn, AWAKE, ASLEEP) !== GO) {
       atomics.wait(words, turn, ASLEEP);
     }
     // A plain write is enough: nobody passes the baton here again before this thread has passed it on.
     words[turn] = AWAKE;
+  }
+
+  private spinningPays(): boolean {
+    if (this.credit <= 0 && --this.waitsLeft <= 0) this.credit = COST_OF_A_MISS + 1;
+    return this.credit > 0;
+  }
+
+  private account(caught: boolean): void {
+    this.credit = Math.min(MOST_CREDIT, this.credit + (caught ? 1 : -COST_OF_A_MISS));
+    if (this.credit === MOST_CREDIT) this.waitsBetweenTries = FEWEST_WAITS;
+    if (this.credit > 0) return;
+    this.waitsLeft = this.waitsBetweenTries;
+    this.waitsBetweenTries = Math.min(MOST_WAITS, 2 * this.waitsBetweenTries);
   }
 }

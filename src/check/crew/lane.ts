@@ -6,9 +6,7 @@ import { subjectFrames } from '../../subjects/frames.js';
 import { attachSubject, refusePromise } from '../../subjects/load.js';
 import { assignRoles } from '../../subjects/roles.js';
 import { InvalidResult, packError } from '../../workers/fault.js';
-import { collectGarbage } from '../../workers/garbage.js';
 import { pulse } from '../../workers/serve.js';
-import { buffersIn } from '../intercept/clone.js';
 import { KINDS } from '../kinds/index.js';
 import { type Kind, type Operations, type Stage, THREW } from '../kinds/kind.js';
 import { type Call, callsOf } from '../program.js';
@@ -16,6 +14,7 @@ import type { Baton } from './baton.js';
 import { reseed } from './determinism.js';
 import { contextOf, type Delivery } from './factory.js';
 import { addCounters, type Job } from './job.js';
+import { makeRoomFor } from './old-structures.js';
 import { ABANDONED, type Pacer } from './pacer.js';
 import type { Sheet } from './sheet.js';
 
@@ -37,8 +36,6 @@ export interface Equipment {
   inlet: MessagePort;
 }
 
-const BYTES_BETWEEN_COLLECTIONS = 256 * 2 ** 20;
-
 export class Lane {
   /** The batch that is under way. */
   jobs: readonly Job[] = [];
@@ -46,7 +43,6 @@ export class Lane {
   readonly sheet: Sheet;
   readonly pacer: Pacer;
   private readonly inlet: MessagePort;
-  private bytesReceived = 0;
   private kind!: Kind;
   private job!: Job;
   private calls: Call[] = [];
@@ -75,13 +71,9 @@ export class Lane {
   }
 
   private receive(): void {
-    if (this.bytesReceived > BYTES_BETWEEN_COLLECTIONS) {
-      this.bytesReceived = 0;
-      collectGarbage();
-    }
     const job = this.jobs[this.sheet.job];
     const { shared, ports } = (receiveMessageOnPort(this.inlet) as { message: Delivery }).message;
-    for (const buffer of buffersIn(shared)) this.bytesReceived += buffer.byteLength;
+    makeRoomFor(shared);
     const { setup } = job.program;
     const { thread } = this.baton;
     const role = assignRoles(this.subject.roles ?? [], setup.threads)[thread]?.name;

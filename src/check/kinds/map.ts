@@ -90,36 +90,33 @@ function draftFor(
   };
 }
 
-/** A map that does not say which types it takes is tried with each, on one thread. */
-async function typesTaken(facts: Facts, { insert, remove }: Repertoire, trial: Trial) {
+/** Only a map that cannot store and find a single entry does not take a type. Any later failure is a bug. */
+async function takes(types: Types, insert: string, trial: Trial): Promise<boolean> {
+  const draw = new MapDraw([1, 0, 0, 0, 1], types.keyType, types.valueType).turn(0, 0, false);
+  const reads = [draw.key(), draw.key(1)].map((key) => ({ op: 'get', args: [key] }));
+  const requests = [{ op: insert, args: draw.entry() }, ...reads];
+  return (await trial({ ...types, valueSize: VALUE_SIZE }, requests)) !== undefined;
+}
+
+/** A map that does not say which types it takes is tried with each. */
+async function typesTaken(facts: Facts, { insert }: Repertoire, trial: Trial) {
   const usual: Types = { keyType: facts.keyType ?? 'int', valueType: facts.valueType ?? 'int' };
-  const works = async (types: Types): Promise<boolean> => {
-    const draw = new MapDraw([5, 0, 0, 0, 1], types.keyType, types.valueType);
-    const entries = [0, 1, 2].map((a) => draw.turn(a, 0, false).entry());
-    const reads = entries.map(([key]) => ({ op: 'get', args: [key] }));
-    const writes = entries.map((args) => ({ op: insert, args }));
-    const requests = [...writes, ...reads, { op: remove, args: reads[0].args }, ...reads];
-    return (await trial({ ...types, capacity: 8, valueSize: VALUE_SIZE }, requests)) !== undefined;
-  };
-  const others: Partial<Types>[] = [
-    ...(facts.keyType ? [] : [{ keyType: 'string' as const }]),
-    ...(facts.valueType ? [] : [{ valueType: 'string' as const }, { valueType: 'bytes' as const }]),
-  ];
-  const types = [usual];
+  const [keyTypes, valueTypes] = [[usual.keyType], [usual.valueType]];
   const refused: string[] = [];
   // Where even the usual types fail, the check itself will say how.
-  for (const other of others.length > 0 && (await works(usual)) ? others : []) {
-    if (!(await works({ ...usual, ...other })))
-      refused.push(other.keyType ? 'string keys' : `${other.valueType} values`);
-    else
-      types.push(
-        ...(other.keyType ? [usual] : types.filter((one) => one.valueType === 'int')).map((one) => ({
-          ...one,
-          ...other,
-        })),
-      );
+  const open = !(facts.keyType && facts.valueType) && (await takes(usual, insert, trial));
+  if (open && !facts.keyType) {
+    if (await takes({ ...usual, keyType: 'string' }, insert, trial)) keyTypes.push('string');
+    else refused.push('string keys');
   }
-  const note = `Left out, because they fail even on one thread: ${refused.join(', ')}. If the map is not meant to take them, set keyType or valueType in its adapter.`;
+  for (const valueType of open && !facts.valueType ? (['string', 'bytes'] as const) : []) {
+    if (await takes({ ...usual, valueType }, insert, trial)) valueTypes.push(valueType);
+    else refused.push(`${valueType} values`);
+  }
+  const types = valueTypes.flatMap((valueType) => keyTypes.map((keyType) => ({ keyType, valueType })));
+  const note =
+    `Left out, because even one entry does not come back right: ${refused.join(', ')}. ` +
+    'If the map is not meant to take them, set keyType or valueType in its adapter.';
   return { types: [usual, ...types], notes: refused.length > 0 ? [note] : [] };
 }
 

@@ -73,6 +73,7 @@ function* simplifications(program: Program, hasRoles: boolean): Generator<Progra
 export class Shrinker {
   private readonly tried = new Set<string>();
   private readonly deadline: number;
+  private polishing = false;
   private readonly settings: Partial<Job>;
 
   /** `runs` is how many the finding took. Shrinking stops after `time` milliseconds. */
@@ -118,6 +119,7 @@ export class Shrinker {
 
   async finish(): Promise<Finding> {
     const hasRoles = this.examiner.target.info.roles !== undefined;
+    this.polishing = true;
     for (let shrunk = true; shrunk; ) {
       shrunk = false;
       for (const candidate of simplifications(this.finding.program, hasRoles)) {
@@ -149,8 +151,11 @@ export class Shrinker {
   private async adopt(program: Program, settings: Partial<Job>, mostSwitches = Infinity): Promise<boolean> {
     const time = Math.max(0, this.deadline - performance.now());
     const { finding } = await this.examiner.run(program, settings, { time });
-    if (!finding || finding.fatal || VERDICT_OF[finding.cause] !== VERDICT_OF[this.finding.cause])
-      return false;
+    if (!finding || finding.fatal) return false;
+    // One bug may show in several ways. A shorter way is worth a change of verdict only while this one is long.
+    const isShort = callsOf(this.finding.program).length <= FEW_CALLS;
+    const sameVerdict = VERDICT_OF[finding.cause] === VERDICT_OF[this.finding.cause];
+    if (!sameVerdict && (isShort || !this.polishing)) return false;
     if ((finding.schedule?.switches.length ?? 0) > mostSwitches) return false;
     this.finding = finding;
     return true;

@@ -1,0 +1,102 @@
+// Decides, in the victim, at which access to shared memory it is struck, and freezes it there.
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { subjectFrames } from '../../subjects/frames.js';
+import { type Access, atomics, type Observer } from '../intercept/index.js';
+import type { Drill } from './drills/drill.js';
+import type { Lane } from './lane.js';
+import { Site, Victim, Word } from './scoreboard.js';
+
+export interface Hunt {
+  /** Whether this strike is meant to be a kill. Kills are spread over the sites by a count of their own. */
+  lethal: boolean;
+  /** For this many steps, only a site that was never struck will do. */
+  choosy: number;
+}
+
+const HARNESS = pathToFileURL(fileURLToPath(new URL('..', import.meta.url))).href;
+/** A site is a place and its caller, so that a helper which wraps an access does not hide who uses it. */
+const FRAMES_OF_A_SITE = 2;
+/** Interception puts up to four frames of its own on top. */
+const FRAMES_TO_CAPTURE = FRAMES_OF_A_SITE + 4;
+/** A stack costs microseconds, so past this many accesses of one kind in a step, only a sample gets one. */
+const ALL_IDENTIFIED = 48;
+const SAMPLE = 32;
+
+const fileHashes = new Map<string, number>();
+
+/** 0 for a file that is not the subject's. */
+function hashOfFile(file: string): number {
+  let hash = fileHashes.get(file);
+  if (hash === undefined) {
+    const foreign = file === '' || file.startsWith('node:') || file.startsWith(HARNESS);
+    // A compiler may add a query that differs from thread to thread.
+    const letters = [...file.replace(/\?.*/, '')];
+    hash = foreign ? 0 : letters.reduce((sum, letter) => Math.imul(sum, 31) + letter.charCodeAt(0), 7) | 1;
+    fileHashes.set(file, hash);
+  }
+  return hash;
+}
+
+function hashOfFrames(_: Error, frames: NodeJS.CallSite[]): number {
+  let hash = 0;
+  let taken = 0;
+  for (const frame of frames) {
+    const file = hashOfFile(frame.getFileName() ?? '');
+    if (file === 0) continue;
+    hash = Math.imul(hash ^ file ^ frame.getPosition(), 0x9e3779b1);
+    if (++taken === FRAMES_OF_A_SITE) break;
+  }
+  return hash;
+}
+
+/** The stack below `top`, as `prepare` shapes it. */
+function capture(top: (...args: never[]) => unknown, limit: number, prepare = Error.prepareStackTrace): unknown {
+  const { stackTraceLimit, prepareStackTrace } = Error;
+  const holder: { stack?: unknown } = {};
+  Error.stackTraceLimit = limit;
+  Error.prepareStackTrace = prepare;
+  Error.captureStackTrace(holder, top);
+  const { stack } = holder;
+  Error.stackTraceLimit = stackTraceLimit;
+  Error.prepareStackTrace = prepareStackTrace;
+  return stack;
+}
+
+export class Aim implements Observer {
+  struck = false;
+  private steps = 0;
+  private readonly accesses: number[] = [];
+
+  constructor(
+    private readonly lane: Lane,
+    private readonly drill: Drill,
+    private readonly hunt: Hunt,
+  ) {}
+
+  nextStep(): void {
+    this.steps++;
+    this.accesses.length = 0;
+  }
+
+  access(kind: Access): void {
+    const { lane, hunt } = this;
+    if (this.struck || !lane.inside) return;
+    this.accesses[kind] = (this.accesses[kind] ?? 0) + 1;
+    if (this.accesses[kind] > ALL_IDENTIFIED && lane.below(SAMPLE) !== 0) return;
+    const { words } = lane.board;
+    const site = lane.board.siteAt(capture(this.access, FRAMES_TO_CAPTURE, hashOfFrames) as number);
+    const hits = words[site + (hunt.lethal ? Site.Kills : Site.Strikes)];
+    // The longer the hunt, the more often a site may have been struck, so rare sites catch up with common ones.
+    if (hits > 0 && (hits > this.steps - hunt.choosy || lane.below(8) !== 0)) return;
+
+    this.struck = true;
+    if (words[site + Site.Strikes]++ === 0) words[Word.SitesStruck]++;
+    if (hunt.lethal && words[site + Site.Kills]++ === 0) words[Word.SitesKilled]++;
+    // Every other time, the key is kept from the others, so that the struck operation's own result is checked.
+    this.drill.expose?.(hits % 2 === 0);
+    lane.board.stack = subjectFrames(String(capture(this.access, 16)));
+    lane.board.set(Word.Halt, 1);
+    lane.board.set(Word.Victim, Victim.Frozen);
+    while (lane.board.get(Word.Victim) === Victim.Frozen) atomics.wait(words, Word.Victim, Victim.Frozen);
+  }
+}

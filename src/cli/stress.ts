@@ -19,14 +19,28 @@ export function addStressCommand(program: Command): void {
   program
     .command('stress')
     .description('soak a structure, and stall or kill its threads')
-    .option('--subject <name|file>', 'a built-in subject, or an adapter (repeats; default: all built-in)', repeatFlag)
-    .addOption(
-      new Option('--fault <fault>', 'freeze or terminate a thread inside operations (default: none)').choices(FAULTS),
+    .option(
+      '--subject <name|file>',
+      'a built-in subject, or an adapter (repeats; default: all built-in)',
+      repeatFlag,
     )
-    .option('--threads <n>', 'threads that write; a map also gets a reader (default: 3)', countFlag(2, MOST_THREADS))
+    .addOption(
+      new Option('--fault <fault>', 'freeze or terminate a thread inside operations (default: none)').choices(
+        FAULTS,
+      ),
+    )
+    .option(
+      '--threads <n>',
+      'threads that write; a map also gets a reader (default: 3)',
+      countFlag(2, MOST_THREADS),
+    )
     .option('--time <duration>', 'for each subject (default: 30s, or 3s with no --subject)', durationFlag)
     .option('--ops <n>', 'operations for each subject, in place of a time', countFlag(1, 1e12))
-    .option('--patience <duration>', 'how long threads must stand still to be blocked (default: 1s)', durationFlag)
+    .option(
+      '--patience <duration>',
+      'how long threads must stand still to be blocked (default: 1s)',
+      durationFlag,
+    )
     .option('--seed <n>', "decides each thread's operations (default: a new one)", seedFlag)
     .option('--junit <file>', 'save the verdicts as JUnit XML')
     .option('--out <file>', 'save the result as JSON')
@@ -63,7 +77,8 @@ async function stressCommand({ subject, junit, out, json, ...options }: StressFl
   process.exitCode = exitCodeOf(result) ?? signal.reason ?? EXIT.ok;
 
   if (out !== undefined) writeFileSafely(out, `${JSON.stringify(result, null, 2)}\n`);
-  if (junit !== undefined) writeFileSafely(junit, (await import('../report/soak/junit.js')).stressJunit(result));
+  if (junit !== undefined)
+    writeFileSafely(junit, (await import('../report/soak/junit.js')).stressJunit(result));
 }
 
 function exitCodeOf({ checks, interrupted }: StressResult): number | undefined {

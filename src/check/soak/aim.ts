@@ -1,7 +1,7 @@
 // Decides, in the victim, at which access to shared memory it is struck, and freezes it there.
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { subjectFrames } from '../../subjects/frames.js';
-import { type Access, atomics, type Observer } from '../intercept/index.js';
+import { Access, atomics, type Observer } from '../intercept/index.js';
 import type { Drill } from './drills/drill.js';
 import type { Lane } from './lane.js';
 import { Site, Victim, Word } from './scoreboard.js';
@@ -9,8 +9,10 @@ import { Site, Victim, Word } from './scoreboard.js';
 export interface Hunt {
   /** Whether this strike is meant to be a kill. Kills are spread over the sites by a count of their own. */
   lethal: boolean;
-  /** For this many steps, only a site that was never struck will do. */
+  /** For this many steps, only an access that may end a critical section will do, at a site that was never struck. */
   choosy: number;
+  /** It only finds sites, for this many steps, and is not struck. */
+  survey?: number | undefined;
 }
 
 const HARNESS = pathToFileURL(fileURLToPath(new URL('..', import.meta.url))).href;
@@ -50,7 +52,11 @@ function hashOfFrames(_: Error, frames: NodeJS.CallSite[]): number {
 }
 
 /** The stack below `top`, as `prepare` shapes it. */
-function capture(top: (...args: never[]) => unknown, limit: number, prepare = Error.prepareStackTrace): unknown {
+function capture(
+  top: (...args: never[]) => unknown,
+  limit: number,
+  prepare = Error.prepareStackTrace,
+): unknown {
   const { stackTraceLimit, prepareStackTrace } = Error;
   const holder: { stack?: unknown } = {};
   Error.stackTraceLimit = limit;
@@ -65,6 +71,8 @@ function capture(top: (...args: never[]) => unknown, limit: number, prepare = Er
 export class Aim implements Observer {
   struck = false;
   private steps = 0;
+  /** Whether this step has made an atomic write, as taking a lock does. */
+  private mayHold = false;
   private readonly accesses: number[] = [];
 
   constructor(
@@ -76,15 +84,21 @@ export class Aim implements Observer {
   nextStep(): void {
     this.steps++;
     this.accesses.length = 0;
+    this.mayHold = false;
   }
 
   access(kind: Access): void {
     const { lane, hunt } = this;
-    if (this.struck || !lane.inside) return;
+    if (!lane.inside) return;
+    // However briefly a lock is held, the write that releases it is made while it is.
+    const mayRelease = this.mayHold && kind > Access.Write;
+    this.mayHold ||= kind > Access.Write;
+    if (this.steps <= hunt.choosy && !mayRelease) return;
     this.accesses[kind] = (this.accesses[kind] ?? 0) + 1;
     if (this.accesses[kind] > ALL_IDENTIFIED && lane.below(SAMPLE) !== 0) return;
     const { words } = lane.board;
     const site = lane.board.siteAt(capture(this.access, FRAMES_TO_CAPTURE, hashOfFrames) as number);
+    if (this.struck || hunt.survey) return;
     const hits = words[site + (hunt.lethal ? Site.Kills : Site.Strikes)];
     // The longer the hunt, the more often a site may have been struck, so rare sites catch up with common ones.
     if (hits > 0 && (hits > this.steps - hunt.choosy || lane.below(8) !== 0)) return;

@@ -20,7 +20,10 @@ export interface Budget {
   onProgress(done: number): void;
 }
 
-export type Outcome = Omit<SubjectStress, 'subject' | 'source' | 'mode' | 'fault' | 'seed' | 'threads' | 'seconds'>;
+export type Outcome = Omit<
+  SubjectStress,
+  'subject' | 'source' | 'mode' | 'fault' | 'seed' | 'threads' | 'seconds'
+>;
 
 type Types = { keyType: KeyType; valueType: ValueType };
 
@@ -45,6 +48,8 @@ const MOST_LONG_LIVES = 3;
 /** The part of the budget that goes to watching long-lived structures. */
 const WATCHING = { calm: 0.6, faults: 0.25 };
 const STRIKES_OF_A_LIFE = [3, 6, 24];
+/** However short the budget, a pass rests on this many attempts to strike. */
+const FEWEST_STRIKES = 32;
 const SHORT_ROUND_MS = 4;
 const LONGEST_ROUND_MS = 100;
 const ROUNDS_BETWEEN_AUDITS = 4;
@@ -67,6 +72,7 @@ export class Campaign {
   private setup: Types | undefined;
   private started = 0;
   private rounds = 0;
+  private attempts = 0;
   private tally = { operations: 0, counted: 0 };
 
   constructor(
@@ -85,7 +91,9 @@ export class Campaign {
     const taken = (types: Types) =>
       types.keyType === (keyType ?? types.keyType) && types.valueType === (valueType ?? types.valueType);
     this.types =
-      kind === 'map' ? TYPES.filter(taken) : [{ keyType: 'int', valueType: kind === 'queue' ? 'int' : 'bytes' }];
+      kind === 'map'
+        ? TYPES.filter(taken)
+        : [{ keyType: 'int', valueType: kind === 'queue' ? 'int' : 'bytes' }];
   }
 
   async run(): Promise<Outcome> {
@@ -136,7 +144,7 @@ export class Campaign {
     for (let part = 0; part < parts && (part === 0 || this.spent < 1); part++) {
       const end = (part + 1) / parts;
       do await this.live(types[team.structures % types.length]);
-      while (this.spent < end - watching);
+      while (this.spent < end - watching || (this.striker && this.attempts < FEWEST_STRIKES));
       await this.live(types[part], { until: end, share: watching });
     }
   }
@@ -148,19 +156,34 @@ export class Campaign {
     if (striker) striker.latest = undefined;
     const initialCapacity = 2 << random.below(2);
     const seed = random.below(2 ** 31);
-    await team.open({ ...types, initialCapacity, purpose: 'stress', valueSize: VALUE_SIZE, seed, options: {} });
-    const strikes = STRIKES_OF_A_LIFE[random.below(STRIKES_OF_A_LIFE.length)];
-    for (let strike = 0; striker && strike < strikes && team.mayKill; strike++) {
-      await striker.strike(strike < 2 || random.below(2) === 0);
-      if (this.spent >= 1) break;
-    }
-    await this.race(SHORT_ROUND_MS);
+    await team.open({
+      ...types,
+      initialCapacity,
+      purpose: 'stress',
+      valueSize: VALUE_SIZE,
+      seed,
+      options: {},
+    });
+    // A structure that is to be watched needs all of its threads.
+    const spared = long && this.target.fault === 'kill' && !team.victimIsReplaceable;
+    if (striker && !spared) await this.strikeRepeatedly(striker);
+    if (!team.vacant) await this.race(SHORT_ROUND_MS);
     await this.audit();
     if (long) await this.watchMemory(long.until, long.share);
     for (const [name, count] of Object.entries((await this.sample())?.counters ?? {})) {
       this.counters.set(name, (this.counters.get(name) ?? 0) + count);
     }
     await team.close();
+  }
+
+  private async strikeRepeatedly(striker: Striker): Promise<void> {
+    const { team, random } = this;
+    const strikes = STRIKES_OF_A_LIFE[random.below(STRIKES_OF_A_LIFE.length)];
+    for (let strike = 0; strike < strikes && team.mayKill; strike++) {
+      await striker.strike(strike === 0);
+      if (++this.attempts === 1 && !team.vacant) await striker.survey();
+      if (this.attempts >= FEWEST_STRIKES && this.spent >= 1) return;
+    }
   }
 
   private async race(forMs: number): Promise<void> {
@@ -193,7 +216,8 @@ export class Campaign {
     memory.finalBytes = sample?.bytesInUse;
     memory.finalGarbageBytes = sample?.garbageBytes;
     const bytes = sample?.bytesInUse ?? sample?.garbageBytes;
-    if (sample && bytes !== undefined) return { bytes, keysUsed: sample.keysUsed, operations: this.operations };
+    if (sample && bytes !== undefined)
+      return { bytes, keysUsed: sample.keysUsed, operations: this.operations };
     this.notes.add('memory was not watched, since no stats() gives bytesInUse or garbageBytes');
     return undefined;
   }
@@ -221,7 +245,10 @@ export class Campaign {
         throw new Found({ verdict: 'leak', message });
       }
       if (this.spent >= 1 && performance.now() - suspicion.since > OVERTIME_MS) {
-        throw new Found({ verdict: 'unknown', message: `${message}: too few to call it a leak. Give it more time` });
+        throw new Found({
+          verdict: 'unknown',
+          message: `${message}: too few to call it a leak. Give it more time`,
+        });
       }
     }
     await this.audit();
@@ -233,10 +260,19 @@ export class Campaign {
     const unknown = (message: string): StressFinding => ({ verdict: 'unknown', message });
     if (team.board.total(Count.Writes) === 0) return unknown('no write succeeded, so nothing was checked');
     if (!striker) return undefined;
-    if (team.blindSpot) return unknown(`the invariants held, but no fault can be aimed at all of it: ${team.blindSpot}`);
-    return striker.report.strikes > 0
+    if (team.blindSpot)
+      return unknown(`the invariants held, but no fault can be aimed at all of it: ${team.blindSpot}`);
+    const { strikes, sites, sitesStruck } = striker.report;
+    if (sitesStruck < sites) {
+      this.notes.add(
+        `${sites - sitesStruck} of the ${sites} sites that were seen were not struck. A longer run reaches more`,
+      );
+    }
+    return strikes > 0
       ? undefined
-      : unknown('the invariants held, but no thread was struck: none of its accesses to shared memory can be seen');
+      : unknown(
+          'the invariants held, but no thread was struck: none of its accesses to shared memory can be seen',
+        );
   }
 
   private findingOf(thrown: unknown): StressFinding {

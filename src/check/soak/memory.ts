@@ -42,5 +42,7 @@ export function steadyGrowth(samples: readonly RestingSample[]): Growth | undefi
     rise > SLACK_BYTES + BYTES_FOR_A_KEY * (last.keysUsed - first.keysUsed) &&
     floors.every((floor, part) => part === 0 || floor - floors[part - 1] > rise / (5 * PARTS)) &&
     parts[0].every((bytes) => bytes < floors[PARTS - 1]);
-  return steady ? { from: first.bytes, to: last.bytes, operations: last.operations - first.operations } : undefined;
+  return steady
+    ? { from: first.bytes, to: last.bytes, operations: last.operations - first.operations }
+    : undefined;
 }

@@ -28,6 +28,8 @@ export enum Victim {
   Hunting,
   Frozen,
   Free,
+  /** Free, and the others need not finish their probes. */
+  Excused,
 }
 
 export enum Count {

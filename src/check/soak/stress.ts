@@ -38,7 +38,13 @@ const USUAL_PATIENCE = 1000;
 /** One lane is kept for a map's reader. */
 const MOST_THREADS = MOST_LANES - 1;
 
-function refuseBadOptions({ fault = 'none', threads = USUAL_THREADS, time, ops, patience }: StressOptions): void {
+function refuseBadOptions({
+  fault = 'none',
+  threads = USUAL_THREADS,
+  time,
+  ops,
+  patience,
+}: StressOptions): void {
   if (!FAULTS.includes(fault)) throw new InputError(`--fault: give one of ${FAULTS.join(', ')}`);
   if (!Number.isInteger(threads) || threads < 2 || threads > MOST_THREADS) {
     throw new InputError(`--threads: give a whole number from 2 to ${MOST_THREADS}`);
@@ -48,7 +54,8 @@ function refuseBadOptions({ fault = 'none', threads = USUAL_THREADS, time, ops, 
   }
 }
 
-const roomIn = ({ roles }: SubjectInfo): number => (roles ? assignRoles(roles, MOST_THREADS).length : MOST_THREADS);
+const roomIn = ({ roles }: SubjectInfo): number =>
+  roles ? assignRoles(roles, MOST_THREADS).length : MOST_THREADS;
 
 function obstacleTo(info: SubjectInfo, fault: Fault): string | undefined {
   if (info.sharing === 'none') return 'it is not shared between threads';
@@ -108,7 +115,16 @@ export async function stress(options: StressOptions = {}): Promise<StressResult>
       ? undecided(obstacle)
       : await new Campaign(target, { timeMs, operations: ops, seed, onProgress }).run();
     const seconds = Math.round(performance.now() - started) / 1000;
-    result.checks.push({ subject: info.name, source: ref.written, mode: 'soak', fault, seed, threads, ...outcome, seconds });
+    result.checks.push({
+      subject: info.name,
+      source: ref.written,
+      mode: 'soak',
+      fault,
+      seed,
+      threads,
+      ...outcome,
+      seconds,
+    });
   }
   return signal?.aborted ? { ...result, interrupted: true } : result;
 }

@@ -1,6 +1,7 @@
 // One fault: the victim is frozen inside an operation, and the others must go on without it.
-import { fileURLToPath } from 'node:url';
+
 import { relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import type { Random } from '../../base/random.js';
 import type { Sample } from './memory.js';
 import { type FaultReport, Found, type StruckPlace, type StuckThread } from './result.js';
@@ -8,10 +9,13 @@ import { Count, Victim, Word } from './scoreboard.js';
 import { describeStuck, type Member, type Team, unattended } from './team.js';
 
 /** Steps that each of the others makes. Now and then it is many more, to reach rare paths and pile up garbage. */
-const QUOTA = 400;
-const LONG_QUOTA = 8000;
+const QUOTA = 200;
+const LONG_QUOTA = 4000;
 const STRIKES_BETWEEN_LONG_ONES = 32;
-const CHOOSINESS = [0, 0, 30, 600];
+const CHOOSINESS = [0, 0, 20, 60];
+/** Enough for a new structure to grow several times. */
+const CHOOSINESS_AT_FIRST = 600;
+const SURVEY_STEPS = 150;
 /** A new thread takes far longer than a stall, so under `kill`, up to this many stalls scout between two kills. */
 const MOST_SCOUTS = 12;
 /** Enough to choose where to kill. No verdict rests on it. */
@@ -19,7 +23,10 @@ const GLANCE_MS = 150;
 
 const PACKAGE = relative('.', fileURLToPath(new URL('../../..', import.meta.url)));
 
-const { waitAsync } = Atomics;
+/** Names the library's files from its own root, wherever it is installed. */
+function namedFromPackage(frames: string): string {
+  return PACKAGE ? frames.replaceAll(`${PACKAGE}/src/`, 'threadmill/src/') : frames;
+}
 
 export class Striker {
   /** The latest strike on the structure that is open. */
@@ -44,9 +51,20 @@ export class Striker {
     return { strikes, kills, sites, sitesStruck, sitesKilled, reads, writes };
   }
 
-  /** If the victim runs `alone` until it is struck, rare work such as a resize falls to it, slow as it is. */
-  async strike(alone: boolean): Promise<void> {
+  /** Lets the victim find the common sites, so that the report can say how many were missed. */
+  async survey(): Promise<void> {
     const { team } = this;
+    team.board.set(Word.Halt, 0);
+    await team.finish(
+      team.members[0].worker.call('hunt', [{ lethal: false, choosy: 0, survey: SURVEY_STEPS }]),
+    );
+  }
+
+  /** `first` says that the structure is new. */
+  async strike(first: boolean): Promise<void> {
+    const { team, random } = this;
+    // If the victim runs alone until it is struck, rare work such as a resize falls to it, slow as it is.
+    const alone = first || random.below(3) > 0;
     const { board, members, target } = team;
     const [victim, ...others] = members;
     const killing = target.fault === 'kill';
@@ -55,10 +73,12 @@ export class Striker {
 
     board.set(Word.Halt, 0);
     board.set(Word.Victim, Victim.Hunting);
-    const choosy = CHOOSINESS[this.random.below(CHOOSINESS.length)];
+    const choosy = first ? CHOOSINESS_AT_FIRST : CHOOSINESS[random.below(CHOOSINESS.length)];
     const hunting = unattended(victim.worker.call('hunt', [{ lethal, choosy }]));
-    const racing = unattended(Promise.all(alone ? [] : others.map(({ worker }) => worker.call('work', ['apart']))));
-    const stopped = waitAsync(board.words, Word.Victim, Victim.Hunting).value;
+    const racing = unattended(
+      Promise.all(alone ? [] : others.map(({ worker }) => worker.call('work', ['apart']))),
+    );
+    const stopped = Atomics.waitAsync(board.words, Word.Victim, Victim.Hunting).value;
     await team.finish(Promise.race([stopped, hunting, racing.then(() => stopped)]));
     const resume = async (): Promise<void> => {
       board.set(Word.Victim, Victim.Free);
@@ -70,7 +90,7 @@ export class Striker {
     const place = this.placeOf(victim);
     this.latest = place;
     this.scouts++;
-    const quota = this.strikes++ % STRIKES_BETWEEN_LONG_ONES === 1 ? LONG_QUOTA : QUOTA;
+    const quota = ++this.strikes % STRIKES_BETWEEN_LONG_ONES === 0 ? LONG_QUOTA : QUOTA;
     if (lethal) await this.kill(place);
     const probe = this.probe(others, quota, racing);
     const wentOn = await probe.ends(killing ? GLANCE_MS : target.patienceMs);
@@ -86,10 +106,7 @@ export class Striker {
   }
 
   private placeOf({ thread, worker }: Member): StruckPlace {
-    // The library's files are named from its own root, wherever it is installed.
-    const stack = this.team.board.stack.replaceAll(new RegExp(`(?<=at |\\()(.*?)(?=src/)`, 'g'), (before) =>
-      PACKAGE && before.endsWith(`${PACKAGE}/`) ? `${before.slice(0, -PACKAGE.length - 1)}threadmill/` : before,
-    );
+    const stack = namedFromPackage(this.team.board.stack);
     const at = /^at (?:.*? \()?(.+:\d+):\d+\)?$/m.exec(stack)?.[1];
     return { thread, operation: worker.pulse.operation ?? 'an operation', at, stack, killed: false };
   }
@@ -98,10 +115,13 @@ export class Striker {
     const { team, reads, writes } = this;
     const { board } = team;
     // A queue that answers "empty" or "full" for ever serves nobody, if both of its ends are still manned.
-    const manned = (operation: string) => members.some(({ role }) => role?.operations.includes(operation) ?? true);
+    const manned = (operation: string) =>
+      members.some(({ role }) => role?.operations.includes(operation) ?? true);
     const insisting = team.target.info.kind === 'queue' && manned('enqueue') && manned('dequeue');
     const before = [board.total(Count.Reads), board.total(Count.Writes)];
-    const calls = members.map(({ worker }) => worker.call('probe', [quota, insisting ? before[0] : undefined]));
+    const calls = members.map(({ worker }) =>
+      worker.call('probe', [quota, insisting ? before[0] : undefined]),
+    );
     const work = unattended(Promise.all([earlier, ...calls]));
     const ends = async (patienceMs: number): Promise<boolean> => {
       const ended = await team.ends(work, patienceMs, !insisting);
@@ -125,13 +145,15 @@ export class Striker {
     const { patienceMs } = team.target;
     const [victim, ...others] = team.members;
     const within = async (work: Promise<unknown>): Promise<void> => {
-      if (!(await team.ends(Promise.race([work, earlier.then(() => work)]), patienceMs))) throw this.blocked(place);
+      if (!(await team.ends(Promise.race([work, earlier.then(() => work)]), patienceMs)))
+        throw this.blocked(place);
     };
     unattended(earlier);
     const survivor = others.find(({ worker }) => !worker.busy);
     if (survivor) await within(survivor.worker.call('recover', [place.thread]));
     await team.awaitSpare();
     await within(team.replaceVictim());
+    if (team.vacant) return within(earlier);
     // Every survivor may be waiting for just this.
     if (!survivor) await within(victim.worker.call('recover', [place.thread]));
     const inheriting = victim.worker.call('inherit', []);
@@ -144,7 +166,7 @@ export class Striker {
     const { team } = this;
     const stuck = team.stuck(team.members.slice(1));
     await resume();
-    team.board.set(Word.Victim, Victim.Hunting);
+    team.board.set(Word.Victim, Victim.Excused);
     await team.finish(probing);
     // A queue that has lost its items looks blocked too.
     const auditor = team.ableTo(team.kind.read);
@@ -160,7 +182,7 @@ export class Striker {
     this.reads.blocked = both || stuck.some(({ operation }) => operation === read);
     this.writes.blocked = both || stuck.some(({ operation }) => !other.includes(operation));
     const { thread, operation, at, killed } = place;
-    const cause = `thread ${thread} ${killed ? 'killed' : 'stalled'} in ${operation}()${at ? ` at ${at}` : ''}`;
-    return new Found({ verdict: 'blocked', message: `with ${cause}, ${describeStuck(stuck)}`, stuck });
+    const cause = `thread ${thread} was ${killed ? 'killed' : 'stalled'} in ${operation}()${at ? ` at ${at}` : ''}`;
+    return new Found({ verdict: 'blocked', message: `${cause}. Then ${describeStuck(stuck)}`, stuck });
   }
 }

@@ -51,6 +51,9 @@ export class Team {
   kills = 0;
   /** What hides the subject's accesses from the victim, if anything. */
   blindSpot: string | undefined;
+  /** Whether the victim is dead and has no replacement in this structure. */
+  vacant = false;
+  private recovers = false;
   private readonly host = new Thread<HostApi>(HOST);
   private spare: { worker: Thread<SoakApi>; loading: Promise<unknown> } | undefined;
   private structure: { context: CreateContext; ledger: SharedArrayBuffer; inlets: MessagePort[] } | undefined;
@@ -86,6 +89,7 @@ export class Team {
     const ledger = new SharedArrayBuffer(4 * kind.ledgerWords);
     this.structure = { context, ledger, inlets: channels.map(({ port2 }) => port2) };
     this.kills = 0;
+    this.vacant = false;
     // The victim takes each role in turn.
     const roles = assignRoles(target.info.roles ?? [], members.length);
     const turn = roles.length > 0 ? this.structures : 0;
@@ -111,7 +115,14 @@ export class Team {
 
   /** Whether the structure has a thread number left for a replacement. */
   get mayKill(): boolean {
-    return this.kills < KILLS_OF_A_STRUCTURE;
+    return this.kills < KILLS_OF_A_STRUCTURE && !this.vacant;
+  }
+
+  /** A role with a limit has no room for a replacement, unless `recover` makes some. */
+  get victimIsReplaceable(): boolean {
+    const { role } = this.members[0];
+    const holders = this.members.filter((member) => member.role === role).length;
+    return this.recovers || holders + this.kills < (role?.maxThreads ?? Infinity);
   }
 
   get spareIsReady(): boolean {
@@ -123,18 +134,21 @@ export class Team {
     if (this.spare) await watch(this.spare.loading, [this.spare.worker], { signal: this.target.signal });
   }
 
-  /** Puts the spare in the dead victim's seat. The promise is that of its `attach`. */
-  replaceVictim(): Promise<void> {
+  /** Puts the spare in the dead victim's seat, and attaches it if its role has room. */
+  async replaceVictim(): Promise<void> {
+    this.vacant = !this.victimIsReplaceable;
     const [victim] = this.members;
     victim.worker = (this.spare as NonNullable<Team['spare']>).worker;
     victim.thread = this.members.length + this.kills++;
     this.hireSpare();
-    return this.attach(victim);
+    if (!this.vacant) await this.attach(victim);
   }
 
   /** A member whose role allows `operation`, and not the victim if another will do. */
   ableTo(operation: string): Member | undefined {
-    return this.members.findLast(({ role }) => role?.operations.includes(operation) ?? true);
+    return this.members
+      .slice(this.vacant ? 1 : 0)
+      .findLast(({ role }) => role?.operations.includes(operation) ?? true);
   }
 
   /** Whether `work` ends before the members have stood still for `patienceMs`. */
@@ -173,7 +187,10 @@ export class Team {
 
   private hireSpare(): void {
     const worker = new Thread<SoakApi>(WORKER, 0);
-    this.spare = { worker, loading: unattended(worker.call('load', [this.target.ref, this.board.buffer, true])) };
+    this.spare = {
+      worker,
+      loading: unattended(worker.call('load', [this.target.ref, this.board.buffer, true])),
+    };
   }
 
   private async attach({ worker, thread, lane, role }: Member): Promise<void> {
@@ -182,6 +199,7 @@ export class Team {
     const seat = { lane, writers: this.target.threads, ledger };
     const facts = await worker.call('attach', [inlets[thread], settings, seat], [inlets[thread]]);
     this.blindSpot ??= facts.blindSpot;
+    this.recovers = facts.recovers;
     if (facts.carriesBuffers) throw new Found({ verdict: 'unknown', message: CARRIES_BUFFERS });
   }
 

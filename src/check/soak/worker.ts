@@ -68,7 +68,8 @@ const methods = {
     const operations = await attachSubject(subject, intercepted ? withProxies(shared) : shared, context);
     const lane = new Lane(subject, operations, context, board, seat);
     current = { operations, lane, drill: new DRILLS[subject.kind as DrilledKind](lane, operations as never) };
-    return { blindSpot, carriesBuffers: subject.kind === 'allocator' && lane.can('send') };
+    const recovers = typeof (operations as CommonOperations).recover === 'function';
+    return { blindSpot, recovers, carriesBuffers: subject.kind === 'allocator' && lane.can('send') };
   },
 
   prepare: () => open().drill.prepare?.(),
@@ -95,7 +96,8 @@ const methods = {
     const aim = new Aim(lane, drill, hunt);
     lane.hunted = true;
     observe(aim);
-    for (let steps = 0, refusals = 0; steps < hunt.choosy + LONGEST_HUNT && refusals < MOST_REFUSALS; steps++) {
+    const most = hunt.survey ?? hunt.choosy + LONGEST_HUNT;
+    for (let steps = 0, refusals = 0; steps < most && refusals < MOST_REFUSALS; steps++) {
       aim.nextStep();
       refusals = drill.step('all') ? 0 : refusals + 1;
       if (aim.struck || halted()) break;
@@ -112,13 +114,13 @@ const methods = {
 
   /**
    * Shows that this thread can go on, by making `quota` steps. If `readsFrom` is given, a refusal is no step:
-   * it goes on until all threads together have made `quota` reads since that count.
+   * it goes on until all threads together have made `quota` reads since that count. It gives up with the strike.
    */
   probe(quota: number, readsFrom?: number) {
     const { drill, lane } = open();
     const end = now() + LONGEST_PROBE_MS;
     drill.contest?.();
-    for (let steps = 0; board.get(Word.Victim) !== Victim.Hunting; steps++) {
+    for (let steps = 0; board.get(Word.Victim) !== Victim.Excused; steps++) {
       const done = readsFrom === undefined ? steps : (board.total(Count.Reads) - readsFrom) >>> 0;
       if (done >= quota || (readsFrom === undefined && done >= FEWEST_STEPS && now() > end)) return;
       if (!drill.step('apart') && readsFrom !== undefined) lane.nap();
@@ -141,7 +143,7 @@ const methods = {
 
   async detach() {
     pulse.enter('close');
-    await open().operations.close?.();
+    await current?.operations.close?.();
     current = undefined;
   },
 

@@ -18,6 +18,8 @@ function caseOf(check: SubjectStress): JunitCase {
 
 /** One test for each subject. */
 export function stressJunit({ checks, skipped }: StressResult): string {
-  const skips = skipped.map(({ subject, reason }): JunitCase => ({ name: subject, outcome: 'skipped', message: reason }));
+  const skips = skipped.map(
+    ({ subject, reason }): JunitCase => ({ name: subject, outcome: 'skipped', message: reason }),
+  );
   return renderJunit('threadmill stress', [{ name: 'stress', cases: [...checks.map(caseOf), ...skips] }]);
 }

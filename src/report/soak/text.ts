@@ -68,7 +68,10 @@ function verdictTable(checks: readonly SubjectStress[]): Table {
     ...(fault === 'none' ? [] : underFault),
     [
       { title: 'Verdict' },
-      ({ verdict }) => ({ text: verdict, tone: verdict === 'pass' ? 'good' : verdict === 'unknown' ? 'warn' : 'bad' }),
+      ({ verdict }) => ({
+        text: verdict,
+        tone: verdict === 'pass' ? 'good' : verdict === 'unknown' ? 'warn' : 'bad',
+      }),
     ],
   ]);
 }

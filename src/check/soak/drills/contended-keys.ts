@@ -97,7 +97,8 @@ export class ContendedKeys {
   }
 
   private checkPresent(key: number, found: number): void {
-    if (found === ABSENT) this.lane.fail(`found a lost key: ${this.calls.name(key)} was never removed, and is absent`);
+    if (found === ABSENT)
+      this.lane.fail(`found a lost key: ${this.calls.name(key)} was never removed, and is absent`);
   }
 
   private checkCount(key: number, found: number, least: number): void {

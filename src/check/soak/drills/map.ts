@@ -81,7 +81,10 @@ export class MapDrill implements Drill {
     const size = this.calls.size();
     if (size === undefined || Math.abs(size - present) <= kills) return;
     const excuse = kills > 0 ? `, and only ${countOf(kills, 'operation')} never returned` : '';
-    this.lane.fail(`found a wrong size: it is ${shown(size)} with ${countOf(present, 'key')} present${excuse}`, size);
+    this.lane.fail(
+      `found a wrong size: it is ${shown(size)} with ${countOf(present, 'key')} present${excuse}`,
+      size,
+    );
   }
 
   keysUsed(): number {

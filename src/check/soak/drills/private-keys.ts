@@ -43,7 +43,11 @@ export class PrivateKeys {
     this.ledger = lane.ledger;
     this.window = windowAt(lane.index);
     this.share = Math.floor((MAP_CAPACITY - FIRST_PRIVATE) / lane.writers);
-    this.methods = ['write', 'write', ...(['tryInsert', 'replace'] as const).filter((name) => lane.can(name))];
+    this.methods = [
+      'write',
+      'write',
+      ...(['tryInsert', 'replace'] as const).filter((name) => lane.can(name)),
+    ];
   }
 
   /** A key in the window of `owner`, or one that has just left it. */
@@ -174,7 +178,8 @@ export class PrivateKeys {
   private compare(key: number, found: number, expected: number): void {
     if (found === expected || found === UNTOLD || (found === PRESENT && expected !== ABSENT)) return;
     const { calls } = this;
-    const fault = found === ABSENT ? 'a lost key' : expected === ABSENT ? 'a resurrected key' : 'a stale value';
+    const fault =
+      found === ABSENT ? 'a lost key' : expected === ABSENT ? 'a resurrected key' : 'a stale value';
     this.lane.fail(
       `found ${fault}: ${calls.name(key)} holds ${calls.describe(found)}, though its only writer left ` +
         `${calls.describe(expected)} there`,

@@ -35,7 +35,9 @@ export class QueueDrill implements Drill {
     this.shed();
     const missing = this.lane.ledger[HELD];
     if (missing <= kills) return;
-    this.lane.fail(`found a lost item: the queue is empty, and ${countOf(missing - kills, 'item')} never came out`);
+    this.lane.fail(
+      `found a lost item: the queue is empty, and ${countOf(missing - kills, 'item')} never came out`,
+    );
   }
 
   private enqueue(): boolean {

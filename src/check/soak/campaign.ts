@@ -3,7 +3,6 @@
 import { Random } from '../../base/random.js';
 import { countOf } from '../../base/words.js';
 import { formatBytes } from '../../report/numbers.js';
-import type { KeyType, ValueType } from '../../subjects/contract/index.js';
 import { type FaultKind, WorkerFault } from '../../workers/fault.js';
 import { createStartLine } from '../../workers/start-line.js';
 import { VALUE_SIZE } from './drills/values.js';
@@ -12,6 +11,7 @@ import { Found, type MemoryReport, type StressFinding, type SubjectStress } from
 import { Count, Word } from './scoreboard.js';
 import { Striker } from './strike.js';
 import { type Target, Team } from './team.js';
+import { plainTypes, type Trial, type Types, trialsOf, typesOf } from './types.js';
 
 export interface Budget {
   timeMs: number;
@@ -24,18 +24,6 @@ export type Outcome = Omit<
   SubjectStress,
   'subject' | 'source' | 'mode' | 'fault' | 'seed' | 'threads' | 'seconds'
 >;
-
-type Types = { keyType: KeyType; valueType: ValueType };
-
-/** Those that use the most of a heap come first. */
-const TYPES: Types[] = [
-  { keyType: 'string', valueType: 'bytes' },
-  { keyType: 'int', valueType: 'int' },
-  { keyType: 'int', valueType: 'string' },
-  { keyType: 'string', valueType: 'int' },
-  { keyType: 'int', valueType: 'bytes' },
-  { keyType: 'string', valueType: 'string' },
-];
 
 const VERDICTS: Record<FaultKind, StressFinding['verdict']> = {
   invalid: 'violation',
@@ -62,10 +50,9 @@ const higher = (peak: number | undefined, figure: number | undefined): number | 
   typeof figure === 'number' ? Math.max(peak ?? 0, figure) : peak;
 
 export class Campaign {
-  private readonly team: Team;
+  private team: Team;
   private readonly random: Random;
-  private readonly striker: Striker | undefined;
-  private readonly types: Types[];
+  private striker: Striker | undefined;
   private readonly memory: MemoryReport = {};
   private readonly counters = new Map<string, number>();
   private readonly notes = new Set<string>();
@@ -79,21 +66,8 @@ export class Campaign {
     private readonly target: Target,
     private readonly budget: Budget,
   ) {
-    const { kind, keyType, valueType } = target.info;
     this.team = new Team(target);
     this.random = new Random(budget.seed);
-    const onSample = (sample: Sample | undefined): void => {
-      const { memory } = this;
-      memory.peakBytesUnderFault = higher(memory.peakBytesUnderFault, sample?.bytesInUse);
-      memory.peakGarbageBytesUnderFault = higher(memory.peakGarbageBytesUnderFault, sample?.garbageBytes);
-    };
-    this.striker = target.fault === 'none' ? undefined : new Striker(this.team, this.random, onSample);
-    const taken = (types: Types) =>
-      types.keyType === (keyType ?? types.keyType) && types.valueType === (valueType ?? types.valueType);
-    this.types =
-      kind === 'map'
-        ? TYPES.filter(taken)
-        : [{ keyType: 'int', valueType: kind === 'queue' ? 'int' : 'bytes' }];
   }
 
   async run(): Promise<Outcome> {
@@ -136,34 +110,59 @@ export class Campaign {
   }
 
   private async soak(): Promise<void> {
-    const { team, types } = this;
-    await team.load();
+    await this.team.load();
+    const types = typesOf(this.target.info, await this.tryTypes());
+    const { team, memory } = this;
+    if (this.target.fault !== 'none') {
+      this.striker = new Striker(team, this.random, (sample) => {
+        memory.peakBytesUnderFault = higher(memory.peakBytesUnderFault, sample?.bytesInUse);
+        memory.peakGarbageBytesUnderFault = higher(memory.peakGarbageBytesUnderFault, sample?.garbageBytes);
+      });
+    }
     this.started = performance.now();
     const parts = Math.min(MOST_LONG_LIVES, types.length);
     const watching = (this.striker ? WATCHING.faults : WATCHING.calm) / parts;
-    for (let part = 0; part < parts && (part === 0 || this.spent < 1); part++) {
+    for (let part = 0, lives = 0; part < parts && (part === 0 || this.spent < 1); part++) {
       const end = (part + 1) / parts;
-      do await this.live(types[team.structures % types.length]);
+      do await this.live(types[lives++ % types.length]);
       while (this.spent < end - watching || (this.striker && this.attempts < FEWEST_STRIKES));
       await this.live(types[part], { until: end, share: watching });
     }
   }
 
+  /** An adapter for integers may not say so. A type is left out only if the very first writes and reads fail. */
+  private async tryTypes(): Promise<Trial[]> {
+    const passed: Trial[] = [];
+    for (const trial of trialsOf(this.target.info)) {
+      try {
+        await this.open({ ...plainTypes(this.target.info), ...trial.change });
+        await this.audit();
+        await this.team.close();
+        passed.push(trial);
+      } catch (thrown) {
+        if (!(thrown instanceof WorkerFault || thrown instanceof Found)) throw thrown;
+        this.notes.add(
+          `${trial.name} were left out, since they fail at once. Set keyType and valueType to say what it takes`,
+        );
+        await this.team.stop();
+        this.team = new Team(this.target);
+        await this.team.load();
+      }
+    }
+    return passed;
+  }
+
+  private open(types: Types): Promise<void> {
+    this.setup = types;
+    const settings = { initialCapacity: 2 << this.random.below(2), seed: this.random.below(2 ** 31) };
+    return this.team.open({ ...types, ...settings, purpose: 'stress', valueSize: VALUE_SIZE, options: {} });
+  }
+
   /** One structure, from `create` to `destroy`. */
   private async live(types: Types, long?: { until: number; share: number }): Promise<void> {
-    const { team, striker, random } = this;
-    this.setup = types;
+    const { team, striker } = this;
     if (striker) striker.latest = undefined;
-    const initialCapacity = 2 << random.below(2);
-    const seed = random.below(2 ** 31);
-    await team.open({
-      ...types,
-      initialCapacity,
-      purpose: 'stress',
-      valueSize: VALUE_SIZE,
-      seed,
-      options: {},
-    });
+    await this.open(types);
     // A structure that is to be watched needs all of its threads.
     const spared = long && this.target.fault === 'kill' && !team.victimIsReplaceable;
     if (striker && !spared) await this.strikeRepeatedly(striker);

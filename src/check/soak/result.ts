@@ -24,7 +24,7 @@ export interface StuckThread {
 
 /** What the others did while a thread was stalled or dead. */
 export interface Service {
-  /** Operations that they completed. */
+  /** Operations that they completed: over all strikes, or during the one that blocked them. */
   operations: number;
   blocked: boolean;
 }

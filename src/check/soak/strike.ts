@@ -34,6 +34,8 @@ export class Striker {
   private strikes = 0;
   private kills = 0;
   private scouts = MOST_SCOUTS;
+  /** Reads and writes during the latest probe. */
+  private served = [0, 0];
   private readonly reads = { operations: 0, blocked: false };
   private readonly writes = { operations: 0, blocked: false };
 
@@ -125,8 +127,9 @@ export class Striker {
     const work = unattended(Promise.all([earlier, ...calls]));
     const ends = async (patienceMs: number): Promise<boolean> => {
       const ended = await team.ends(work, patienceMs, !insisting);
-      reads.operations += (board.total(Count.Reads) - before[0]) >>> 0;
-      writes.operations += (board.total(Count.Writes) - before[1]) >>> 0;
+      this.served = [Count.Reads, Count.Writes].map((count) => (board.total(count) - before[count]) >>> 0);
+      reads.operations += this.served[Count.Reads];
+      writes.operations += this.served[Count.Writes];
       return ended;
     };
     return { work, ends };
@@ -181,6 +184,7 @@ export class Striker {
     const other = ['stats', 'attach', 'recover', read];
     this.reads.blocked = both || stuck.some(({ operation }) => operation === read);
     this.writes.blocked = both || stuck.some(({ operation }) => !other.includes(operation));
+    [this.reads.operations, this.writes.operations] = this.served;
     const { thread, operation, at, killed } = place;
     const cause = `thread ${thread} was ${killed ? 'killed' : 'stalled'} in ${operation}()${at ? ` at ${at}` : ''}`;
     return new Found({ verdict: 'blocked', message: `${cause}. Then ${describeStuck(stuck)}`, stuck });

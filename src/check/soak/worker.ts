@@ -7,7 +7,7 @@ import { collectGarbage } from '../../workers/garbage.js';
 import type { Delivery } from '../../workers/member.js';
 import { pulse, serve } from '../../workers/serve.js';
 import { StartLine } from '../../workers/start-line.js';
-import { blindSpot, watchForBlindSpots } from '../explore/blind-spots.js';
+import { blindSpot, watchForBlindSpots } from '../crew/blind-spots.js';
 import { intercept, observe, withProxies } from '../intercept/index.js';
 import { now } from '../intercept/natives.js';
 import { Aim, type Hunt } from './aim.js';

@@ -29,6 +29,12 @@ for (const [expression, verdict, message] of BUGS) {
   });
 }
 
+test('types that an adapter neither declares nor takes are left out', async (context) => {
+  const { verdict, message, notes } = await soak(planted(context, 'undeclared'));
+  assert.equal(verdict, 'pass', message);
+  assert.equal(notes.filter((note) => note.includes('left out')).length, 3);
+});
+
 test('memory that grows with every write is a leak', async (context) => {
   const check = await soak(planted(context, "map('leak')"), { ops: 100_000 });
   assert.equal(check.verdict, 'leak', check.message);

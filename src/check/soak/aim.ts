@@ -23,6 +23,8 @@ const FRAMES_TO_CAPTURE = FRAMES_OF_A_SITE + 4;
 /** A stack costs microseconds, so past this many accesses of one kind in a step, only a sample gets one. */
 const ALL_IDENTIFIED = 48;
 const SAMPLE = 32;
+/** While a known site has not been struck, a hunt looks this long for it before it settles for another. */
+const STEPS_FOR_UNSTRUCK_SITES = 80;
 
 const fileHashes = new Map<string, number>();
 
@@ -100,8 +102,9 @@ export class Aim implements Observer {
     const site = lane.board.siteAt(capture(this.access, FRAMES_TO_CAPTURE, hashOfFrames) as number);
     if (this.struck || hunt.survey) return;
     const hits = words[site + (hunt.lethal ? Site.Kills : Site.Strikes)];
+    const grace = words[Word.SitesStruck] < words[Word.Sites] ? STEPS_FOR_UNSTRUCK_SITES : 0;
     // The longer the hunt, the more often a site may have been struck, so rare sites catch up with common ones.
-    if (hits > 0 && (hits > this.steps - hunt.choosy || lane.below(8) !== 0)) return;
+    if (hits > 0 && (hits > this.steps - hunt.choosy - grace || lane.below(8) !== 0)) return;
 
     this.struck = true;
     if (words[site + Site.Strikes]++ === 0) words[Word.SitesStruck]++;

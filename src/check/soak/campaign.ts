@@ -60,7 +60,6 @@ export class Campaign {
   private started = 0;
   private rounds = 0;
   private attempts = 0;
-  private tally = { operations: 0, counted: 0 };
 
   constructor(
     private readonly target: Target,
@@ -93,10 +92,7 @@ export class Campaign {
   }
 
   private get operations(): number {
-    const { board } = this.team;
-    const counted = board.total(Count.Reads) + board.total(Count.Writes);
-    this.tally = { operations: this.tally.operations + ((counted - this.tally.counted) >>> 0), counted };
-    return this.tally.operations;
+    return this.team.completed(Count.Reads) + this.team.completed(Count.Writes);
   }
 
   /** The part of the budget that is used. */
@@ -215,8 +211,14 @@ export class Campaign {
     memory.finalBytes = sample?.bytesInUse;
     memory.finalGarbageBytes = sample?.garbageBytes;
     const bytes = sample?.bytesInUse ?? sample?.garbageBytes;
-    if (sample && bytes !== undefined)
-      return { bytes, keysUsed: sample.keysUsed, operations: this.operations };
+    if (sample && bytes !== undefined) {
+      return {
+        bytes,
+        keysUsed: sample.keysUsed,
+        operations: this.operations,
+        writes: team.completed(Count.Writes),
+      };
+    }
     this.notes.add('memory was not watched, since no stats() gives bytesInUse or garbageBytes');
     return undefined;
   }
@@ -240,10 +242,10 @@ export class Campaign {
       const message =
         `memory grew steadily from ${formatBytes(growth.from)} to ${formatBytes(growth.to)} over ` +
         `${countOf(growth.operations, 'operation')}, while the contents did not`;
-      if (samples.length >= 2 * suspicion.samples && growth.operations >= OPERATIONS_OF_A_LEAK) {
-        throw new Found({ verdict: 'leak', message });
-      }
+      const lasting = samples.length >= 2 * suspicion.samples && growth.operations >= OPERATIONS_OF_A_LEAK;
+      if (lasting && !growth.explained) throw new Found({ verdict: 'leak', message });
       if (this.spent >= 1 && performance.now() - suspicion.since > OVERTIME_MS) {
+        if (growth.explained) break;
         throw new Found({
           verdict: 'unknown',
           message: `${message}: too few to call it a leak. Give it more time`,
@@ -257,7 +259,7 @@ export class Campaign {
   private doubt(): StressFinding | undefined {
     const { team, striker } = this;
     const unknown = (message: string): StressFinding => ({ verdict: 'unknown', message });
-    if (team.board.total(Count.Writes) === 0) return unknown('no write succeeded, so nothing was checked');
+    if (team.completed(Count.Writes) === 0) return unknown('no write succeeded, so nothing was checked');
     if (!striker) return undefined;
     if (team.blindSpot)
       return unknown(`the invariants held, but no fault can be aimed at all of it: ${team.blindSpot}`);

@@ -54,6 +54,7 @@ export class Team {
   /** Whether the victim is dead and has no replacement in this structure. */
   vacant = false;
   private recovers = false;
+  private readonly totals = [0, 0];
   private readonly host = new Thread<HostApi>(HOST);
   private spare: { worker: Thread<SoakApi>; loading: Promise<unknown> } | undefined;
   private structure: { context: CreateContext; ledger: SharedArrayBuffer; inlets: MessagePort[] } | undefined;
@@ -111,6 +112,12 @@ export class Team {
     if (this.structures % STRUCTURES_BETWEEN_COLLECTIONS !== 0) return;
     const collecting = workers.map((worker) => worker.call('collectGarbage', []));
     await this.setUp(Promise.all([this.host.call('collectGarbage', []), ...collecting]));
+  }
+
+  /** All reads or writes so far. The scoreboard's counts wrap, so ask at least once in 2^32 operations. */
+  completed(count: Count.Reads | Count.Writes): number {
+    this.totals[count] += (this.board.total(count) - this.totals[count]) >>> 0;
+    return this.totals[count];
   }
 
   /** Whether the structure has a thread number left for a replacement. */

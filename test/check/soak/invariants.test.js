@@ -64,7 +64,7 @@ test('a map that never frees its garbage leaks', async (context) => {
 test('batches of garbage, a step and a slot for each key are no leak', () => {
   const growthOf = (bytesAt, keysAt = () => 0) =>
     steadyGrowth(
-      Array.from({ length: 64 }, (_, at) => ({ bytes: bytesAt(at), keysUsed: keysAt(at), operations: at })),
+      Array.from({ length: 64 }, (_, at) => ({ bytes: bytesAt(at), keysUsed: keysAt(at), writes: at })),
     );
   assert.equal(
     growthOf((at) => (at % 7) * 1e5),
@@ -78,8 +78,13 @@ test('batches of garbage, a step and a slot for each key are no leak', () => {
     growthOf(
       (at) => at * 1600,
       (at) => at * 100,
-    ),
-    undefined,
+    ).explained,
+    true,
   );
-  assert.ok(growthOf((at) => at * 1e4 + (at % 7) * 1e4));
+  assert.equal(growthOf((at) => at * 1e4 + (at % 7) * 1e4).explained, false);
+});
+
+test('a leak shows though some rounds got little processor time', () => {
+  const work = [1, 2, 3, 4, 5, 500, 1000, 1001, 1002, 1003, 1500, 2000];
+  assert.ok(steadyGrowth(work.map((writes) => ({ bytes: 100 * writes, keysUsed: 0, writes }))));
 });

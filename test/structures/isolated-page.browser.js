@@ -7,6 +7,17 @@ import { test } from 'node:test';
 import { openPage } from '../support/browser.js';
 import { ROOT } from '../support/cli.js';
 
+// How many each worker inserts. Every write copies an RcuMap.
+const ENTRIES = {
+  LockFreeMap: 30_000,
+  TrieMap: 5000,
+  SkipMap: 5000,
+  BTreeMap: 5000,
+  ShardedMap: 5000,
+  MutexMap: 5000,
+  RcuMap: 300,
+};
+
 const WORKER = `
   onmessage = async ({ data: { name, shared, thread, count } }) => {
     const map = (await import('/structures/index.js'))[name].attach(shared);
@@ -70,7 +81,7 @@ async function shareWithWorkers({ name, count }) {
 
 test("the page's main thread shares each map with Web Workers", { timeout: 120_000 }, async (t) => {
   const { page, errors } = await openIsolatedPage(t);
-  for (const [name, count] of [['LockFreeMap', 30_000]]) {
+  for (const [name, count] of Object.entries(ENTRIES)) {
     const { own, ...result } = await page.evaluate(shareWithWorkers, { name, count });
     const size = 1 + own + count;
     assert.ok(own > 0);

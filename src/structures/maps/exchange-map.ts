@@ -1,6 +1,6 @@
 import type { Plain } from '../memory/cells.js';
 import { ConcurrentMap } from './concurrent-map.js';
-import { ABSENT, ANYTHING, PRESENT } from './lockfree/expectation.js';
+import { ABSENT, ANYTHING, PRESENT } from './expectation.js';
 
 /** A map whose common operations are each one read or one conditional write, with no callback. */
 export abstract class ExchangeMap<K extends Plain, V> extends ConcurrentMap<K, V> {

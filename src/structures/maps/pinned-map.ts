@@ -5,7 +5,7 @@ import type { Epochs } from '../reclaim/epochs.js';
 import type { Codec } from './codec.js';
 import { ABORT, type Decide, REMOVE } from './concurrent-map.js';
 import { ExchangeMap } from './exchange-map.js';
-import { ABSENT, meets } from './lockfree/expectation.js';
+import { ABSENT, meets } from './expectation.js';
 import { type MapStats, memoryStats } from './options.js';
 
 // A removal is the way out of a full heap, so it tries this many times as often as an insert.

@@ -7,9 +7,9 @@
 import type { Cells, Plain } from '../../memory/cells.js';
 import type { ThreadSlot } from '../../memory/thread-slot.js';
 import { EMPTY, isCell, isPresent, MARK, TOMBSTONE, toInline } from '../../memory/word.js';
+import { meets } from '../expectation.js';
 import { hashInteger } from '../hash.js';
 import type { StripedCounter } from '../striped-counter.js';
-import { meets } from './expectation.js';
 import { BITS, GENERATION, homeOf, maskOf, SEALED, SLOTS, VALUE } from './table.js';
 import type { Tickets } from './tickets.js';
 

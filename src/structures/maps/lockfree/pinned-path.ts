@@ -2,8 +2,8 @@
 import type { Cells, Plain } from '../../memory/cells.js';
 import { EMPTY, isCell, isInlineKey, isPresent, MARK, TOMBSTONE, toInline } from '../../memory/word.js';
 import type { Epochs } from '../../reclaim/epochs.js';
+import { meets } from '../expectation.js';
 import type { StripedCounter } from '../striped-counter.js';
-import { meets } from './expectation.js';
 import type { Migration } from './migration.js';
 import type { Resizer } from './resizer.js';
 import { BITS, DEAD, homeOf, maskOf, NEXT, SEALED, SLOTS, VALUE } from './table.js';

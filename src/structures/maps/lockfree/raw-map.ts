@@ -13,9 +13,9 @@ import {
 } from '../../memory/word.js';
 import type { Epochs } from '../../reclaim/epochs.js';
 import { ABORT, type Decide, REMOVE } from '../concurrent-map.js';
+import { ABSENT, meets } from '../expectation.js';
 import type { KeyHash } from '../hash.js';
 import { StripedCounter } from '../striped-counter.js';
-import { ABSENT, meets } from './expectation.js';
 import { InlinePath, UNDECIDED } from './inline-path.js';
 import { Migration } from './migration.js';
 import { PinnedPath } from './pinned-path.js';

@@ -1,8 +1,8 @@
 import { Cells, type Plain } from '../../memory/cells.js';
 import { EMPTY, TOMBSTONE, toInline } from '../../memory/word.js';
 import type { Epochs } from '../../reclaim/epochs.js';
+import { meets } from '../expectation.js';
 import { hashInteger, type KeyHash } from '../hash.js';
-import { meets } from '../lockfree/expectation.js';
 import type { WordIndex } from '../pinned-map.js';
 import { StripedCounter } from '../striped-counter.js';
 import { Branching } from './branching.js';

@@ -4,7 +4,7 @@ import { Cells, type Plain } from '../../../memory/cells.js';
 import type { Heap } from '../../../memory/heap.js';
 import { EMPTY, MARK, TOMBSTONE } from '../../../memory/word.js';
 import type { Epochs } from '../../../reclaim/epochs.js';
-import { meets } from '../../lockfree/expectation.js';
+import { meets } from '../../expectation.js';
 import { StripedCounter } from '../../striped-counter.js';
 import { compareToWord, type Probe } from '../key-order.js';
 import { type Course, type OrderedIndex, startsAfter, type WordEntry } from '../ordered-index.js';

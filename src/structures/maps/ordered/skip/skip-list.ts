@@ -4,7 +4,7 @@
 import { Cells, type Plain } from '../../../memory/cells.js';
 import { EMPTY, isPresent, TOMBSTONE } from '../../../memory/word.js';
 import type { Epochs } from '../../../reclaim/epochs.js';
-import { ANYTHING, meets } from '../../lockfree/expectation.js';
+import { ANYTHING, meets } from '../../expectation.js';
 import { StripedCounter } from '../../striped-counter.js';
 import { type Course, type OrderedIndex, startsAfter, type WordEntry } from '../ordered-index.js';
 import { Heights } from './heights.js';

@@ -1,5 +1,5 @@
 // What a write asks of a key's current value: one of these, or an exact unmarked word.
-import { EMPTY, isPresent } from '../../memory/word.js';
+import { EMPTY, isPresent } from '../memory/word.js';
 
 export const ABSENT = EMPTY;
 // Marked words, which no current value is.

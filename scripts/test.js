@@ -3,6 +3,7 @@
 // Node 20's runner takes no globs, hence this script.
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 
 const suffix = process.argv.includes('--browser') ? '.browser.js' : '.test.js';
@@ -19,7 +20,13 @@ if (files.length === 0) {
   console.error(`no ${suffix} file matches`);
   process.exit(1);
 }
-const { status } = spawnSync(process.execPath, ['--test', '--test-reporter=spec', ...flags, ...files], {
-  stdio: 'inherit',
-});
+// The runner would leave one core idle.
+const concurrency = `--test-concurrency=${availableParallelism()}`;
+const { status } = spawnSync(
+  process.execPath,
+  ['--test', '--test-reporter=spec', concurrency, ...flags, ...files],
+  {
+    stdio: 'inherit',
+  },
+);
 process.exit(status ?? 1);

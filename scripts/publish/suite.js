@@ -29,4 +29,5 @@ export const SCRIPTS = {
   'gate-planted': ['scripts/bench/gate.js', 'planted'],
   gallery: ['scripts/gallery.js'],
   mutation: ['scripts/mutation/run.js'],
+  'long-check': ['scripts/long-check.js'],
 };

@@ -58,6 +58,7 @@ export class Attempt {
 
   explain(): Explanation {
     return explain(
+      this.model,
       this.shortcut?.model ?? this.model,
       this.part,
       this.search,

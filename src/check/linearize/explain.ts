@@ -30,8 +30,17 @@ function earlierResults(model: Model, { initial, order }: Part, culprit: Operati
   return results;
 }
 
-/** Turns the furthest point of a failed search into an explanation. */
-export function explain(model: Model, part: Part, search: Search, exhaustive: boolean): Explanation {
+/**
+ * Turns the furthest point of a failed search into an explanation. The part's order is one of `real`,
+ * and the search's states are those of `model`, which differs where the search took a shortcut.
+ */
+export function explain(
+  real: Model,
+  model: Model,
+  part: Part,
+  search: Search,
+  exhaustive: boolean,
+): Explanation {
   const { furthest, timeline } = search;
   const culprit = timeline.operations[furthest.frontier];
   const states = [...furthest.states.values()]
@@ -41,7 +50,7 @@ export function explain(model: Model, part: Part, search: Search, exhaustive: bo
       results: model.results?.(state, culprit),
     }))
     .sort((a, b) => Number(a.description > b.description) - Number(a.description < b.description));
-  const results = [...states.flatMap(({ results = [] }) => results), ...earlierResults(model, part, culprit)];
+  const results = [...states.flatMap(({ results = [] }) => results), ...earlierResults(real, part, culprit)];
   const allowed = new Map(results.map((one) => [identityOf(one), one]));
   return {
     key: part.key,

@@ -27,6 +27,8 @@ const { status } = spawnSync(
   ['--test', '--test-reporter=spec', concurrency, ...flags, ...files],
   {
     stdio: 'inherit',
+    // No test uses TLS, and loading certificates would slow each of the many processes that they start.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
   },
 );
 process.exit(status ?? 1);

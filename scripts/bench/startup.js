@@ -10,9 +10,12 @@ const ROUNDS = 41;
 const folder = mkdtempSync(join(tmpdir(), 'threadmill-startup-'));
 writeFileSync(join(folder, 'empty.js'), '');
 
+// Loading extra certificates would add the same long pause to both, and flatter the ratio.
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
 function time(words) {
   const start = performance.now();
-  execFileSync(process.execPath, words);
+  execFileSync(process.execPath, words, { env });
   return performance.now() - start;
 }
 

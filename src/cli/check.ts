@@ -18,10 +18,8 @@ interface CheckFlags extends Omit<CheckOptions, 'subject'> {
 const MOST_THREADS = 8;
 const MOST_PREEMPTIONS = 6;
 
-export function addCheckCommand(program: Command): void {
-  program
-    .command('check')
-    .description('look for races, deadlocks and crashes')
+export function define(command: Command): void {
+  command
     .option(
       '--subject <name|file>',
       'a built-in subject, or an adapter (repeats; default: all built-in)',

@@ -30,10 +30,8 @@ function thresholdFlag(written: string): number {
   throw new InvalidArgumentError('Give a percentage below 100 with its sign, such as 5%.');
 }
 
-export function addGateCommand(program: Command): void {
-  const command = program
-    .command('gate')
-    .description('fail a build when a subject has become slower, and only then')
+export function define(command: Command): void {
+  command
     .argument('[scenario...]', 'built-in names or paths; their floors are enforced too')
     .option('--base <subject>', 'live: the subject to compare with')
     .option('--head <subject>', 'live: the subject to judge')

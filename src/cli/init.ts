@@ -2,10 +2,8 @@ import type { Command } from 'commander';
 import { printableLines } from '../base/escape.js';
 import { examples, printJson } from './output.js';
 
-export function addInitCommand(program: Command): void {
-  program
-    .command('init')
-    .description('write an adapter, a scenario and a CI workflow to start from')
+export function define(command: Command): void {
+  command
     .argument('[dir]', 'where to write them', '.')
     .option('--json', 'list the files as JSON')
     .addHelpText(

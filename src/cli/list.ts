@@ -1,10 +1,8 @@
 import type { Command } from 'commander';
 import { examples, printJson } from './output.js';
 
-export function addListCommand(program: Command): void {
-  program
-    .command('list')
-    .description('show the built-in subjects and scenarios')
+export function define(command: Command): void {
+  command
     .option('--json', 'print them as JSON')
     .addHelpText(
       'after',

@@ -1,33 +1,30 @@
 #!/usr/bin/env node
-// Each command's file declares its flags, and imports its work only when it runs: --help stays quick.
+// Only the file of the command that is named is loaded. It declares the flags, and imports its work
+// only when it runs, so --help stays quick.
 import { createRequire } from 'node:module';
-import { Command, CommanderError } from 'commander';
-import { EXIT, InputError } from '../base/errors.js';
+import type * as Commander from 'commander';
 import { printableLines } from '../base/escape.js';
-import { addCheckCommand } from './check.js';
-import { addGateCommand } from './gate.js';
-import { addInitCommand } from './init.js';
-import { addListCommand } from './list.js';
 import { examples, printError, printJson } from './output.js';
-import { addReportCommand } from './report.js';
-import { addRunCommand } from './run.js';
-import { addStressCommand } from './stress.js';
-import { addVerifyCommand } from './verify.js';
 
-const COMMANDS = [
-  addRunCommand,
-  addCheckCommand,
-  addStressCommand,
-  addVerifyCommand,
-  addGateCommand,
-  addReportCommand,
-  addListCommand,
-  addInitCommand,
-];
+// Importing CommonJS from a module would first load a parser to find its exports.
+const require = createRequire(import.meta.url);
+const { Command, CommanderError } = require('commander') as typeof Commander;
+
+/** Each is defined by the file of its name. */
+const COMMANDS: Record<string, string> = {
+  run: 'measure throughput and latency',
+  check: 'look for races, deadlocks and crashes',
+  stress: 'soak a structure, and stall or kill its threads',
+  verify: 'judge recorded histories, and explain those that are not linearizable',
+  gate: 'fail a build when a subject has become slower, and only then',
+  report: 'merge result files, and write them as tables, charts or the blocks of a README',
+  list: 'show the built-in subjects and scenarios',
+  init: 'write an adapter, a scenario and a CI workflow to start from',
+};
 
 const program = new Command('threadmill')
   .description('How fast is a data structure shared between worker threads, and is it correct?')
-  .version((createRequire(import.meta.url)('../../package.json') as { version: string }).version)
+  .version((require('../../package.json') as { version: string }).version)
   .exitOverride()
   .configureOutput({ outputError: (message, write) => write(printableLines(message)) })
   .addHelpText(
@@ -38,7 +35,6 @@ const program = new Command('threadmill')
       ['threadmill check --subject ./adapter.mjs', 'look for races in it'],
     ),
   );
-for (const add of COMMANDS) add(program);
 
 // A reader that has gone, as with `| head`, must not cost the exit code or the saved files.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -48,7 +44,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 /** With no command, flags belong to `run`. */
 function withCommand(words: string[]): string[] {
   const own = ['-h', '--help', '-V', '--version'];
-  if (words[0] === '--json' && program.commands.some((command) => command.name() === words[1])) {
+  if (words[0] === '--json' && Object.hasOwn(COMMANDS, words[1])) {
     return [words[1], '--json', ...words.slice(2)];
   }
   return words.length === 0 || (words[0].startsWith('-') && !own.includes(words[0]))
@@ -56,14 +52,25 @@ function withCommand(words: string[]): string[] {
     : words;
 }
 
+/** Reports bad usage or input. Anything else is a bug, and keeps its stack trace. */
+async function refuse(thrown: unknown): Promise<void> {
+  const { EXIT, InputError } = await import('../base/errors.js');
+  if (!(thrown instanceof InputError || thrown instanceof CommanderError)) throw thrown;
+  if (thrown instanceof InputError) printError(thrown.message);
+  if (words.includes('--json')) printJson({ format: 1, error: thrown.message.replace(/^error: /, '') });
+  process.exitCode = EXIT.usage;
+}
+
 const words = withCommand(process.argv.slice(2));
+for (const [name, description] of Object.entries(COMMANDS)) {
+  const command = program.command(name).description(description);
+  if (name !== words[words[0] === 'help' ? 1 : 0]) continue;
+  const { define } = (await import(`./${name}.js`)) as { define(command: Commander.Command): void };
+  define(command);
+}
+
 try {
   await program.parseAsync(words, { from: 'user' });
 } catch (thrown) {
-  if (!(thrown instanceof InputError || thrown instanceof CommanderError)) throw thrown;
-  if (thrown instanceof InputError) printError(thrown.message);
-  if (thrown instanceof InputError || thrown.exitCode !== 0) {
-    if (words.includes('--json')) printJson({ format: 1, error: thrown.message.replace(/^error: /, '') });
-    process.exitCode = EXIT.usage;
-  }
+  if (!(thrown instanceof CommanderError && thrown.exitCode === 0)) await refuse(thrown);
 }

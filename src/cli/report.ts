@@ -42,10 +42,8 @@ async function runReport(files: string[], flags: Flags): Promise<void> {
   else if (flags.strict) process.exitCode = strictExit(outcome);
 }
 
-export function addReportCommand(program: Command): void {
-  program
-    .command('report')
-    .description('merge result files, and write them as tables, charts or the blocks of a README')
+export function define(command: Command): void {
+  command
     .argument('<file...>', 'results of run, check or stress; - is standard input')
     .addOption(
       new Option('--format <format>', 'default: from the ending of --out, or else table').choices(FORMATS),

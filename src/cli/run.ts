@@ -13,10 +13,8 @@ interface RunFlags extends WorkloadFlags {
   json?: boolean;
 }
 
-export function addRunCommand(program: Command): void {
-  const command = program
-    .command('run')
-    .description('measure throughput and latency')
+export function define(command: Command): void {
+  command
     .argument('[scenario...]', 'built-in names, or YAML, JSON or YCSB files (default: quick)')
     .option('--subject <name|file>', 'a built-in subject, or an adapter (repeats)', repeatFlag);
   addWorkloadFlags(command)

@@ -15,10 +15,8 @@ interface StressFlags extends StressOptions {
 
 const MOST_THREADS = 15;
 
-export function addStressCommand(program: Command): void {
-  program
-    .command('stress')
-    .description('soak a structure, and stall or kill its threads')
+export function define(command: Command): void {
+  command
     .option(
       '--subject <name|file>',
       'a built-in subject, or an adapter (repeats; default: all built-in)',

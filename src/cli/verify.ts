@@ -20,11 +20,8 @@ interface VerifyFlags {
 const MODELS =
   'register, cas-register, multi-register, kv, map, ordered-map, set, queue, stack, counter, mutex';
 
-export function addVerifyCommand(program: Command): void {
-  program
-    .command('verify')
-    .summary('check recorded histories for linearizability')
-    .description('Check recorded histories for linearizability, and explain those that fail.')
+export function define(command: Command): void {
+  command
     .argument('[file...]', 'a Jepsen log, EDN, JSON or JSON Lines; - or nothing reads standard input')
     .option('--model <name>', `${MODELS}, or the path of your own (default: inferred)`)
     .option('--initial <json>', "the model's state at the start")

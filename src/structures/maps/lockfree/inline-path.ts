@@ -2,19 +2,26 @@
 //
 // The handle shields the root table in its thread slot, as a hazard pointer does, and leaves the
 // shield up between operations. That keeps the table's memory from being freed, and nothing else is
-// needed: small integers lead to no other block, and every slot of a table that has been replaced is frozen
-// or sealed. Whatever it cannot decide, it leaves to the pinned path, which moves the shield.
+// needed: small integers lead to no other block, and every slot of a table that has been replaced is
+// frozen or sealed. Where this path cannot decide, it returns a marked word, and the pinned path takes
+// over and moves the shield.
 import type { Cells, Plain } from '../../memory/cells.js';
 import type { ThreadSlot } from '../../memory/thread-slot.js';
-import { EMPTY, isCell, isPresent, MARK, TOMBSTONE, toInline } from '../../memory/word.js';
-import { meets } from '../expectation.js';
-import { hashInteger } from '../hash.js';
+import * as tagged from '../../memory/word.js';
+import * as expectation from '../expectation.js';
+import * as hashing from '../hash.js';
 import type { StripedCounter } from '../striped-counter.js';
-import { BITS, GENERATION, homeOf, maskOf, SEALED, SLOTS, VALUE } from './table.js';
+import * as table from './table.js';
 import type { Tickets } from './tickets.js';
 
+// The compiler folds a module's own constants, but loads and checks an import at every use.
+const { EMPTY, isCell, isPresent, MARK, TOMBSTONE, toInline } = tagged;
+const { BITS, GENERATION, homeOf, maskOf, SEALED, SLOTS, VALUE } = table;
+const { meets } = expectation;
+const { hashInteger } = hashing;
+
 /** In place of a value word: ask the pinned path. */
-export const UNDECIDED = MARK;
+const UNDECIDED = MARK;
 
 export class InlinePath {
   /** The shielded table's first slot, or 0 while there is none. */

@@ -1,5 +1,20 @@
 import { Cells, type Plain } from '../../memory/cells.js';
-import {
+import * as tagged from '../../memory/word.js';
+import type { Epochs } from '../../reclaim/epochs.js';
+import { ABORT, type Decide, REMOVE } from '../concurrent-map.js';
+import { ABSENT, meets } from '../expectation.js';
+import type { KeyHash } from '../hash.js';
+import { StripedCounter } from '../striped-counter.js';
+import { InlinePath } from './inline-path.js';
+import { Migration } from './migration.js';
+import { PinnedPath } from './pinned-path.js';
+import { Resizer } from './resizer.js';
+import { HASHES, scanStep } from './scan.js';
+import { NEXT } from './table.js';
+import { Tickets } from './tickets.js';
+
+// Local constants, for the reason given in inline-path.ts.
+const {
   EMPTY,
   fromInline,
   isCell,
@@ -10,19 +25,8 @@ import {
   MARK,
   TOMBSTONE,
   toInline,
-} from '../../memory/word.js';
-import type { Epochs } from '../../reclaim/epochs.js';
-import { ABORT, type Decide, REMOVE } from '../concurrent-map.js';
-import { ABSENT, meets } from '../expectation.js';
-import type { KeyHash } from '../hash.js';
-import { StripedCounter } from '../striped-counter.js';
-import { InlinePath, UNDECIDED } from './inline-path.js';
-import { Migration } from './migration.js';
-import { PinnedPath } from './pinned-path.js';
-import { Resizer } from './resizer.js';
-import { HASHES, scanStep } from './scan.js';
-import { NEXT } from './table.js';
-import { Tickets } from './tickets.js';
+} = tagged;
+const UNDECIDED = MARK;
 
 // Reads do not wait for a migration, but one in this many moves a chunk, so that it ends without writers too.
 const READS_PER_CHUNK = 64;

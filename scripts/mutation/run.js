@@ -1,19 +1,19 @@
 // Plants bugs in the map, the heap, the epochs and the ring, and fails if one goes unnoticed.
 //
-//   node scripts/mutation/run.js [--schedules 40k] [--list] [PART OF A NAME...]
+//   node scripts/mutation/run.js [--schedules 25k] [--list] [PART OF A NAME...]
 //
-// Each mutant meets the explorer first, briefly and then for --schedules, and then the structure's tests.
+// Each mutant meets the explorer briefly, then the structure's tests, then the explorer for --schedules.
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { ROOT } from '../../test/support/cli.js';
 import { HARMLESS } from './harmless.js';
 import { MUTANTS } from './mutants.js';
 
 const { values, positionals } = parseArgs({
-  options: { schedules: { type: 'string', default: '40k' }, list: { type: 'boolean' } },
+  options: { schedules: { type: 'string', default: '25k' }, list: { type: 'boolean' } },
   allowPositionals: true,
 });
 const chosen = MUTANTS.filter(
@@ -44,19 +44,28 @@ function explore(copy, subject, schedules, seed) {
   return verdict !== 'pass' && `the explorer on ${subject} (${cause})`;
 }
 
-function caughtBy(copy, { subjects, tests }) {
-  for (const [schedules, seed] of [
-    ['4k', '1'],
-    [values.schedules, '2'],
-  ]) {
-    for (const subject of subjects) {
-      const judge = explore(copy, subject, schedules, seed);
-      if (judge) return judge;
-    }
+function exploreAll(copy, subjects, schedules, seed) {
+  for (const subject of subjects) {
+    const judge = explore(copy, subject, schedules, seed);
+    if (judge) return judge;
   }
-  const { stdout } = node(copy, ['scripts/test.js', '--test-timeout=60000', ...tests]);
+  return undefined;
+}
+
+function runTests(copy, tests) {
+  const { stdout } = node(copy, ['scripts/test.js', '--test-timeout=45000', ...tests]);
   const failed = /^\s*✖ (.*?)(?: \(.*)?$/m.exec(stdout);
-  return failed && `the test "${failed[1]}"`;
+  if (!failed) return undefined;
+  // A file that never ends is named by its path.
+  return failed[1].includes('.test.js') ? `${basename(failed[1])}, which hung` : `the test "${failed[1]}"`;
+}
+
+function caughtBy(copy, { subjects, tests }) {
+  return (
+    exploreAll(copy, subjects, '4k', '1') ??
+    runTests(copy, tests) ??
+    exploreAll(copy, subjects, values.schedules, '2')
+  );
 }
 
 function judgeAll(copy) {

@@ -101,6 +101,34 @@ test('reserve, shrinkToFit and clear set the capacity', () => {
   assert.equal(map.set(1, 1).size, 1);
 });
 
+test('a map that has shrunk grows again', () => {
+  const map = LockFreeMap.create({ capacity: 10_000 }).set(0, 0);
+  map.shrinkToFit();
+  map.extend(range(50).map((key) => [key, key]));
+  assert.deepEqual([map.size, map.get(49), map.get(50)], [50, 49, undefined]);
+});
+
+test('a shrink gives way to entries that arrive while it is prepared', () => {
+  let duringCopy;
+  const hasher = (key) => {
+    const act = duringCopy;
+    duringCopy = undefined;
+    act?.();
+    return key;
+  };
+  const map = LockFreeMap.create({ capacity: 1000, hasher }).set(0, 0);
+  duringCopy = () => map.extend(range(50).map((key) => [key, key]));
+  map.shrinkToFit();
+  assert.deepEqual([map.size, [...map].length, map.get(50)], [50, 50, undefined]);
+});
+
+test('a key that is removed during a resize stays readable in the old table', () => {
+  const map = LockFreeMap.create({ capacity: 48, chunkSize: 1, retireBatch: 1, poison: true });
+  const keys = range(49).map((n) => `k${n}`);
+  for (const key of keys) map.set(key, 1);
+  for (const key of keys) assert.deepEqual([map.remove(key), map.get(key)], [1, undefined]);
+});
+
 test('old tables are freed', () => {
   const map = LockFreeMap.create();
   for (const key of range(100_000)) map.insert(key, key);

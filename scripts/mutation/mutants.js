@@ -4,11 +4,14 @@ import { join } from 'node:path';
 import { ROOT } from '../../test/support/cli.js';
 import { patternOf } from '../../test/support/mutant.js';
 
-const MAP = { subjects: ['lockfree-map', 'lockfree-extras'], tests: ['maps/lock-free-map'] };
-const HEAP = { subjects: ['heap', 'lockfree-extras'], tests: ['memory/heap', 'maps/lock-free-map'] };
+const MAP = { subjects: ['lockfree-map', 'lockfree-extras'], tests: ['overtaken', 'maps/lock-free-map'] };
+const HEAP = {
+  subjects: ['heap', 'lockfree-extras'],
+  tests: ['overtaken', 'memory/heap', 'maps/lock-free-map'],
+};
 const EPOCHS = {
   subjects: ['epochs', 'lockfree-map', 'lockfree-extras'],
-  tests: ['reclaim/epochs', 'maps/lock-free-map'],
+  tests: ['overtaken', 'reclaim/epochs', 'maps/lock-free-map'],
 };
 const RING = { subjects: ['ring', 'frozen-buffer'], tests: ['ring/'] };
 

@@ -62,17 +62,33 @@ class Vec {
   }
 }
 
+/** Empties the caches after each call. A short program never fills them, so threads would not meet at a slab. */
+function withoutCaching(heap: Heap, operations: AllocatorOperations): AllocatorOperations {
+  return {
+    ...operations,
+    allocate(size) {
+      const pointer = operations.allocate(size);
+      heap.trim();
+      return pointer;
+    },
+    release(pointer) {
+      operations.release(pointer);
+      heap.trim();
+    },
+  };
+}
+
 export default defineSubject({
   name: 'heap',
   kind: 'allocator',
   description: 'Heap: the general allocator, with size classes and per-thread caches',
   create,
-  attach(shared: SharedHeap, { thread }): AllocatorOperations {
+  attach(shared: SharedHeap, { thread, purpose, seed }): AllocatorOperations {
     const heap = Heap.attach(shared, { owner: thread });
     const memory = new SharedBytes(shared.buffer);
     const { bytes } = memory;
     const vec = new Vec(heap, memory);
-    return {
+    const operations: AllocatorOperations = {
       allocate: (size) => heap.tryAllocate(size),
       write: (pointer, source, length) => memory.copy(pointer, source, length),
       read: (pointer, index) => bytes[pointer + index],
@@ -84,5 +100,6 @@ export default defineSubject({
       recover: (dead) => void heap.recover(dead),
       close: () => heap.close(),
     };
+    return purpose === 'check' && seed % 2 === 1 ? withoutCaching(heap, operations) : operations;
   },
 });

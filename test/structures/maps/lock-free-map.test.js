@@ -108,18 +108,20 @@ test('a map that has shrunk grows again', () => {
   assert.deepEqual([map.size, map.get(49), map.get(50)], [50, 49, undefined]);
 });
 
-test('a shrink gives way to entries that arrive while it is prepared', () => {
-  let duringCopy;
-  const hasher = (key) => {
-    const act = duringCopy;
-    duringCopy = undefined;
-    act?.();
-    return key;
-  };
-  const map = LockFreeMap.create({ capacity: 1000, hasher }).set(0, 0);
-  duringCopy = () => map.extend(range(50).map((key) => [key, key]));
-  map.shrinkToFit();
-  assert.deepEqual([map.size, [...map].length, map.get(50)], [50, 50, undefined]);
+test('a shrink loses no entry that arrives while it is under way', () => {
+  // The hasher runs for each copy of the one entry: first to drop tombstones, then into the small table.
+  for (const copy of [1, 2]) {
+    let copiesLeft = Infinity;
+    const hasher = (key) => {
+      if (--copiesLeft === 0) map.extend(range(50).map((key) => [key, key]));
+      return key;
+    };
+    const map = LockFreeMap.create({ capacity: 1000, chunkSize: 1, hasher, seed: 1 }).set(0, 0);
+    copiesLeft = copy;
+    map.shrinkToFit();
+    assert.ok(copiesLeft < 0);
+    assert.deepEqual([map.size, [...map].length, map.get(50)], [50, 50, undefined]);
+  }
 });
 
 test('a key that is removed during a resize stays readable in the old table', () => {

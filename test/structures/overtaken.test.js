@@ -1,0 +1,68 @@
+// Races in which one thread must sleep through many operations of another, which is more than an
+// explored program holds. Two handles on one thread play them.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { Epochs, Heap, LockFreeMap } from 'threadmill/structures';
+
+const WRITES = ['store', 'compareExchange', 'exchange', 'add', 'or', 'and'];
+
+/** For each atomic write of `slow`, sets the scene up anew, and runs `fast` just before that write. */
+function overtakeEverywhere(setUp) {
+  const natives = Object.fromEntries(WRITES.map((name) => [name, Atomics[name]]));
+  for (let place = 0; ; place++) {
+    const { slow, fast, judge } = setUp();
+    let left = place;
+    for (const name of WRITES) {
+      Atomics[name] = (...args) => {
+        if (left-- === 0) fast();
+        return natives[name](...args);
+      };
+    }
+    try {
+      slow();
+    } finally {
+      Object.assign(Atomics, natives);
+    }
+    if (left >= 0) return assert.ok(place > 0);
+    judge();
+  }
+}
+
+test('a slow collector never turns the epoch back', () => {
+  overtakeEverywhere(() => {
+    const epochs = Epochs.create({ maxBytes: 1 << 16 });
+    const other = Epochs.attach(epochs.shared);
+    return {
+      slow: () => epochs.tryCollect(),
+      fast: () => [1, 2, 3].map(() => other.tryCollect()),
+      judge: () => assert.ok(epochs.epoch >= 3),
+    };
+  });
+});
+
+test('a thread that is slow to take its slot hides no other slot', () => {
+  overtakeEverywhere(() => {
+    const heap = Heap.create({ maxBytes: 1 << 16 });
+    return {
+      slow: () => heap.allocate(8),
+      fast() {
+        const others = [1, 2, 3].map(() => Heap.attach(heap.shared));
+        for (const other of others) other.allocate(8);
+        others[0].close();
+      },
+      judge: () => assert.equal(heap.stats().bytesInUse, 4 * 16),
+    };
+  });
+});
+
+test('a slow shrink leaves room for what was inserted meanwhile', () => {
+  overtakeEverywhere(() => {
+    const map = LockFreeMap.create({ capacity: 96, maxBytes: 1 << 16, seed: 1 }).set(0, 0);
+    const other = LockFreeMap.attach(map.shared);
+    return {
+      slow: () => map.shrinkToFit(),
+      fast: () => other.extend(Array.from({ length: 20 }, (_, key) => [key, key])),
+      judge: () => assert.equal([...map].length, 20),
+    };
+  });
+});

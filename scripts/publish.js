@@ -19,7 +19,8 @@ const PAGES = ['README.md', 'docs/benchmarks.md', 'docs/choosing-a-map.md'];
 // Beside the blocks of `threadmill report`: <!-- publish:NAME --> holds the targets, or a script's output.
 const BLOCK = /(<!-- publish:([\w-]+) -->\n).*?(<!-- publish:end -->)/gs;
 
-function node(words) {
+/** Returns what it printed. With `mayFind`, exit code 1 is a result to publish, such as a surviving mutant. */
+function node(words, mayFind = false) {
   const { status, stdout } = spawnSync(process.execPath, words, {
     cwd: ROOT,
     encoding: 'utf8',
@@ -27,7 +28,7 @@ function node(words) {
     env: { ...process.env, NO_COLOR: '1' },
     maxBuffer: 1 << 28,
   });
-  if (status === 0) return stdout;
+  if (status === 0 || (mayFind && status === 1 && stdout !== '')) return stdout;
   console.error(`${stdout}\nnode ${words.join(' ')} exited with ${status}`);
   process.exit(1);
 }
@@ -35,7 +36,7 @@ function node(words) {
 function measure(name) {
   console.error(`== ${name}`);
   if (RUNS[name]) node([MAIN, 'run', ...RUNS[name], '--seed', '1', '--out', `results/${name}.json`]);
-  else writeFileSafely(join(ROOT, `results/${name}.txt`), node(SCRIPTS[name]));
+  else writeFileSafely(join(ROOT, `results/${name}.txt`), node(SCRIPTS[name], true));
 }
 
 function blockText(name) {

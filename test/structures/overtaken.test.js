@@ -3,27 +3,13 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Epochs, Heap, LockFreeMap } from 'threadmill/structures';
+import { interrupt } from './maps/interrupt.js';
 
-const WRITES = ['store', 'compareExchange', 'exchange', 'add', 'or', 'and'];
-
-/** For each atomic write of `slow`, sets the scene up anew, and runs `fast` just before that write. */
+/** For each atomic operation of `slow`, sets the scene up anew, and runs `fast` just before it. */
 function overtakeEverywhere(setUp) {
-  const natives = Object.fromEntries(WRITES.map((name) => [name, Atomics[name]]));
   for (let place = 0; ; place++) {
     const { slow, fast, judge } = setUp();
-    let left = place;
-    for (const name of WRITES) {
-      Atomics[name] = (...args) => {
-        if (left-- === 0) fast();
-        return natives[name](...args);
-      };
-    }
-    try {
-      slow();
-    } finally {
-      Object.assign(Atomics, natives);
-    }
-    if (left >= 0) return assert.ok(place > 0);
+    if (!interrupt(slow, place, fast)) return assert.ok(place > 0);
     judge();
   }
 }

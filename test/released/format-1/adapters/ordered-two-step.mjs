@@ -1,0 +1,3 @@
+import { racyPop } from './parts/racy-pop.mjs';
+
+export default racyPop('two-step');

@@ -1,0 +1,28 @@
+// A queue that makes no call of Atomics. Two threads can read the same position before either moves it.
+const HEAD = 0;
+const TAIL = 4;
+const ITEMS = 12;
+
+export default {
+  name: 'plain-access-race',
+  kind: 'queue',
+  create: ({ capacity }) => new SharedArrayBuffer(ITEMS + 4 * capacity),
+  attach(buffer, { capacity }) {
+    const view = new DataView(buffer);
+    const items = new Int32Array(buffer, ITEMS);
+    return {
+      enqueue(value) {
+        const tail = view.getInt32(TAIL);
+        items[tail % capacity] = value;
+        view.setInt32(TAIL, tail + 1);
+      },
+      dequeue() {
+        const head = view.getInt32(HEAD);
+        if (head >= view.getInt32(TAIL)) return undefined;
+        const value = items[head % capacity];
+        view.setInt32(HEAD, head + 1);
+        return value;
+      },
+    };
+  },
+};

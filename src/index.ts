@@ -4,8 +4,6 @@ export { type RunOptions, run } from './api/run.js';
 export { VerdictError } from './api/verdict-error.js';
 export { type VerifyOptions, verify } from './api/verify.js';
 export { InputError } from './base/errors.js';
-export type { Row, RunResult } from './bench/result.js';
-export type { CheckResult, Counterexample, SubjectCheck } from './check/result.js';
 export type {
   FileVerdict,
   HistoryEntry,
@@ -13,5 +11,7 @@ export type {
   StepInput,
   StepModel,
   VerifyResult,
-} from './check/verify.js';
+} from './history/verify.js';
+export type { CheckResult, Counterexample, SubjectCheck } from './results/check.js';
+export type { Row, RunResult } from './results/run.js';
 export * from './subjects/contract/index.js';

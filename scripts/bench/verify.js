@@ -10,7 +10,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { Random } from '#dist/base/random.js';
-import { verify } from '#dist/check/verify.js';
+import { verify } from '#dist/history/verify.js';
 
 const SELF = fileURLToPath(import.meta.url);
 const RECORDED = fileURLToPath(new URL('../../../shared/data/histories', import.meta.url));

@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.js';
 import type { CheckOptions as CommandOptions } from '../check/check.js';
-import type { CheckResult } from '../check/result.js';
+import type { CheckResult } from '../results/check.js';
 import {
   type AssertOption,
   millisecondsOf,

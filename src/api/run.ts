@@ -1,6 +1,6 @@
 import { printableLines } from '../base/escape.js';
-import type { RunResult } from '../bench/result.js';
 import type { RunOptions as CommandOptions } from '../bench/run.js';
+import type { RunResult } from '../results/run.js';
 import { type AssertOption, type Source, type SubjectOptions, sourcesOf } from './options.js';
 import { VerdictError } from './verdict-error.js';
 

@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.js';
-import type { VerifyOptions as CommandOptions, VerifyResult } from '../check/verify.js';
+import type { VerifyOptions as CommandOptions, VerifyResult } from '../history/verify.js';
 import { type AssertOption, millisecondsOf, refuseUnknown, type Source, sourcesOf } from './options.js';
 import { VerdictError } from './verdict-error.js';
 
@@ -29,7 +29,7 @@ export async function verify(options: VerifyOptions): Promise<VerifyResult> {
   refuseUnknown('verify', options, KNOWN);
   const { file, files, time, assert = true, ...rest } = options;
   const [command, { verdictText }] = await Promise.all([
-    import('../check/verify.js'),
+    import('../history/verify.js'),
     import('../report/history/text.js'),
   ]);
   let report = '';

@@ -1,6 +1,6 @@
 import { builtinScenarioNames, readScenario } from '../scenario/read.js';
 import type { SubjectInfo } from '../subjects/load.js';
-import { Roster } from './lineup.js';
+import { Roster } from './participants.js';
 
 /** The document that `list` prints. */
 export interface Catalogue {

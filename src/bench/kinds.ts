@@ -1,11 +1,12 @@
 // The kinds of workload, and the tasks that each makes.
+
+import { openAllocatorRig } from '../kinds/allocator/bench/benchmark.js';
+import { type Cell, type CellBasis, defaultWarmupMs, rigOptions } from '../kinds/cell.js';
+import { mapCells } from '../kinds/map/bench/cells.js';
+import { openQueueRig } from '../kinds/queue/bench/benchmark.js';
 import type { Workload } from '../scenario/workload.js';
-import { openAllocatorRig } from './allocator/rig.js';
-import { type Cell, type CellBasis, defaultWarmupMs, rigOptions } from './cell.js';
-import { checkErrand, type Errand, primitivesErrand } from './errands.js';
-import { mapCells } from './map/cells.js';
-import { openQueueRig } from './queue/rig.js';
 import { withoutUndefined } from './rows.js';
+import { checkErrand, type Errand, primitivesErrand } from './tasks.js';
 
 export async function tasksOf(workload: Workload, basis: CellBasis): Promise<(Cell | Errand)[]> {
   if (workload.kind === 'primitives') return [await primitivesErrand(workload, basis)];

@@ -1,10 +1,10 @@
 // Measures one cell: warms every subject up, then gives each one round in turn, so that drift hits all alike.
 import { InputError } from '../base/errors.js';
+import { type Pass, type Rig, type Round, Unsupported } from '../kinds/benchmark.js';
+import type { Cell } from '../kinds/cell.js';
+import type { RunResult } from '../results/run.js';
 import { WorkerFault } from '../workers/fault.js';
-import type { Cell } from './cell.js';
-import type { Entrant } from './lineup.js';
-import type { RunResult } from './result.js';
-import { type Pass, type Rig, type Round, Unsupported } from './rig.js';
+import type { Entrant } from './participants.js';
 import { opsPerSecond, rowOf, withoutUndefined } from './rows.js';
 
 export interface MeasureOptions {

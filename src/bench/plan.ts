@@ -1,6 +1,8 @@
 // Works out everything that a run will do, and refuses bad input, before anything is measured.
 import { InputError } from '../base/errors.js';
 import { freshSeed } from '../base/random.js';
+import type { Cell, CellBasis } from '../kinds/cell.js';
+import type { ScenarioInfo } from '../results/run.js';
 import type { Layer, ScenarioDraft } from '../scenario/draft.js';
 import { LIMITS } from '../scenario/limits.js';
 import { flagOf, overrideLayer, readAssignments, type WorkloadOverrides } from '../scenario/overrides.js';
@@ -8,12 +10,10 @@ import { readScenario, withProperties } from '../scenario/read.js';
 import { appliesTo, resolveWorkload } from '../scenario/resolve.js';
 import type { Settings } from '../scenario/schema.js';
 import type { Workload } from '../scenario/workload.js';
-import type { Cell, CellBasis } from './cell.js';
-import type { Errand } from './errands.js';
 import { tasksOf } from './kinds.js';
-import { type Entrant, plainChoice, Roster, withUniqueLabels } from './lineup.js';
-import type { ScenarioInfo } from './result.js';
+import { type Entrant, plainChoice, Roster, withUniqueLabels } from './participants.js';
 import { withoutUndefined } from './rows.js';
+import type { Errand } from './tasks.js';
 import { workloadWarnings } from './warnings.js';
 
 export interface PlanOptions extends WorkloadOverrides {

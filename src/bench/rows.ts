@@ -1,12 +1,12 @@
 // Turns a subject's rounds into a row of the result.
 import type { Histogram } from 'hdr-histogram-js';
-import type { Cell } from './cell.js';
-import { estimate } from './estimate.js';
-import { encodeHistogram, mergeHistograms } from './histogram.js';
-import type { Entrant } from './lineup.js';
-import type { Latency, Row } from './result.js';
-import type { Round } from './rig.js';
-import { mergeMemory } from './tally.js';
+import type { Round } from '../kinds/benchmark.js';
+import type { Cell } from '../kinds/cell.js';
+import { encodeHistogram, mergeHistograms } from '../kinds/histogram.js';
+import { mergeMemory } from '../kinds/tally.js';
+import { estimate } from '../results/estimate.js';
+import type { Latency, Row } from '../results/run.js';
+import type { Entrant } from './participants.js';
 
 /** Leaves out the fields that JSON would, so that a result equals its saved copy. */
 export function withoutUndefined<Fields extends object>(fields: Fields): Fields {

@@ -1,11 +1,11 @@
 // Carries out a plan. It neither prints nor exits, so it can be called from code.
 import { createRequire } from 'node:module';
-import type { Cell } from './cell.js';
-import type { Errand } from './errands.js';
+import type { Cell } from '../kinds/cell.js';
+import { systemInfo } from '../platform/system.js';
+import type { RunResult, Skip } from '../results/run.js';
 import { measureCell } from './measure.js';
 import { type PlanOptions, planRun } from './plan.js';
-import type { RunResult, Skip } from './result.js';
-import { systemInfo } from './system.js';
+import type { Errand } from './tasks.js';
 import { resultWarnings } from './warnings.js';
 
 export interface Progress {

@@ -1,7 +1,8 @@
 // What makes a figure less than it seems, worded in one place. Each warning says what to do about it.
+
+import type { Row, RunResult } from '../results/run.js';
 import { grouped } from '../scenario/fields.js';
 import type { Workload } from '../scenario/workload.js';
-import type { Row, RunResult } from './result.js';
 
 const RATE_REACHED = 0.97;
 const SHORTEST_RUN_MS = 5;

@@ -1,14 +1,15 @@
 // `check`: looks for races in subjects. It neither prints nor exits.
 import { InputError } from '../base/errors.js';
 import { freshSeed } from '../base/random.js';
-import { systemInfo } from '../bench/system.js';
-import { type Conclusion, runCampaign, Tally } from './campaign.js';
-import { DEFAULT_PREEMPTIONS, type Mode } from './crew/job.js';
-import { formatHistory } from './history/write.js';
-import { KINDS } from './kinds/index.js';
+import { formatHistory } from '../history/write.js';
+import { KINDS } from '../kinds/index.js';
+import { systemInfo } from '../platform/system.js';
+import type { CheckResult, Mode, SubjectCheck } from '../results/check.js';
+import { type Conclusion, runCampaign, Tally } from './check-subject.js';
 import { type PlannedCheck, planChecks } from './plan.js';
 import { decodeReplay, runReplay } from './replay.js';
-import { type CheckResult, checkOf, type SubjectCheck } from './result.js';
+import { checkOf } from './result.js';
+import { DEFAULT_PREEMPTIONS } from './threads/job.js';
 
 export interface CheckOptions {
   /** A built-in name, or the path of an adapter. With neither this nor `subjects`, every built-in subject. */

@@ -1,7 +1,9 @@
 // No finding is reported that the harness itself may have caused.
-import { repeating } from './crew/job.js';
-import type { Examiner } from './examiner.js';
-import { type Finding, VERDICT_OF } from './finding.js';
+
+import type { Finding } from '../kinds/finding.js';
+import { VERDICT_OF } from '../results/check.js';
+import type { Examiner } from './program-runner.js';
+import { repeating } from './threads/job.js';
 
 export type Confirmation =
   | { outcome: 'confirmed'; finding: Finding }

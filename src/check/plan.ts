@@ -1,14 +1,13 @@
 // Which checks a call of `check` comes to.
 import { InputError } from '../base/errors.js';
+import { MOST_THREADS } from '../kinds/program.js';
+import type { CheckResult, Mode } from '../results/check.js';
 import type { SubjectInfo } from '../subjects/load.js';
 import { builtinSubjectNames, resolveSubject } from '../subjects/reference.js';
 import { assignRoles } from '../subjects/roles.js';
-import { describeSubjects } from '../workers/crew.js';
+import { describeSubjects } from '../workers/pool.js';
 import type { CheckOptions } from './check.js';
-import type { Target } from './crew/crew.js';
-import type { Mode } from './crew/job.js';
-import { MOST_THREADS } from './program.js';
-import type { CheckResult } from './result.js';
+import type { Target } from './threads/jobs-pool.js';
 
 export const MOST_EXPLORED_THREADS = 4;
 

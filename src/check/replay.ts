@@ -1,12 +1,9 @@
 // A replay token holds a whole failing run: the subject as it was named, the program and its schedule.
 import { deflateSync, inflateSync } from 'node:zlib';
 import { InputError } from '../base/errors.js';
-import { type Budget, type Conclusion, Tally } from './campaign.js';
-import type { Target } from './crew/crew.js';
-import { type Mode, repeating } from './crew/job.js';
-import { Examiner } from './examiner.js';
-import type { Schedule } from './finding.js';
-import { KINDS, type KindName } from './kinds/index.js';
+import { fromTaggedJson, toTaggedJson } from '../base/tagged-json.js';
+import type { Schedule } from '../kinds/finding.js';
+import { KINDS, type KindName } from '../kinds/index.js';
 import {
   type Call,
   callsOf,
@@ -15,8 +12,12 @@ import {
   MOST_THREADS,
   PHASES,
   type Program,
-} from './program.js';
-import { fromTaggedJson, toTaggedJson } from './tagged-json.js';
+} from '../kinds/program.js';
+import type { Mode } from '../results/check.js';
+import { type Budget, type Conclusion, Tally } from './check-subject.js';
+import { Examiner } from './program-runner.js';
+import { repeating } from './threads/job.js';
+import type { Target } from './threads/jobs-pool.js';
 
 export interface Replay {
   subject: string;

@@ -1,85 +1,10 @@
-// What `check` returns, and prints with --json.
-import type { Conclusion } from './campaign.js';
-import type { Target } from './crew/crew.js';
-import type { Mode } from './crew/job.js';
-import { type Cause, type Finding, type Performed, type Step, VERDICT_OF } from './finding.js';
-import { toJsonValue } from './history/write.js';
-import type { Setup } from './program.js';
+// Turns the conclusion of a check into its part of the result.
+import { toJsonValue } from '../history/write.js';
+import type { Finding, Performed } from '../kinds/finding.js';
+import { type Counterexample, type ReportedCall, type SubjectCheck, VERDICT_OF } from '../results/check.js';
+import type { Conclusion } from './check-subject.js';
 import { encodeReplay } from './replay.js';
-
-export type CheckVerdict = 'pass' | 'violation' | 'deadlock' | 'crash' | 'unknown';
-
-/** One call of a counterexample. Absence is `null`, and bytes are a list of numbers. */
-export interface ReportedCall {
-  /** Its number in the program, by which `culprit` and `steps` name it. */
-  call: number;
-  thread: number;
-  op: string;
-  args: unknown[];
-  result: unknown;
-  /** One call came before another if its `end` is less than the other's `start`. */
-  start: number;
-  /** `null` if it never returned. */
-  end: number | null;
-}
-
-/** The smallest failing run that was found. Calls that never began are left out. */
-export interface Counterexample {
-  /** What `create` was told. */
-  setup: Setup;
-  /** Calls made one at a time before the race. */
-  prefix: ReportedCall[];
-  /** The racing calls of each thread. */
-  threads: ReportedCall[][];
-  /** Calls made one at a time after it. */
-  readBack: ReportedCall[];
-  culprit?: number | undefined;
-  /** What the model would have let the culprit return. */
-  allowed?: unknown[] | undefined;
-  /** The interleaving, access by access. Only the explorer knows it. */
-  steps?: Step[] | undefined;
-  stack?: string | undefined;
-}
-
-/** The check of one subject in one mode. */
-export interface SubjectCheck {
-  subject: string;
-  /** The built-in name or the path, as it was given. */
-  source: string;
-  mode: Mode;
-  seed: number;
-  verdict: CheckVerdict;
-  cause?: Cause | undefined;
-  /** What is wrong, or why the verdict is `unknown`. */
-  message?: string | undefined;
-  programs: number;
-  /** Runs of those programs. */
-  schedules: number;
-  operations: number;
-  seconds: number;
-  /** In explore mode: the bound, and whether every schedule within it was run, for all programs and for how many. */
-  preemptions?: number;
-  exhausted?: boolean;
-  programsExhausted?: number;
-  /** In explore mode: the accesses at which threads could switch. */
-  switchPoints?: number;
-  /** The subject's `stats().counters`, added up over all runs. */
-  counters: Record<string, number>;
-  notes: string[];
-  replay?: string | undefined;
-  counterexample?: Counterexample | undefined;
-}
-
-export interface CheckResult {
-  format: 1;
-  seed: number;
-  system: { node: string; cpu: string; cores: number };
-  shard?: { index: number; count: number } | undefined;
-  checks: SubjectCheck[];
-  /** Checks that do not apply, and were not asked for by name. */
-  skipped: { subject: string; mode: Mode; reason: string }[];
-  interrupted?: true;
-}
+import type { Target } from './threads/jobs-pool.js';
 
 function plain<T>(value: T): T {
   return JSON.parse(JSON.stringify(value, toJsonValue));

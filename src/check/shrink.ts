@@ -1,11 +1,12 @@
 // Makes a finding small. fast-check proposes simpler sketches first; then calls are dropped and moved
 // one by one, and last the schedule loses every switch that it can do without.
 import fc from 'fast-check';
-import { type Job, repeating } from './crew/job.js';
-import type { Examiner } from './examiner.js';
-import { type Finding, VERDICT_OF } from './finding.js';
-import { type Call, callsOf, PHASES, type Program, serial } from './program.js';
-import { toTaggedJson } from './tagged-json.js';
+import { toTaggedJson } from '../base/tagged-json.js';
+import type { Finding } from '../kinds/finding.js';
+import { type Call, callsOf, PHASES, type Program, serial } from '../kinds/program.js';
+import { VERDICT_OF } from '../results/check.js';
+import type { Examiner } from './program-runner.js';
+import { type Job, repeating } from './threads/job.js';
 
 /** Runs for each candidate: a few times what the finding took, within bounds. */
 const EFFORT = { explore: { least: 300, most: 3000 }, stress: { least: 600, most: 6000 } };

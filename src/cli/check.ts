@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { EXIT } from '../base/errors.js';
 import type { CheckOptions } from '../check/check.js';
-import type { CheckResult } from '../check/result.js';
+import type { CheckResult } from '../results/check.js';
 import { countFlag, durationFlag, repeatFlag, seedFlag, shardFlag } from './flags.js';
 import { interruptSignal } from './interrupt.js';
 import { examples, printJson, printWarning } from './output.js';

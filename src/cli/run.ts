@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { EXIT } from '../base/errors.js';
-import type { RunResult } from '../bench/result.js';
+import type { RunResult } from '../results/run.js';
 import { repeatFlag, shardFlag } from './flags.js';
 import { interruptSignal } from './interrupt.js';
 import { examples, printError, printJson, printWarning } from './output.js';

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { EXIT } from '../base/errors.js';
-import { FAULTS, type StressResult } from '../check/soak/result.js';
-import type { StressOptions } from '../check/soak/stress.js';
+import { FAULTS, type StressResult } from '../results/stress.js';
+import type { StressOptions } from '../soak/stress.js';
 import { countFlag, durationFlag, repeatFlag, seedFlag } from './flags.js';
 import { interruptSignal } from './interrupt.js';
 import { examples, printJson, printWarning } from './output.js';
@@ -60,7 +60,7 @@ export function define(command: Command): void {
 async function stressCommand({ subject, junit, out, json, ...options }: StressFlags): Promise<void> {
   const signal = interruptSignal();
   const [{ stress }, { showProgress }, { assertWritable, writeFileSafely }] = await Promise.all([
-    import('../check/soak/stress.js'),
+    import('../soak/stress.js'),
     import('./run-progress.js'),
     import('../base/write-file.js'),
   ]);

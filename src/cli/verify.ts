@@ -3,7 +3,7 @@ import { isatty } from 'node:tty';
 import type { Command } from 'commander';
 import { EXIT, type ExitCode, InputError } from '../base/errors.js';
 import { printable } from '../base/escape.js';
-import type { FileVerdict } from '../check/verify.js';
+import type { FileVerdict } from '../history/verify.js';
 import type { Sheet } from '../report/history/html.js';
 import { bytesFlag, durationFlag } from './flags.js';
 import { examples, printError, printJson, printWarning } from './output.js';
@@ -54,8 +54,8 @@ async function runVerify(files: string[], flags: VerifyFlags): Promise<void> {
   }
   const [{ verify }, { parseInitial }, text, { screenOf }, { assertWritable, writeFileSafely }, page] =
     await Promise.all([
-      import('../check/verify.js'),
-      import('../check/models/initial.js'),
+      import('../history/verify.js'),
+      import('../history/initial.js'),
       import('../report/history/text.js'),
       import('../report/screen.js'),
       import('../base/write-file.js'),

@@ -2,14 +2,13 @@
 import { InputError } from '../base/errors.js';
 import { Random } from '../base/random.js';
 import { run } from '../bench/run.js';
-import { systemInfo } from '../bench/system.js';
+import { systemInfo } from '../platform/system.js';
 import { mergeResults } from '../results/merge.js';
 import { readResultFile } from '../results/read.js';
 import type { Results } from '../results/results.js';
 import { overrideLayer } from '../scenario/overrides.js';
 import { readScenario } from '../scenario/read.js';
 import { resolveSubject } from '../subjects/reference.js';
-import { type Sides, scheduleDuels } from './duels.js';
 import { sampleDuels } from './live.js';
 import {
   checkOptions,
@@ -18,6 +17,7 @@ import {
   type GateOptions,
   planOptionsOf,
 } from './options.js';
+import { type Sides, scheduleDuels } from './plan.js';
 import { narrow, optionsLike } from './rerun.js';
 import type { Evidence, GateResult } from './result.js';
 import { compareStored } from './stored.js';

@@ -1,8 +1,8 @@
 // Samples every undecided comparison in turn, until all are decided or the time is up.
 import type { Random } from '../base/random.js';
 import { countOf } from '../base/words.js';
-import { Unsupported } from '../bench/rig.js';
 import type { Progress } from '../bench/run.js';
+import { Unsupported } from '../kinds/benchmark.js';
 import { distinct } from '../results/results.js';
 import { WorkerFault } from '../workers/fault.js';
 import { type Duel, SideFault, samplePair } from './pair.js';

@@ -3,8 +3,8 @@
 // The rounds of one pair share a compilation and a memory layout, so they are not independent
 // samples of the code. They only cancel the machine's drift; the pair as a whole is one sample.
 import type { Random } from '../base/random.js';
-import { mergeHistograms } from '../bench/histogram.js';
-import type { Pass, Rig, Round, RoundLimits } from '../bench/rig.js';
+import type { Pass, Rig, Round, RoundLimits } from '../kinds/benchmark.js';
+import { mergeHistograms } from '../kinds/histogram.js';
 import type { Claim } from './result.js';
 
 type Metric = Claim['metric'];

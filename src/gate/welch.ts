@@ -1,6 +1,6 @@
 // An interval for a ratio of stored figures, whose runs were not taken in pairs.
 import { bisect, mean, sampleVariance, sum } from 'simple-statistics';
-import type { Estimate } from '../bench/result.js';
+import type { Estimate } from '../results/run.js';
 import type { Interval } from './sequential.js';
 
 /** The logarithm of a figure, and how well it is known. */

@@ -1,4 +1,4 @@
-import type { RunResult } from '../bench/result.js';
+import type { RunResult } from '../results/run.js';
 import { composeReport } from './compose.js';
 import { renderTable } from './formats/table.js';
 import { PARTS } from './parts.js';

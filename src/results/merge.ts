@@ -1,8 +1,7 @@
 // Makes one result of several files: the shards of a run, or repeats of it.
 import { encodeIntoCompressedBase64 } from 'hdr-histogram-js';
 import { listOf } from '../base/words.js';
-import { estimate } from '../bench/estimate.js';
-import type { Estimate, ScenarioInfo } from '../bench/result.js';
+import { estimate } from './estimate.js';
 import { addHistograms, histogramOf } from './histogram.js';
 import type { ResultFile } from './read.js';
 import {
@@ -14,6 +13,7 @@ import {
   type Row,
   workloadOf,
 } from './results.js';
+import type { Estimate, ScenarioInfo } from './run.js';
 
 function pool(parts: readonly Estimate[]): Estimate {
   return estimate(parts.flatMap(({ runs, median }) => (runs.length > 0 ? runs : [median])));

@@ -1,6 +1,8 @@
 // Results as a report takes them: what `run` returns, or files that hold only the fixed fields.
 
 import { countOf } from '../base/words.js';
+import type { SystemInfo } from '../platform/system.js';
+import type { AllocatorCase } from '../scenario/workload.js';
 import type {
   CheckSummary,
   Estimate,
@@ -11,9 +13,7 @@ import type {
   Row as RunRow,
   ScenarioInfo,
   Skip,
-  SystemInfo,
-} from '../bench/result.js';
-import type { AllocatorCase } from '../scenario/workload.js';
+} from './run.js';
 
 /** A type of which only the `Needed` fields are sure to be there. */
 type Only<T, Needed extends keyof T> = Pick<T, Needed> & Partial<T>;

@@ -1,5 +1,6 @@
 // Loads a subject, and calls its `create` and `attach`. Users' code runs here, so call these in a worker.
 import { InputError } from '../base/errors.js';
+import { importModule } from '../platform/import-module.js';
 import type {
   AttachContext,
   CreateContext,
@@ -9,7 +10,6 @@ import type {
   Subject,
   ValueType,
 } from './contract/index.js';
-import { importModule } from './import-module.js';
 import type { SubjectRef } from './reference.js';
 import { faultInOperations, faultInShared, faultInSubject, promiseFault } from './validate.js';
 

@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
-import { assertFile } from './import-module.js';
+import { assertFile } from '../platform/import-module.js';
 
 /** Names a subject's module. It is a plain value, so it can be sent to a worker and loaded there. */
 export interface SubjectRef {

@@ -2,8 +2,8 @@
 import { types } from 'node:util';
 import { messageOf } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
+import type { ModuleExports } from '../platform/import-module.js';
 import type { Role, Subject, SubjectKind } from './contract/index.js';
-import type { ModuleExports } from './import-module.js';
 
 type Fields = Record<string, unknown>;
 

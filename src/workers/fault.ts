@@ -1,7 +1,7 @@
 // Errors, as they cross from a worker to the thread that started it.
 import { inspect } from 'node:util';
 import { InputError, messageOf } from '../base/errors.js';
-import { subjectFrames } from '../subjects/frames.js';
+import { subjectFrames } from '../platform/frames.js';
 
 /** How a subject failed. `invalid`: it gave an answer that no correct structure could give. */
 export type FaultKind = 'throw' | 'exit' | 'hang' | 'invalid';

@@ -1,12 +1,12 @@
 // The worker that runs a subject's `create` and `destroy`. Its event loop stays free during a run.
 import type { MessagePort } from 'node:worker_threads';
 import { InputError } from '../base/errors.js';
+import { collectGarbage } from '../platform/garbage.js';
 import type { CreateContext, Subject } from '../subjects/contract/index.js';
 import { createShared, loadSubject, subjectInfo } from '../subjects/load.js';
 import type { SubjectRef } from '../subjects/reference.js';
 import { cloneFault } from '../subjects/validate.js';
-import { collectGarbage } from './garbage.js';
-import type { Delivery } from './member.js';
+import type { Delivery } from './life-cycle.js';
 import { pulse, serve } from './serve.js';
 
 let subject: Subject;

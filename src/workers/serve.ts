@@ -1,7 +1,7 @@
 // The worker's side of a `Thread`.
 import { parentPort, workerData } from 'node:worker_threads';
 import { type PackedError, packError } from './fault.js';
-import { Pulse } from './pulse.js';
+import { Pulse } from './heartbeat.js';
 
 /** The functions that a worker offers. Arguments and results must survive structured clone. */
 export type Methods = Record<string, (...parameters: never[]) => unknown>;

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { type TransferListItem, Worker } from 'node:worker_threads';
 import { type FaultPlace, packError, unpackError, WorkerFault } from './fault.js';
-import { Pulse } from './pulse.js';
+import { Pulse } from './heartbeat.js';
 import type { Methods, Reply, Request } from './serve.js';
 
 // A worker that is blocked in native code cannot be ended, and must not hold up the report.

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { newHistogram } from '#dist/bench/histogram.js';
-import { flatOut, onSchedule, timedStep } from '#dist/bench/pacing.js';
-import { createStartLine, StartLine } from '#dist/workers/start-line.js';
+import { newHistogram } from '#dist/kinds/histogram.js';
+import { flatOut, onSchedule, timedStep } from '#dist/kinds/pacing.js';
+import { createStartLine, StartLine } from '#dist/workers/start-barrier.js';
 
 /** Replaces the clock with one that moves a microsecond at each read, and by what `spend` adds. */
 function fakeClock(t) {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import test from 'node:test';
-import { KINDS } from '#dist/check/kinds/index.js';
-import { fromTaggedJson, toTaggedJson } from '#dist/check/tagged-json.js';
+import { fromTaggedJson, toTaggedJson } from '#dist/base/tagged-json.js';
+import { KINDS } from '#dist/kinds/index.js';
 import { checkOne, mapWith, saveAdapter } from './adapters.js';
 
 /** Judges calls given as [op, args, result, start, end]. Without times, each follows the last. */

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { formatHistory } from '#dist/check/history/write.js';
-import { BUILTIN_MODELS } from '#dist/check/models/builtin.js';
+import { formatHistory } from '#dist/history/write.js';
+import { BUILTIN_MODELS } from '#dist/linearize/models/builtin.js';
 import { ROOT, scratch, threadmill } from '../support/cli.js';
 import { hardHistory } from '../support/histories.js';
 

@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { scheduleDuels } from '#dist/gate/duels.js';
+import { scheduleDuels } from '#dist/gate/plan.js';
 import { scratch, threadmill } from '../support/cli.js';
 
 const adapter = (name, inGet = '') => `export default {

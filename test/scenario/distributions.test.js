@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Random } from '#dist/base/random.js';
-import { intKey, stringKeys } from '#dist/bench/map/keys.js';
+import { intKey, stringKeys } from '#dist/kinds/map/bench/keys.js';
 import { keySampler, scatter, zipfRanks } from '#dist/scenario/distributions.js';
 
 const DRAWS = 200_000;

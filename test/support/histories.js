@@ -1,5 +1,5 @@
 // Random histories, and a checker too simple to be wrong. Neither uses the product's models.
-import { UNCHECKED } from '#dist/check/history/operation.js';
+import { UNCHECKED } from '#dist/linearize/operation.js';
 
 const BLOCKED = Symbol('blocked');
 const pick = (random, choices) => choices[random.below(choices.length)];

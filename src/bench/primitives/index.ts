@@ -1,8 +1,9 @@
 // The single-thread costs of the library's small pieces.
+
+import { estimate } from '../../results/estimate.js';
+import type { PrimitiveRow } from '../../results/run.js';
+import { type WatchOptions, watch } from '../../workers/hang-detector.js';
 import { Thread } from '../../workers/thread.js';
-import { type WatchOptions, watch } from '../../workers/watchdog.js';
-import { estimate } from '../estimate.js';
-import type { PrimitiveRow } from '../result.js';
 import { PRIMITIVES } from './catalogue.js';
 import type { PrimitiveWorkerApi } from './worker.js';
 

@@ -1,10 +1,6 @@
 // Runs real threads one at a time. Every access to shared memory arrives here first, and is a point
 // at which the baton may pass.
-import type { Baton } from '../crew/baton.js';
-import type { Job } from '../crew/job.js';
-import { ABANDONED, type Pacer } from '../crew/pacer.js';
-import type { Sheet } from '../crew/sheet.js';
-import type { Cause, Step } from '../finding.js';
+
 import {
   Access,
   buffersIn,
@@ -16,7 +12,12 @@ import {
   UNLISTED,
   type WaitResult,
   withProxies,
-} from '../intercept/index.js';
+} from '../../instrument/index.js';
+import type { Cause, Step } from '../../results/check.js';
+import type { Job } from '../threads/job.js';
+import { ABANDONED, type Pacer } from '../threads/mode.js';
+import type { Sheet } from '../threads/run-record.js';
+import type { Baton } from '../threads/turns.js';
 import { Chooser, nextAfter } from './chooser.js';
 import { ALWAYS, noteTouch } from './conflicts.js';
 import { Sleepers } from './sleepers.js';

@@ -1,8 +1,8 @@
 // Plans the schedules of one program: first all those with few preemptions, fewest first, then some
 // by random priorities (PCT, after Burckhardt and others), which reach deeper.
 import { Random } from '../../base/random.js';
-import type { Job } from '../crew/job.js';
-import type { Switch } from '../finding.js';
+import type { Switch } from '../../kinds/finding.js';
+import type { Job } from '../threads/job.js';
 import { conflicts } from './conflicts.js';
 import { MOST_CHANGES, MOST_POINTS, Point, type ScheduleState, switchAt, Word } from './state.js';
 

@@ -1,6 +1,6 @@
 // `Atomics.wait` and `Atomics.notify`, modelled, and the virtual clock that their timeouts run on.
-import type { Memory } from '../intercept/index.js';
-import { MOST_THREADS } from '../program.js';
+import type { Memory } from '../../instrument/index.js';
+import { MOST_THREADS } from '../../kinds/program.js';
 import { type ScheduleState, Sleeper, Word } from './state.js';
 
 /** A real thread can be held up this long, so such a timeout may run out while others could still run. */

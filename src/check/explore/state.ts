@@ -1,6 +1,6 @@
 // The scheduler's shared memory. Only the thread with the baton touches it, so plain accesses are enough.
-import type { Switch } from '../finding.js';
-import { MOST_THREADS } from '../program.js';
+import type { Switch } from '../../kinds/finding.js';
+import { MOST_THREADS } from '../../kinds/program.js';
 
 /** The single words, in `words`. Sets of threads and of calls are bit masks. */
 export enum Word {

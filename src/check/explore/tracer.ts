@@ -1,9 +1,9 @@
 // Records the steps of one thread during a replay, each with its place in the subject's source.
 import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { subjectFrames } from '../../subjects/frames.js';
-import type { Step } from '../finding.js';
-import { Access, buffersIn, type SharedView } from '../intercept/index.js';
+import { Access, buffersIn, type SharedView } from '../../instrument/index.js';
+import { subjectFrames } from '../../platform/frames.js';
+import type { Step } from '../../results/check.js';
 import { Word } from './state.js';
 
 const MOST_STEPS_OF_A_CALL = 1000;

@@ -2,7 +2,7 @@
 // however large the structure's buffers are.
 //
 //   entries:  [ count ][ bytes used ][ - ] [ memory, address, length ] ...      count: -1 once it is full
-import type { Memory } from '../intercept/index.js';
+import type { Memory } from '../../instrument/index.js';
 import type { ScheduleState } from './state.js';
 
 const COUNT = 0;

@@ -1,7 +1,7 @@
 // The result of `check` as one page that needs no network and runs no script. An interleaving is
 // drawn with a lane for each thread, and time running down.
 import { escapeMarkup } from '../../base/escape.js';
-import type { CheckResult, Counterexample, SubjectCheck } from '../../check/result.js';
+import type { CheckResult, Counterexample, SubjectCheck } from '../../results/check.js';
 import { type Table, textOf, toneOf } from '../terminal-table.js';
 import {
   callsIn,

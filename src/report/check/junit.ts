@@ -1,4 +1,4 @@
-import type { CheckResult, CheckVerdict, SubjectCheck } from '../../check/result.js';
+import type { CheckResult, CheckVerdict, SubjectCheck } from '../../results/check.js';
 import { type JunitCase, renderJunit } from '../junit.js';
 import { PLAIN_SCREEN } from '../screen.js';
 import { findingText } from './text.js';

@@ -1,6 +1,6 @@
 // The result of `check`, for a terminal: each finding as a bug report, then a row for each check.
 import { printable } from '../../base/escape.js';
-import type { CheckResult, SubjectCheck } from '../../check/result.js';
+import type { CheckResult, SubjectCheck } from '../../results/check.js';
 import { paint, paragraph, type Screen, screenOf, type Tone } from '../screen.js';
 import { drawTable } from '../terminal-table.js';
 import {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { escapeMarkup, jsonForScript } from '../../base/escape.js';
-import type { Outcome } from '../../check/linearize/outcome.js';
+import type { Outcome } from '../../linearize/outcome.js';
 import { type Drawing, layOut } from './layout.js';
 import { PAGE_SCRIPT } from './page-script.js';
 import { PAGE_STYLE } from './page-style.js';

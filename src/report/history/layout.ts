@@ -1,7 +1,7 @@
 // Turns an outcome into what the page draws. Time is the rank of each start and end, so that
 // a long pause takes no more room than a short one.
-import { isPending, type Operation } from '../../check/history/operation.js';
-import type { Outcome, Part } from '../../check/linearize/outcome.js';
+import { isPending, type Operation } from '../../linearize/operation.js';
+import type { Outcome, Part } from '../../linearize/outcome.js';
 import { statesAfter } from './replay.js';
 import { accusation, brief, shorten, showLines, showOperation } from './wording.js';
 

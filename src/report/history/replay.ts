@@ -1,6 +1,6 @@
-import { describeState } from '../../check/linearize/explain.js';
-import type { Part } from '../../check/linearize/outcome.js';
-import type { Model } from '../../check/models/model.js';
+import { describeState } from '../../linearize/explain.js';
+import type { Model } from '../../linearize/models/model.js';
+import type { Part } from '../../linearize/outcome.js';
 import { shorten } from './wording.js';
 
 const LONGEST_STATE = 200;

@@ -1,7 +1,7 @@
 // The phrases that the text and the page share. None is escaped yet.
-import { hasResult, isPending, type Operation, UNCHECKED } from '../../check/history/operation.js';
-import { showValue } from '../../check/history/values.js';
-import type { Explanation } from '../../check/linearize/outcome.js';
+import { hasResult, isPending, type Operation, UNCHECKED } from '../../linearize/operation.js';
+import type { Explanation } from '../../linearize/outcome.js';
+import { showValue } from '../../linearize/values.js';
 
 const LONGEST_VALUE = 100;
 const MOST_ALLOWED = 5;

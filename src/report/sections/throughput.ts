@@ -1,6 +1,7 @@
 // The main table of a workload, in the RingAl style: parameters, a column for each subject, a ratio.
-import type { Estimate } from '../../bench/result.js';
+
 import { distinct, type Results, type Row, workloadOf } from '../../results/results.js';
+import type { Estimate } from '../../results/run.js';
 import {
   type Comparison,
   describeSpeedup,

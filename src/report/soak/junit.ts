@@ -1,4 +1,4 @@
-import type { StressResult, StressVerdict, SubjectStress } from '../../check/soak/result.js';
+import type { StressResult, StressVerdict, SubjectStress } from '../../results/stress.js';
 import { type JunitCase, renderJunit } from '../junit.js';
 import { PLAIN_SCREEN } from '../screen.js';
 import { findingText } from './text.js';

@@ -1,7 +1,7 @@
 // The result of `stress`, for a terminal: each finding as a bug report, then a row for each subject.
 import { printable, shellWord } from '../../base/escape.js';
 import { countOf, listOf } from '../../base/words.js';
-import type { Service, StressResult, SubjectStress } from '../../check/soak/result.js';
+import type { Service, StressResult, SubjectStress } from '../../results/stress.js';
 import { sentence } from '../check/story.js';
 import { formatBytes, formatNumber } from '../numbers.js';
 import { paint, paragraph, type Screen, screenOf } from '../screen.js';

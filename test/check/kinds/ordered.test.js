@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { check } from '#dist/check/check.js';
-import { formatHistory } from '#dist/check/history/write.js';
-import { orderedKind, twoStepOrderedKind } from '#dist/check/kinds/ordered.js';
-import { verify } from '#dist/check/verify.js';
+import { verify } from '#dist/history/verify.js';
+import { formatHistory } from '#dist/history/write.js';
+import { orderedKind, twoStepOrderedKind } from '#dist/kinds/map/check/ordered.js';
 import { scratch } from '../../support/cli.js';
 import { plantMutant } from '../../support/mutant.js';
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { Random } from '#dist/base/random.js';
-import { formatHistory } from '#dist/check/history/write.js';
+import { formatHistory } from '#dist/history/write.js';
 import { openPage } from '../../support/browser.js';
 import { scratch, threadmill } from '../../support/cli.js';
 import { SPECS, simulate } from '../../support/histories.js';

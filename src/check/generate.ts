@@ -1,0 +1,119 @@
+// Programs, as fast-check draws and shrinks them: a sketch of small numbers that a kind fills in.
+import fc from 'fast-check';
+import { type Drafter, pick, type Request } from '../kinds/checker.js';
+import { type Call, MOST_RACING_CALLS, MOST_THREADS, type Program } from '../kinds/program.js';
+import type { Setup } from '../results/check.js';
+import type { Role } from '../subjects/contract/index.js';
+import { assignRoles } from '../subjects/roles.js';
+
+type CallSketch = [op: number, a: number, b: number];
+
+export interface Sketch {
+  threads: CallSketch[][];
+  prefix: CallSketch[];
+  dials: number[];
+  seed: number;
+}
+
+export const PLAIN_SETUP: Setup = {
+  capacity: 8,
+  threads: 2,
+  initialCapacity: 2,
+  keyType: 'int',
+  valueType: 'int',
+  valueSize: 8,
+  seed: 0,
+};
+
+const DIALS = 12;
+/** Many small numbers divide it, so a remainder is even-handed. */
+const SIDES = 5040;
+
+/** The most calls of each thread. One against many finds ABA; many threads find lost wake-ups. */
+const SHAPES = [
+  { weight: 3, longest: [2, 2] },
+  { weight: 5, longest: [3, 4] },
+  { weight: 3, longest: [1, 5] },
+  { weight: 2, longest: [5, 2] },
+  { weight: 1, longest: [5, 5] },
+  { weight: 2, longest: [1, 1, 2] },
+  { weight: 2, longest: [2, 2, 3] },
+  { weight: 1, longest: [1, 1, 1, 2] },
+];
+
+const number = fc.noShrink(fc.nat(SIDES - 1));
+
+function calls(least: number, most: number): fc.Arbitrary<CallSketch[]> {
+  return fc.array(fc.tuple(number, number, number), { minLength: least, maxLength: most, size: 'max' });
+}
+
+/** Sketches with `least` to `most` threads. */
+export function sketches(least: number, most: number): fc.Arbitrary<Sketch> {
+  const fitting = SHAPES.filter(({ longest }) => longest.length >= least && longest.length <= most);
+  const crowd = {
+    weight: 1,
+    longest: new Array<number>(most).fill(Math.floor(MOST_RACING_CALLS / MOST_THREADS)),
+  };
+  const shapes = (fitting.length > 0 ? fitting : [crowd]).map(({ weight, longest }) => ({
+    weight,
+    arbitrary: fc.tuple(...longest.map((count) => calls(Math.ceil(count / 2), count))),
+  }));
+  const prefix = fc.oneof(
+    { weight: 5, arbitrary: calls(0, 4) },
+    { weight: 2, arbitrary: calls(0, 8) },
+    { weight: 1, arbitrary: calls(0, 24) },
+  );
+  // A dial is tried at zero, its simplest setting. The numbers between mean nothing simpler.
+  const dial = fc.oneof(
+    { withCrossShrink: true },
+    { weight: 1, arbitrary: fc.constant(0) },
+    { weight: 40, arbitrary: number },
+  );
+  return fc
+    .tuple(fc.tuple(...Array.from({ length: DIALS }, () => dial)), prefix, fc.oneof(...shapes), number)
+    .map(([dials, before, threads, seed]) => ({ prefix: before, threads, dials, seed }));
+}
+
+/** Gives calls to the threads whose roles allow them. */
+export class Casting {
+  private readonly roles: Role[];
+
+  constructor(
+    roles: readonly Role[] | undefined,
+    private readonly threads: number,
+    private readonly methodOf: (op: string) => string = (op) => op,
+  ) {
+    this.roles = assignRoles(roles ?? [], threads);
+  }
+
+  allows(thread: number, op: string): boolean {
+    return this.roles[thread]?.operations.includes(this.methodOf(op)) ?? true;
+  }
+
+  /** The call, on the first thread from `preferred` on that may make it, if any may. */
+  cast(request: Request, preferred = 0): Call[] {
+    const order = Array.from({ length: this.threads }, (_, at) => (preferred + at) % this.threads);
+    const thread = order.find((candidate) => this.allows(candidate, request.op));
+    return thread === undefined ? [] : [{ thread, ...request }];
+  }
+}
+
+export function programOf(sketch: Sketch, drafter: Drafter, roles: readonly Role[] | undefined): Program {
+  const threads = sketch.threads.length;
+  const casting = new Casting(roles, threads, drafter.methodOf);
+  const draft = drafter.draft(sketch.dials);
+  // What a thread has done before matters where it keeps caches, but each change of thread costs time.
+  const spread = sketch.seed % 4 === 3;
+  const opening = (draft.opening?.() ?? []).flatMap((request) => casting.cast(request));
+  const drawn = sketch.prefix.flatMap(([op, a, b]) =>
+    casting.cast(draft.request(pick(draft.operations('prefix'), op), a, b, 'prefix'), spread ? op >> 6 : 0),
+  );
+  const prefix = [...opening, ...drawn];
+  const race = sketch.threads.flatMap((own, thread) => {
+    const allowed = draft.operations('race').filter((op) => casting.allows(thread, op));
+    if (allowed.length === 0) return [];
+    return own.map(([op, a, b]): Call => ({ thread, ...draft.request(pick(allowed, op), a, b, 'race') }));
+  });
+  const readBack = draft.readBack().flatMap((request) => casting.cast(request));
+  return { setup: { ...PLAIN_SETUP, ...draft.setup(), threads, seed: sketch.seed }, prefix, race, readBack };
+}

@@ -1,0 +1,161 @@
+import { runInNewContext } from 'node:vm';
+import { InputError } from '../base/errors.js';
+import { Budget, OutOfBudget } from '../linearize/budget.js';
+import { linearize, type Outcome } from '../linearize/index.js';
+import type { Model } from '../linearize/models/model.js';
+import { isPending } from '../linearize/operation.js';
+import { bind, unwrapKeys } from './bind.js';
+import { inferModel } from './infer-model.js';
+import type { History } from './pair.js';
+import { type HistoryEntry, type HistoryOperation, readHistoryFile, readHistoryItems } from './read.js';
+import { builtinModel, type ModelSource, type ResolvedModel, resolveModel } from './resolve-model.js';
+import { type FileVerdict, reportExplanation } from './verdict.js';
+
+export type { StepInput, StepModel } from '../linearize/models/from-steps.js';
+export type { HistoryEntry, HistoryOperation } from './read.js';
+export type { ModelSource } from './resolve-model.js';
+export type { FileVerdict, ReportedExplanation, ReportedOperation } from './verdict.js';
+
+export interface VerifyOptions {
+  /** Files of histories, in any of the formats. `-` is standard input. */
+  files?: readonly string[] | undefined;
+  /** A history in memory: entries in Jepsen's manner, or whole operations with their times. */
+  history?: readonly (HistoryEntry | HistoryOperation)[] | undefined;
+  /** Without it, a built-in model is inferred for each history. */
+  model?: ModelSource | undefined;
+  /** The model's state at the start. */
+  initial?: unknown;
+  /** The budget for each history, in milliseconds. The default is a minute. */
+  time?: number | undefined;
+  /** The bytes that the search may use to remember where it has been. The default is 1 GiB, or less on a small machine. */
+  memory?: number | undefined;
+  /** @internal Called as each verdict is reached. There is an outcome if a search ran. */
+  onVerdict?: (verdict: FileVerdict, outcome: Outcome | undefined) => void;
+}
+
+export interface VerifyResult {
+  format: 1;
+  files: FileVerdict[];
+}
+
+const DEFAULT_TIME = 60_000;
+const MODEL_GRACE_MS = 400;
+
+/**
+ * Decides whether histories are linearizable. A bad history gets the verdict `error` and costs the
+ * others nothing; bad options throw an `InputError`.
+ */
+export async function verify(options: VerifyOptions): Promise<VerifyResult> {
+  const { files = [], history, time = DEFAULT_TIME, memory } = options;
+  checkOptions(options);
+  const chosen = options.model === undefined ? undefined : await resolveModel(options.model);
+  // A wrong initial state is a fault of the options, not of each file.
+  chosen?.make(options.initial);
+
+  const sources = files.map((path): Source => {
+    const file = path === '-' ? '<stdin>' : path;
+    return { file, read: (budget) => readHistoryFile(path, file, budget) };
+  });
+  if (history)
+    sources.push({ file: '<history>', read: (budget) => readHistoryItems(history, '<history>', budget) });
+  return {
+    format: 1,
+    files: sources.map((source) => judge(source, chosen, new Budget({ time, memory }), options)),
+  };
+}
+
+function checkOptions({ files = [], history, time, memory }: VerifyOptions): void {
+  if (!Array.isArray(files) || files.some((file) => typeof file !== 'string')) {
+    throw new InputError('files is an array of paths');
+  }
+  if (files.length === 0 && !history)
+    throw new InputError('there is nothing to verify. Give files or a history.');
+  if (files.indexOf('-') !== files.lastIndexOf('-'))
+    throw new InputError('standard input (-) can be read only once');
+  for (const [name, limit] of Object.entries({ time, memory })) {
+    if (limit !== undefined && !(typeof limit === 'number' && limit > 0)) {
+      throw new InputError(`${name} is a number above 0, not ${JSON.stringify(limit)}`);
+    }
+  }
+}
+
+interface Source {
+  file: string;
+  read(budget: Budget): History;
+}
+
+function judge(
+  { file, read }: Source,
+  chosen: ResolvedModel | undefined,
+  budget: Budget,
+  options: VerifyOptions,
+): FileVerdict {
+  const started = performance.now();
+  const report: FileVerdict = {
+    file,
+    verdict: 'unknown',
+    operations: 0,
+    pending: 0,
+    failed: 0,
+    warnings: [],
+    seconds: 0,
+  };
+  let outcome: Outcome | undefined;
+  try {
+    const history = read(budget);
+    const { calls, failed, warnings } = history;
+    Object.assign(report, {
+      operations: calls.length,
+      pending: calls.filter(isPending).length,
+      failed,
+      warnings,
+    });
+    if (report.operations === report.pending) {
+      const why = calls.length === 0 ? 'no operation took effect' : 'no operation completed';
+      warnings.push(`${file}: nothing was checked, because ${why}`);
+    }
+    unwrapKeys(history);
+    const model = modelFor(history, chosen, options.initial);
+    if (model) {
+      Object.assign(report, { model: model.name, inferred: !chosen && history.model === undefined });
+      bind(history, model, budget);
+      const search = (): Outcome => linearize(model, calls, { budget });
+      outcome = chosen?.origin ? interruptible(search, budget) : search();
+    }
+    report.verdict = outcome?.verdict ?? 'linearizable';
+    if (outcome?.verdict === 'unknown') report.reason = outcome.reason;
+    if (outcome?.verdict === 'not-linearizable') report.explanation = reportExplanation(outcome.explanation);
+  } catch (thrown) {
+    if (thrown instanceof OutOfBudget) report.reason = thrown.reason;
+    else if (thrown instanceof InputError) Object.assign(report, { verdict: 'error', error: thrown.message });
+    else throw thrown;
+  }
+  report.seconds = Math.round(performance.now() - started) / 1000;
+  options.onVerdict?.(report, outcome);
+  return report;
+}
+
+/** Undefined where none is named and none is needed, because nothing took effect. */
+function modelFor(history: History, chosen: ResolvedModel | undefined, initial: unknown): Model | undefined {
+  if (chosen) return chosen.make(initial);
+  if (history.model === undefined && history.calls.length === 0) return undefined;
+  const { file } = history;
+  const make = builtinModel(history.model ?? inferModel(history), { file, line: 1 });
+  try {
+    return make(initial);
+  } catch (thrown) {
+    throw thrown instanceof InputError ? new InputError(thrown.message, { file }) : thrown;
+  }
+}
+
+/** A user's model may loop for ever, and only the timeout of a script can stop that. */
+function interruptible(search: () => Outcome, budget: Budget): Outcome {
+  const timeout = Math.ceil(Math.min(Math.max(budget.timeLeft, 0) + MODEL_GRACE_MS, 2 ** 31 - 1));
+  try {
+    return runInNewContext('search()', { search }, { timeout, displayErrors: false });
+  } catch (thrown) {
+    throw (thrown as NodeJS.ErrnoException).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT'
+      ? new OutOfBudget('time')
+      : thrown;
+  }
+}

@@ -1,0 +1,70 @@
+// One of the two threads of an allocator run: thread 0 produces, and thread 1 consumes.
+import type { AllocatorCase } from '../../../scenario/workload.js';
+import { attachment, serveCrew } from '../../../workers/life-cycle.js';
+import { StartLine, sharedNow } from '../../../workers/start-barrier.js';
+import type { Pass } from '../../benchmark.js';
+import { encodeHistogram, newHistogram } from '../../histogram.js';
+import { Consumer } from './consumer.js';
+import { Payloads } from './payloads.js';
+import { Receiver, Sender } from './pipe.js';
+import { Producer } from './producer.js';
+
+/** The first and the last round of a rig are not timed, and check buffers thoroughly. */
+export type Purpose = Pass | 'first' | 'last';
+
+/** What both threads are told about a round. */
+export interface RoundOrder {
+  row: AllocatorCase;
+  iterations: number;
+  limitMs: number;
+  patienceMs: number;
+  purpose: Purpose;
+  pipe: SharedArrayBuffer;
+  startLine: SharedArrayBuffer;
+}
+
+/** What one thread did in a round. Times are on the clock that threads share. */
+export interface Shift {
+  buffers: number;
+  start: number;
+  end: number;
+  histogram?: string | undefined;
+}
+
+let usual: Payloads;
+
+function timed(startLine: SharedArrayBuffer, work: () => number): Shift {
+  new StartLine(startLine).wait(2);
+  const start = sharedNow();
+  const buffers = work();
+  return { buffers, start, end: sharedNow() };
+}
+
+const methods = {
+  /** Makes the payloads, and returns those of `needed` that this thread's operations lack. */
+  prepare(needed: string[]): string[] {
+    const { operations, context } = attachment<Record<string, unknown>>();
+    usual = new Payloads(context.seed, context.valueSize, false);
+    return needed.filter((name) => typeof operations[name] !== 'function');
+  },
+
+  round(order: RoundOrder): Shift {
+    const { row, purpose, pipe, startLine } = order;
+    const { thread, seed } = attachment().context;
+    // Full buffers touch all of the allocator's pages, so that no timed round pays for a first touch.
+    const payloads = purpose === 'first' ? new Payloads(seed, row.bufferSize, true) : usual;
+    if (thread === 1) {
+      const thorough = purpose === 'first' || purpose === 'last';
+      const consumer = new Consumer(row.maxBuffers, payloads, new Receiver(pipe), thorough);
+      return timed(startLine, () => consumer.run());
+    }
+    const producer = new Producer(row, payloads, new Sender(pipe), order.patienceMs);
+    const latencies = purpose === 'latency' ? newHistogram() : undefined;
+    const shift = timed(startLine, () => producer.run(order.iterations, order.limitMs, latencies));
+    return { ...shift, histogram: latencies && encodeHistogram(latencies) };
+  },
+};
+
+export type AllocatorApi = typeof methods;
+
+serveCrew(methods);

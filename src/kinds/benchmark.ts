@@ -1,0 +1,55 @@
+// The seam between a kind of measurement and those who schedule it, `run` and `gate`.
+import type { Histogram } from 'hdr-histogram-js';
+import type { Memory } from '../results/run.js';
+import type { SubjectRef } from '../subjects/reference.js';
+import type { WatchOptions } from '../workers/hang-detector.js';
+
+/** Throughput and latency are taken apart, since reading the clock costs more than many operations. */
+export type Pass = 'throughput' | 'latency';
+
+/** One timed run. */
+export interface Round {
+  /** By all threads together. */
+  operations: number;
+  elapsedMs: number;
+  opCounts: Record<string, number>;
+  /** In nanoseconds. Present after a latency pass, and after any pass of an open-loop run. */
+  histogram?: Histogram | undefined;
+  memory?: Memory | undefined;
+  /** Set when the round ended before its operations or its duration were done. */
+  cutShort?: boolean | undefined;
+}
+
+export interface RoundLimits {
+  /** Replaces the workload's own duration and number of operations. */
+  durationMs?: number | undefined;
+  /** Ends a round of a fixed number of operations early. */
+  cutAfterMs?: number | undefined;
+  /** Ignores the workload's rate, as a warm-up must. */
+  flatOut?: boolean | undefined;
+}
+
+/**
+ * One subject's warm workers, for one workload and thread count. Opening a rig and running a round
+ * reject with a `WorkerFault` for a finding, and with `Unsupported` for a skip.
+ */
+export interface Rig {
+  round(pass: Pass, limits?: RoundLimits): Promise<Round>;
+  /** After the last round: validates what is left, and lets the subject close and destroy itself. */
+  finish(): Promise<void>;
+  /** Ends the workers. Call it in every case. */
+  close(): Promise<void>;
+}
+
+/** What every kind of rig is opened with. */
+export interface RigOptions extends WatchOptions {
+  subject: SubjectRef;
+  /** For the subject's `create` and `attach`. */
+  options: Record<string, unknown>;
+  seed: number;
+}
+
+/** The subject cannot run this workload. The message says why, as in "it has no range()". */
+export class Unsupported extends Error {
+  override readonly name = 'Unsupported';
+}

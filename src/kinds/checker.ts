@@ -1,0 +1,111 @@
+// The seam between a kind of subject and the checker's machinery, which knows no kind.
+
+import { linearize, type Model, UNCHECKED } from '../linearize/index.js';
+import type { Setup } from '../results/check.js';
+import type { AttachContext, Subject } from '../subjects/contract/index.js';
+import type { SubjectInfo } from '../subjects/load.js';
+import type { Flaw, Performed } from './finding.js';
+import type { Call, Program } from './program.js';
+
+/** What `attach` returned. Its methods are looked up by name, and only where the subject has them. */
+// biome-ignore lint/suspicious/noExplicitAny: each kind knows the signatures of its own operations.
+export type Operations = Record<string, any>;
+
+/** The result of a call that threw where the model may. */
+export const THREW = '(throws)';
+
+/** What a subject turned out to offer. */
+export interface Facts extends SubjectInfo {
+  methods: string[];
+  /** For a custom subject, its operations. */
+  custom?: CustomOperation[] | undefined;
+}
+
+export interface CustomOperation {
+  name: string;
+  /** Distinct lists of arguments from the subject's arbitrary, simplest first. */
+  argumentLists: unknown[][];
+  throws: boolean;
+  blocks: boolean;
+}
+
+/** A call with no thread yet. */
+export type Request = Omit<Call, 'thread'>;
+
+/**
+ * Fills in one program. Its randomness is small whole numbers that fast-check draws and shrinks:
+ * the dials that the draft was made with, and `a` and `b` for each call. Zero means the simplest choice.
+ */
+export interface Draft {
+  /** Calls that come before those that are drawn. Called first. */
+  opening?(): Request[];
+  /** The operations to draw from. One that is listed twice is drawn twice as often. */
+  operations(phase: 'prefix' | 'race'): string[];
+  /** Called in the order of the program. */
+  request(op: string, a: number, b: number, phase: 'prefix' | 'race'): Request;
+  /** The calls that show what the race left behind. */
+  readBack(): Request[];
+  /** Called last. */
+  setup(): Partial<Setup>;
+}
+
+export interface Drafter {
+  draft(dials: readonly number[]): Draft;
+  /** The subject's method that a role needs for an operation, where their names differ. */
+  methodOf?(op: string): string;
+  /** What the reader of the report should know. */
+  notes?: string[];
+}
+
+/** Runs calls one after another on a new structure. Returns their history, unless something was wrong with it. */
+export type Trial = (setup: Partial<Setup>, requests: Request[]) => Promise<Performed[] | undefined>;
+
+/** What a call is made on. */
+export interface Stage {
+  subject: Subject;
+  operations: Operations;
+  context: AttachContext;
+  /** Shared by the threads, unseen by the explorer, and zero at the start of a run. */
+  scratch: Int32Array;
+}
+
+export interface Kind {
+  /** On the main thread, once for each subject. */
+  prepare(facts: Facts, trial: Trial): Promise<Drafter>;
+  /** In a worker: makes one call, and returns its result. */
+  perform(call: Call, stage: Stage): unknown;
+  /** In a worker: what is wrong with a run in which every call returned, if anything. */
+  judge(history: Performed[], program: Program, subject: Subject): Flaw | undefined;
+  /** In a worker, for a subject with operations that block: drops calls until every wait must end. */
+  mend?(program: Program, subject: Subject): Program;
+  /** A history as `verify` reads it, and the name of its built-in model. */
+  portable?(history: Performed[]): { operations: Performed[]; model?: string };
+}
+
+/** One of `choices`, by a dial. */
+export function pick<T>(choices: readonly T[], dial: number): T {
+  return choices[dial % choices.length];
+}
+
+/** Adapters often mask by their capacity. */
+export function powerOfTwoFrom(least: number): number {
+  return 2 ** Math.ceil(Math.log2(Math.max(2, least)));
+}
+
+export function overlap(a: Performed, b: Performed): boolean {
+  return a !== b && a.start <= b.end && b.start <= a.end;
+}
+
+/** The flaw in a history that `model` cannot explain. */
+export function unlessLinearizable(model: Model, history: readonly Performed[]): Flaw | undefined {
+  const outcome = linearize(model, history);
+  if (outcome.verdict === 'linearizable') return undefined;
+  if (outcome.verdict === 'unknown') throw new Error(`the checker ran out of ${outcome.reason}`);
+  const { culprit, allowed } = outcome.explanation;
+  return {
+    cause: 'not-linearizable',
+    message: 'no order of these calls, made one at a time, gives these results',
+    culprit: (culprit as Performed).call,
+    allowed: allowed.filter((result) => result !== UNCHECKED),
+  };
+}

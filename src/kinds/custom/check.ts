@@ -1,0 +1,107 @@
+// Any structure that comes with a sequential class as its model.
+
+import { snapshotOf } from '../../linearize/models/instances.js';
+import { type Model, REFUSED } from '../../linearize/models/model.js';
+import type { CustomSubject, Subject } from '../../subjects/contract/index.js';
+import {
+  type CustomOperation,
+  type Draft,
+  type Kind,
+  pick,
+  type Request,
+  unlessLinearizable,
+} from '../checker.js';
+import { type Call, PHASES, type Program } from '../program.js';
+import { applyTo, invoke, modelOf } from './model.js';
+
+/** More than any program has calls that could add an item. */
+const CAPACITY = 64;
+const MOST_READ_BACK = 10;
+
+function draft(dials: readonly number[], operations: readonly CustomOperation[]): Draft {
+  const names = operations.map(({ name }) => name);
+  // Few distinct arguments make calls meet; many make each tell which call had which effect.
+  const variety = pick([Infinity, 2, 3, Infinity], dials[0]);
+  const stride = pick([1, 1, 7, 13], dials[1]);
+  const used = new Map<string, number[]>();
+  const request = (op: string, a: number): Request => {
+    const { argumentLists, throws } = operations[names.indexOf(op)];
+    used.set(op, [...(used.get(op) ?? []), a]);
+    return { op, args: pick(argumentLists, (a % variety) * stride), ...(throws && { mayThrow: true }) };
+  };
+  const favouring = (dial: number): string[] => [...names, ...names.map(() => pick(names, dial))];
+  return {
+    operations(phase) {
+      if (phase === 'prefix') return dials[2] % 2 === 0 ? names : favouring(dials[3]);
+      return pick(
+        [names, favouring(dials[4]), [pick(names, dials[4]), pick(names, dials[5]), ...names]],
+        dials[6],
+      );
+    },
+    request,
+    readBack() {
+      // Nothing says which operations only read, so each has its turn, once or several times over.
+      const turns = pick([1, 2, 3], dials[7]);
+      const raced = [...used.values()].flat().reverse();
+      return names
+        .map((_, at) => pick(names, names.length - 1 - at + dials[8]))
+        .flatMap((op) => Array.from({ length: turns }, (_, turn) => request(op, raced[turn] ?? turn)))
+        .slice(0, MOST_READ_BACK);
+    },
+    setup: () => ({ capacity: CAPACITY }),
+  };
+}
+
+/** A call that the model makes wait for ever in some order of the race, if there is one. */
+function stuckCall({ prefix, race, readBack }: Program, subject: CustomSubject): Call | undefined {
+  const visited = new Set<string>();
+  const replay = (calls: Call[]): [instance: object, refused: Call | undefined] => {
+    const instance = new subject.model();
+    return [instance, calls.find(({ op, args }) => applyTo(subject, instance, op, args) === REFUSED)];
+  };
+  const search = (done: Call[], left: Call[]): Call | undefined => {
+    if (left.length === 0) return replay([...done, ...readBack])[1];
+    const heads = left.filter((call) => left.find(({ thread }) => thread === call.thread) === call);
+    let anyMoved = false;
+    for (const head of heads) {
+      const [instance, refused] = replay([...done, head]);
+      if (refused && refused !== head) return refused;
+      if (refused) continue;
+      anyMoved = true;
+      const rest = left.filter((call) => call !== head);
+      const state = snapshotOf(instance);
+      const key = `${rest.map((call) => race.indexOf(call))} ${state}`;
+      if (state !== undefined && visited.has(key)) continue;
+      visited.add(key);
+      const stuck = search([...done, head], rest);
+      if (stuck) return stuck;
+    }
+    return anyMoved ? undefined : heads[0];
+  };
+  return search(prefix, race);
+}
+
+const models = new WeakMap<Subject, Model>();
+
+export const customKind: Kind = {
+  prepare: async ({ custom = [] }) => ({ draft: (dials) => draft(dials, custom) }),
+
+  perform: ({ op, args }, { operations }) => invoke(operations, op, args),
+
+  judge(history, _program, subject) {
+    const model = models.get(subject) ?? modelOf(subject as CustomSubject);
+    models.set(subject, model);
+    return unlessLinearizable(model, history);
+  },
+
+  mend(program, subject) {
+    const mended = { ...program };
+    for (;;) {
+      const stuck = stuckCall(mended, subject as CustomSubject);
+      if (!stuck) return mended;
+      for (const phase of PHASES) mended[phase] = mended[phase].filter((call) => call !== stuck);
+    }
+  },
+
+  portable: (operations) => ({ operations }),
+};

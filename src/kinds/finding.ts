@@ -1,0 +1,42 @@
+// What a check can find.
+import type { Operation } from '../linearize/operation.js';
+import type { Cause, Step } from '../results/check.js';
+import type { Program } from './program.js';
+
+/** What is wrong with one run of a program. */
+export interface Flaw {
+  cause: Cause;
+  message: string;
+  /** The number of the call at fault. */
+  culprit?: number | undefined;
+  /** What the model would have let that call return. */
+  allowed?: unknown[] | undefined;
+  /** The subject's frames, for an exception. */
+  stack?: string | undefined;
+}
+
+/** A call that began, with its number in the program. */
+export interface Performed extends Operation {
+  process: number;
+  call: number;
+}
+
+/** At its `step`, counted from the start of the race, `thread` gives way to `next`. */
+export type Switch = [thread: number, step: number, next: number];
+
+/** Everything that decides how the threads of a race interleave. */
+export interface Schedule {
+  /** The choices that differ from the scheduler's own. */
+  switches: Switch[];
+  /** How many fruitless accesses a thread may make before it must give way. */
+  patience: number;
+}
+
+export interface Finding extends Flaw {
+  program: Program;
+  history: Performed[];
+  schedule?: Schedule | undefined;
+  steps?: Step[] | undefined;
+  /** The workers had to be ended, which makes each further try slow. */
+  fatal?: boolean;
+}

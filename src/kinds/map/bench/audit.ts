@@ -1,0 +1,126 @@
+// Looks over a map after a run, while no thread inserts or removes.
+import { type RingCursor, shareBelow, startingCursor } from '../../../scenario/key-space.js';
+import { OPCODE } from '../../../scenario/stream.js';
+import type { Mix } from '../../../scenario/workload.js';
+import type { MapOperations } from '../../../subjects/contract/index.js';
+import { InvalidResult } from '../../../workers/fault.js';
+import type { Attachment } from '../../../workers/life-cycle.js';
+import { pulse } from '../../../workers/serve.js';
+import { type Driver, show } from './driver.js';
+import { sameValue } from './values.js';
+
+const ABSENT_KEYS = 4096;
+const STRIDE = 16;
+
+export class Audit {
+  private readonly operations: MapOperations;
+  private readonly alone: boolean;
+  private readonly getting = pulse.activity('get');
+
+  constructor(
+    private readonly driver: Driver,
+    { subject, operations }: Attachment<MapOperations>,
+    private readonly mix: Mix,
+  ) {
+    this.operations = operations;
+    this.alone = subject.sharing === 'none';
+  }
+
+  /** Reads back another thread's keys, since a map that shares nothing would pass on its own ones. */
+  readBack(cursors: RingCursor[], budgetMs: number): void {
+    const { space, thread } = this.driver.materials;
+    const owner = this.alone ? thread : (thread + 1) % space.threads;
+    const { tail, present } = cursors[owner];
+    const share = shareBelow(space, owner, space.capacity);
+    const oldest = (tail - space.ringStart - owner) / space.threads;
+    const onRing = (offset: number) =>
+      space.ringStart + owner + ((oldest + offset + share) % share) * space.threads;
+
+    const deadline = performance.now() + budgetMs;
+    sample(present, deadline, (at) => this.expect(onRing(at), true));
+    const upserted = Math.ceil((space.ringStart - owner) / space.threads);
+    sample(upserted, deadline, (at) => {
+      const index = owner + at * space.threads;
+      this.expect(index, index < space.stable ? true : undefined);
+    });
+    // The keys just before the oldest are those that were removed last.
+    sample(Math.min(ABSENT_KEYS, share - present), deadline, (at) => this.expect(onRing(-1 - at), false));
+  }
+
+  /** Shows that writes take effect: an old value looks as plausible as a new one during a run. */
+  rewrite(): void {
+    const { driver, operations, mix } = this;
+    const { values } = driver.materials;
+    // The upsert goes first, since it makes the key present.
+    const shares = [
+      [OPCODE.UPSERT, mix.upsert],
+      [OPCODE.UPDATE, mix.update],
+      [OPCODE.RMW, mix.rmw],
+    ];
+    const index = mix.upsert > 0 ? 0 : driver.tail;
+    if (mix.upsert === 0 && driver.present === 0) return;
+    for (const [opcode] of shares.filter(([, share]) => share > 0)) {
+      for (const version of [0, 1]) {
+        const value = values.make(index, version);
+        driver.announce(opcode);
+        driver.overwrite(opcode, index, value);
+        pulse.beat(this.getting);
+        const found = operations.get(driver.key(index));
+        if (!sameValue(found, value)) driver.reject(index, found, `${show(value)} had just been written`);
+      }
+    }
+  }
+
+  /** Compares `size`, and the length of a full scan, with the keys that must be there. */
+  count(cursors: RingCursor[], scanToo: boolean): void {
+    const { operations, mix } = this;
+    const { space, thread } = this.driver.materials;
+    // Nobody knows how many upserts found their key absent.
+    if (space.ringStart > space.stable) return;
+    const growth = cursors.map(({ present }, owner) => present - startingCursor(space, owner).present);
+    const expected =
+      space.prefilled + (this.alone ? growth[thread] : growth.reduce((sum, each) => sum + each));
+
+    pulse.enter('size');
+    const size = typeof operations.size === 'function' ? operations.size() : operations.size;
+    if (size !== undefined && size !== expected) {
+      throw new InvalidResult(
+        `returned ${show(size)}, but ${expected} keys had been inserted and not removed`,
+      );
+    }
+    if (!scanToo || mix.scan === 0) return;
+    const scanning = pulse.activity('range');
+    let scanned = 0;
+    pulse.beat(scanning);
+    for (const _entry of operations.range?.(undefined, undefined) ?? []) {
+      pulse.beat(scanning);
+      if (++scanned > expected) break;
+    }
+    if (scanned !== expected) {
+      const found = scanned > expected ? 'more' : scanned;
+      throw new InvalidResult(`gave ${found} entries for the whole map, but it holds ${expected}`);
+    }
+  }
+
+  private expect(index: number, present: boolean | undefined): void {
+    const { driver } = this;
+    pulse.beat(this.getting);
+    const found = this.operations.get(driver.key(index));
+    if (found !== undefined && present === false) {
+      driver.reject(index, found, 'the key had been removed, or never inserted');
+    }
+    if (found === undefined ? present : !driver.materials.values.isWhole(found, index))
+      driver.reject(index, found);
+  }
+}
+
+// Visits 0 .. count-1 in interleaved passes, so that what a slow subject gets through in time is spread evenly.
+function sample(count: number, deadline: number, visit: (at: number) => void): void {
+  let visited = 0;
+  for (let first = 0; first < STRIDE; first++) {
+    for (let at = first; at < count; at += STRIDE) {
+      visit(at);
+      if (++visited % 16 === 0 && performance.now() > deadline) return;
+    }
+  }
+}

@@ -1,0 +1,181 @@
+// Runs the rounds of a map workload on one subject's workers.
+import { type KeySpace, keySpaceOf, type RingCursor } from '../../../scenario/key-space.js';
+import { OPERATION_OF, scanLengths } from '../../../scenario/stream.js';
+import { type MapWorkload, OPERATIONS } from '../../../scenario/workload.js';
+import type { CreateContext, KeyType, ValueType } from '../../../subjects/contract/index.js';
+import { Crew } from '../../../workers/pool.js';
+import { createStartLine } from '../../../workers/start-barrier.js';
+import {
+  type Pass,
+  type Rig,
+  type RigOptions,
+  type Round,
+  type RoundLimits,
+  Unsupported,
+} from '../../benchmark.js';
+import { decodeHistogram, mergeHistograms } from '../../histogram.js';
+import { mergeMemory, spanOf, splitEvenly } from '../../tally.js';
+import type { LapOrder, LapReport, MapWorkerApi } from './worker.js';
+
+/** A workload whose subjects have settled its types. */
+export type TypedMapWorkload = MapWorkload & { keyType: KeyType; valueType: ValueType };
+
+export interface MapJob {
+  workload: TypedMapWorkload;
+  /** One for each thread. */
+  streams: Int32Array[];
+  batch: number | undefined;
+}
+
+const WORKER = new URL('./worker.js', import.meta.url);
+const INT_BYTES = 4;
+const FINAL_AUDIT_MS = 1000;
+/** A timed round gives up on fresh maps once making them has taken this many times its duration. */
+const SETUP_ALLOWANCE = 10;
+const COLLECT_EVERY_BYTES = 2 ** 26;
+
+export async function openMapRig(job: MapJob, options: RigOptions): Promise<Rig> {
+  const { workload, streams, batch } = job;
+  const space = keySpaceOf(workload, streams.length);
+  const threads = space.threads + (workload.stalledReader ? 1 : 0);
+  const context: CreateContext = {
+    capacity: space.capacity,
+    threads,
+    initialCapacity: workload.initialCapacity ?? workload.keys,
+    purpose: 'run',
+    keyType: workload.keyType,
+    valueType: workload.valueType,
+    valueSize: workload.valueSize ?? INT_BYTES,
+    seed: options.seed,
+    options: options.options,
+  };
+  const crew = await Crew.start<MapWorkerApi>({ ...options, entry: WORKER, threads });
+  try {
+    const lengths = scanLengths(workload, options.seed);
+    await crew.all('prepare', (thread) => [
+      { workload, space, thread, stream: streams[thread % space.threads], scanLengths: lengths, batch },
+    ]);
+    const rig = new MapRig(crew, workload, space, context);
+    await rig.openMap();
+    return rig;
+  } catch (thrown) {
+    await crew.stop();
+    throw thrown;
+  }
+}
+
+class MapRig implements Rig {
+  /** Where each thread's last lap left the open map. Absent while the map is as it was filled. */
+  private cursors: RingCursor[] | undefined;
+  private droppedBytes = 0;
+
+  constructor(
+    private readonly crew: Crew<MapWorkerApi>,
+    private readonly workload: MapWorkload,
+    private readonly space: KeySpace,
+    private readonly context: CreateContext,
+  ) {}
+
+  /** The threads that run the stream: all but a stalled reader. */
+  private get players() {
+    return this.crew.threads.slice(0, this.space.threads);
+  }
+
+  async openMap(): Promise<void> {
+    await this.crew.open(this.context);
+    const refusal = (await this.crew.all('fill', () => [])).find(Boolean);
+    if (refusal) throw new Unsupported(refusal);
+  }
+
+  async round(pass: Pass, limits: RoundLimits = {}): Promise<Round> {
+    const { workload, space } = this;
+    const ops = limits.durationMs === undefined ? workload.ops : undefined;
+    const durationMs = limits.durationMs ?? workload.durationMs ?? Infinity;
+    const allowedMs = Math.min(durationMs, limits.cutAfterMs ?? Infinity);
+    const patienceMs = (ops === undefined ? durationMs : (limits.cutAfterMs ?? Infinity)) * SETUP_ALLOWANCE;
+    const quotas =
+      typeof ops === 'number' ? splitEvenly(ops, space.threads) : this.players.map(() => Infinity);
+    const opCounts = Object.fromEntries(OPERATIONS.map((name) => [name, 0]));
+    const round: Round = { operations: 0, elapsedMs: 0, opCounts };
+
+    const rate = limits.flatOut ? undefined : workload.rate;
+    const pace = { rate, timed: pass === 'latency' || rate !== undefined, endTogether: ops === undefined };
+    const began = performance.now();
+    for (let more = true; more; ) {
+      const laps = await this.lap({ ...pace, durationMs: allowedMs - round.elapsedMs }, quotas);
+      round.elapsedMs += spanOf(laps);
+      for (const [thread, { operations, counts, memory }] of laps.entries()) {
+        quotas[thread] -= operations;
+        round.operations += operations;
+        round.memory = mergeMemory(round.memory, memory);
+        for (const [opcode, count] of counts.entries()) opCounts[OPERATION_OF[opcode]] += count;
+      }
+      const complete =
+        ops === 'fill' ? laps.every((lap) => lap.exhausted) : quotas.every((left) => left === 0);
+      const timeLeft = round.elapsedMs < allowedMs && laps.some((lap) => lap.exhausted);
+      more = !complete && timeLeft && performance.now() - began < patienceMs;
+      round.cutShort = !complete && (timeLeft || allowedMs < durationMs);
+    }
+
+    if (pace.timed) {
+      const taken = await this.crew.watch(
+        Promise.all(this.players.map((player) => player.call('takeHistogram', []))),
+      );
+      round.histogram = mergeHistograms(taken.map(decodeHistogram));
+    }
+    return round;
+  }
+
+  finish(): Promise<void> {
+    return this.closeMap(FINAL_AUDIT_MS);
+  }
+
+  close(): Promise<void> {
+    return this.crew.stop();
+  }
+
+  private async lap(
+    pace: Omit<LapOrder, 'line' | 'parties' | 'quota'>,
+    quotas: number[],
+  ): Promise<LapReport[]> {
+    // A map that grows or shrinks is not the one that the workload describes for a second lap.
+    if (this.cursors && this.space.trend !== 'steady') await this.replaceMap();
+    const { threads } = this.crew;
+    const order = { ...pace, line: createStartLine(), parties: threads.length };
+    const running = Promise.all(
+      this.players.map((player, at) => player.call('lap', [{ ...order, quota: quotas[at] }])),
+    );
+    const stalling = threads[this.space.threads]?.call('stall', [order.line, order.parties]);
+    const [laps] = await this.crew.watch(Promise.all([running, stalling]));
+
+    this.cursors = laps.map(({ cursor }) => cursor);
+    // A steady map gets a full audit at the end. Any other is about to go.
+    await this.audit(spanOf(laps) * (this.space.trend === 'steady' ? 0.1 : 1), false);
+    return laps;
+  }
+
+  private async audit(budgetMs: number, last: boolean): Promise<void> {
+    const { cursors, crew, players } = this;
+    if (!cursors || !this.workload.validate) return;
+    await crew.watch(Promise.all(players.map((player) => player.call('audit', [cursors, budgetMs, last]))));
+    if (last) await crew.watch(players[0].call('rewrite', []));
+  }
+
+  private async closeMap(auditMs?: number): Promise<void> {
+    if (auditMs !== undefined) await this.audit(auditMs, true);
+    this.cursors = undefined;
+    await this.crew.all('forget', () => []);
+    await this.crew.close();
+  }
+
+  private async replaceMap(): Promise<void> {
+    await this.closeMap();
+    // A guess at what the map held. Small maps are collected in groups.
+    this.droppedBytes += 2 ** 22 + this.space.capacity * (this.context.valueSize + 64);
+    if (this.droppedBytes >= COLLECT_EVERY_BYTES) {
+      this.droppedBytes = 0;
+      await this.crew.collectGarbage();
+    }
+    await this.openMap();
+  }
+}

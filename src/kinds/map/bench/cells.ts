@@ -1,0 +1,124 @@
+// Plans a map workload: settles the types of its keys and values, and makes a cell for each thread count.
+
+import type { Entrant } from '../../../bench/participants.js';
+import { withoutUndefined } from '../../../bench/rows.js';
+import type { MapParams } from '../../../results/run.js';
+import { prefilledKeys } from '../../../scenario/key-space.js';
+import { generateStream } from '../../../scenario/stream.js';
+import type { MapWorkload } from '../../../scenario/workload.js';
+import { Unsupported } from '../../benchmark.js';
+import { type Cell, type CellBasis, defaultWarmupMs, rigOptions } from '../../cell.js';
+import { openMapRig, type TypedMapWorkload } from './benchmark.js';
+
+const DEFAULT_VALUE_SIZE = 8;
+
+export function mapCells(untyped: MapWorkload, basis: CellBasis): Cell[] {
+  const workload = settleTypes(untyped, basis.entrants);
+  const { name, runs, durationMs, ops, keys, mix } = workload;
+  return workload.threads.map((threads) => ({
+    kind: 'map',
+    scenario: basis.scenario,
+    workload: name,
+    threads,
+    params: paramsOf(workload),
+    entrants: basis.entrants.map((entrant) => ({ ...entrant, batch: entrant.batch ?? workload.batch })),
+    runs,
+    warmupMs: workload.warmupMs ?? defaultWarmupMs(durationMs),
+    durationMs,
+    ops: ops === 'fill' ? (keys - prefilledKeys(workload)) / (mix.insert - mix.remove) : ops,
+    latencyPass: workload.latency && workload.rate === undefined,
+    validated: workload.validate,
+    async open(entrant, settings) {
+      const reason = mismatch(workload, entrant);
+      if (reason) throw new Unsupported(reason);
+      const options = rigOptions(basis, entrant, settings);
+      const streams = await streamsOf(workload, basis.seed, threads, options.signal);
+      return openMapRig({ workload, streams, batch: entrant.batch }, options);
+    },
+  }));
+}
+
+// One table compares like with like, so the subjects that take one type only choose it for all.
+function settleTypes(workload: MapWorkload, entrants: Entrant[]): TypedMapWorkload {
+  const commonest = <Type>(choices: Type[], demands: (Type | undefined)[]) => {
+    const takers = (type: Type) => demands.filter((demand) => demand === type).length;
+    return choices.reduce((best, type) => (takers(type) > takers(best) ? type : best));
+  };
+  const keyTypes = workload.keyStyle === 'id' ? (['int', 'string'] as const) : (['string', 'int'] as const);
+  const valueTypes = [
+    ...(workload.valueSize === undefined ? (['int'] as const) : []),
+    'bytes',
+    'string',
+  ] as const;
+  const keyType =
+    workload.keyType ??
+    commonest(
+      [...keyTypes],
+      entrants.map(({ info }) => info.keyType),
+    );
+  const valueType =
+    workload.valueType ??
+    commonest(
+      [...valueTypes],
+      entrants.map(({ info }) => info.valueType),
+    );
+  const valueSize = valueType === 'int' ? undefined : (workload.valueSize ?? DEFAULT_VALUE_SIZE);
+  // The workers get a copy, and the entries of the list cannot be cloned.
+  return { ...workload, subjects: [], keyType, valueType, valueSize };
+}
+
+function mismatch({ keyType, valueType }: TypedMapWorkload, { info }: Entrant): string | undefined {
+  if (info.roles) return 'it has roles, but every thread of a map workload runs the whole mix';
+  if (info.keyType && info.keyType !== keyType) {
+    return `it takes only ${info.keyType} keys, and this workload has ${keyType} keys. Try --key-type ${info.keyType}`;
+  }
+  if (info.valueType && info.valueType !== valueType) {
+    return `it takes only ${info.valueType} values, and this workload has ${valueType} values. Try --value-type ${info.valueType}`;
+  }
+  return undefined;
+}
+
+// Only the latest workload's streams are kept: they are large, and workloads run one after another.
+let cached: { workload: MapWorkload; streams: Int32Array[] } | undefined;
+
+async function streamsOf(workload: MapWorkload, seed: number, threads: number, signal?: AbortSignal) {
+  if (cached?.workload !== workload) cached = { workload, streams: [] };
+  const { streams } = cached;
+  for (let thread = 0; thread < threads; thread++)
+    streams[thread] ??= await generateStream(workload, seed, thread, signal);
+  return streams.slice(0, threads);
+}
+
+function paramsOf(workload: TypedMapWorkload): MapParams {
+  const {
+    keys,
+    prefill,
+    mix,
+    distribution,
+    keyType,
+    valueType,
+    valueSize,
+    initialCapacity,
+    durationMs,
+    ops,
+    rate,
+  } = workload;
+  const { zipfConstant, hotKeys, hotOps, maxScanLength } = workload;
+  return withoutUndefined({
+    keys,
+    prefill,
+    mix: Object.fromEntries(Object.entries(mix).filter(([, share]) => share > 0)),
+    distribution,
+    ...(distribution === 'zipfian' || distribution === 'latest' ? { zipfConstant } : {}),
+    ...(distribution === 'hotspot' ? { hotKeys, hotOps } : {}),
+    ...(mix.scan > 0 ? { maxScanLength } : {}),
+    keyType,
+    valueType,
+    valueSize,
+    initialCapacity,
+    durationMs,
+    ops,
+    rate,
+    stalledReader: workload.stalledReader || undefined,
+  });
+}

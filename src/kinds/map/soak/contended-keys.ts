@@ -1,0 +1,114 @@
+// The keys that every thread writes.
+//
+//   counter:  only ever incremented. Its record is [ increments begun ][ increments done ]
+//   anchor:   overwritten, and never removed
+//   swap:     inserted and removed. Its record is [ writes under way ][ sum put in, less sum taken out ]
+import { atomics } from '../../../instrument/natives.js';
+import { ABSENT, PAYLOAD_MASK, payloadOf, seal } from '../../sealed-values.js';
+import type { Lane } from '../../soak-thread.js';
+import type { MapCalls } from './calls.js';
+import { FIRST_ANCHOR, FIRST_SWAP, RECORD_WORDS } from './ledger.js';
+
+const BEGUN = 0;
+const DONE = 1;
+const UNDER_WAY = 0;
+const BALANCE = 1;
+/** In the record of key 0: whether the keys have their first values. */
+const SEEDED = 2;
+
+export class ContendedKeys {
+  private readonly ledger: Int32Array;
+  private readonly updates: boolean;
+  private readonly compares: boolean;
+
+  constructor(
+    private readonly lane: Lane,
+    private readonly calls: MapCalls,
+  ) {
+    this.ledger = lane.ledger;
+    this.updates = lane.can('update');
+    this.compares = lane.can('compareAndSet');
+  }
+
+  seed(): void {
+    if (this.ledger[SEEDED] === 1) return;
+    for (let key = 0; key < FIRST_SWAP; key++) this.calls.write(key, seal(key, 0));
+    this.ledger[SEEDED] = 1;
+  }
+
+  read(key: number): number {
+    const least = atomics.load(this.ledger, key * RECORD_WORDS + DONE);
+    const found = this.calls.get(key);
+    if (key < FIRST_ANCHOR) this.checkCount(key, found, least);
+    else if (key < FIRST_SWAP) this.checkPresent(key, found);
+    return found;
+  }
+
+  write(key: number): void {
+    const { lane, calls, ledger } = this;
+    const fresh = seal(key, lane.below(PAYLOAD_MASK));
+    if (key < FIRST_ANCHOR) this.increment(key);
+    else if (key < FIRST_SWAP) this.checkPresent(key, calls.write(key, fresh));
+    else {
+      const at = key * RECORD_WORDS;
+      const next = lane.below(3) === 0 ? ABSENT : fresh;
+      atomics.add(ledger, at + UNDER_WAY, 1);
+      const previous = calls.write(key, next);
+      // A write that tells nothing, like one that is killed, stays under way: the balance is then unknown.
+      if (!calls.exchanges) return;
+      atomics.add(ledger, at + BALANCE, next - previous);
+      atomics.sub(ledger, at + UNDER_WAY, 1);
+    }
+  }
+
+  /** Reads a key while no other thread runs. */
+  audit(key: number): number {
+    const found = this.read(key);
+    const at = key * RECORD_WORDS;
+    if (key >= FIRST_SWAP && this.ledger[at + UNDER_WAY] === 0 && this.ledger[at + BALANCE] !== found) {
+      this.lane.fail(
+        `found a total that is not conserved: the values written to ${this.calls.name(key)} are not those ` +
+          'that writes returned and the one that is left, so one was lost or returned twice',
+      );
+    }
+    return found;
+  }
+
+  private increment(key: number): void {
+    const { lane, calls, ledger, updates, compares } = this;
+    const at = key * RECORD_WORDS;
+    if (!updates && !compares) {
+      this.checkPresent(key, calls.write(key, seal(key, 0)));
+      return;
+    }
+    const least = atomics.load(ledger, at + DONE);
+    const most = atomics.add(ledger, at + BEGUN, 1);
+    if (updates && (!compares || lane.below(2) === 0)) this.checkCount(key, calls.increment(key), least + 1);
+    else {
+      // The ledger gives the guess, since a `get` here would make a blocked read look like a blocked write.
+      const guess = least + lane.below(Math.max(0, (most - least) | 0) + 1);
+      if (!calls.compareAndSet(key, seal(key, guess), seal(key, guess + 1))) {
+        atomics.sub(ledger, at + BEGUN, 1);
+        return;
+      }
+      this.checkCount(key, seal(key, guess + 1), least + 1);
+    }
+    atomics.add(ledger, at + DONE, 1);
+  }
+
+  private checkPresent(key: number, found: number): void {
+    if (found === ABSENT)
+      this.lane.fail(`found a lost key: ${this.calls.name(key)} was never removed, and is absent`);
+  }
+
+  private checkCount(key: number, found: number, least: number): void {
+    this.checkPresent(key, found);
+    const most = atomics.load(this.ledger, key * RECORD_WORDS + BEGUN);
+    if (((payloadOf(found) - least) & PAYLOAD_MASK) <= ((most - least) | 0)) return;
+    const [from, to] = [least & PAYLOAD_MASK, most & PAYLOAD_MASK];
+    this.lane.fail(
+      `found a total that is not conserved: the counter in ${this.calls.name(key)} stands at ` +
+        `${payloadOf(found)} after ${from === to ? from : `${from} to ${to}`} increments`,
+    );
+  }
+}

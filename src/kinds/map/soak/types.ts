@@ -1,0 +1,50 @@
+// The types of keys and values with which a subject is soaked.
+import type { KeyType, ValueType } from '../../../subjects/contract/index.js';
+import type { SubjectInfo } from '../../../subjects/load.js';
+
+export interface Types {
+  keyType: KeyType;
+  valueType: ValueType;
+}
+
+/** A type that the adapter does not rule out, and that it may not take. */
+export interface Trial {
+  name: string;
+  change: Partial<Types>;
+}
+
+/** Those that use the most of a heap come first. */
+const TYPES: Types[] = [
+  { keyType: 'string', valueType: 'bytes' },
+  { keyType: 'int', valueType: 'int' },
+  { keyType: 'int', valueType: 'string' },
+  { keyType: 'string', valueType: 'int' },
+  { keyType: 'int', valueType: 'bytes' },
+  { keyType: 'string', valueType: 'string' },
+];
+
+const TRIALS: Trial[] = [
+  { name: 'string keys', change: { keyType: 'string' } },
+  { name: 'string values', change: { valueType: 'string' } },
+  { name: 'byte values', change: { valueType: 'bytes' } },
+];
+
+/** The types that the subject must take. */
+export function plainTypes({ kind, keyType = 'int', valueType = 'int' }: SubjectInfo): Types {
+  return { keyType, valueType: kind === 'allocator' ? 'bytes' : valueType };
+}
+
+export function trialsOf(info: SubjectInfo): Trial[] {
+  if (info.kind !== 'map') return [];
+  return TRIALS.filter(({ change }) => !(change.keyType ? info.keyType : info.valueType));
+}
+
+/** Every pair of the plain types and those that passed their trials. */
+export function typesOf(info: SubjectInfo, passed: readonly Trial[]): Types[] {
+  const taken = [plainTypes(info), ...passed.map(({ change }) => change)];
+  return TYPES.filter(
+    ({ keyType, valueType }) =>
+      taken.some((types) => types.keyType === keyType) &&
+      taken.some((types) => types.valueType === valueType),
+  );
+}

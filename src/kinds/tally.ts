@@ -1,0 +1,20 @@
+// Sums over threads and runs.
+import type { Memory } from '../results/run.js';
+
+/** Splits a count into parts that differ by at most one. */
+export function splitEvenly(total: number, parts: number): number[] {
+  return Array.from({ length: parts }, (_, at) => Math.floor(total / parts) + (at < total % parts ? 1 : 0));
+}
+
+/** Keeps the later `bytesInUse` and the higher peak. */
+export function mergeMemory(earlier: Memory | undefined, later: Memory | undefined): Memory | undefined {
+  const bytesInUse = later?.bytesInUse ?? earlier?.bytesInUse;
+  const peaks = [earlier?.peakGarbageBytes, later?.peakGarbageBytes].filter((peak) => peak !== undefined);
+  if (bytesInUse === undefined && peaks.length === 0) return undefined;
+  return { bytesInUse, peakGarbageBytes: peaks.length > 0 ? Math.max(...peaks) : undefined };
+}
+
+/** From the first thread's start to the last one's end. */
+export function spanOf(threads: readonly { start: number; end: number }[]): number {
+  return Math.max(...threads.map(({ end }) => end)) - Math.min(...threads.map(({ start }) => start));
+}

@@ -1,0 +1,193 @@
+// One fault: the victim is frozen inside an operation, and the others must go on without it.
+
+import { relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Random } from '../base/random.js';
+import { Count, Victim, Word } from '../kinds/soak-status.js';
+import type { FaultReport, StruckPlace, StuckThread } from '../results/stress.js';
+import { Found } from './found.js';
+import type { Sample } from './memory.js';
+import { describeStuck, type Member, type Team, unattended } from './threads.js';
+
+/** Steps that each of the others makes. Now and then it is many more, to reach rare paths and pile up garbage. */
+const QUOTA = 200;
+const LONG_QUOTA = 4000;
+const STRIKES_BETWEEN_LONG_ONES = 32;
+const CHOOSINESS = [0, 0, 20, 60];
+/** Enough for a new structure to grow several times. */
+const CHOOSINESS_AT_FIRST = 600;
+const SURVEY_STEPS = 150;
+/** A new thread takes far longer than a stall, so under `kill`, up to this many stalls scout between two kills. */
+const MOST_SCOUTS = 12;
+/** Enough to choose where to kill. No verdict rests on it. */
+const GLANCE_MS = 150;
+
+const PACKAGE = relative('.', fileURLToPath(new URL('../..', import.meta.url)));
+
+/** Names the library's files from its own root, wherever it is installed. */
+function namedFromPackage(frames: string): string {
+  return PACKAGE ? frames.replaceAll(`${PACKAGE}/src/`, 'threadmill/src/') : frames;
+}
+
+export class Striker {
+  /** The latest strike on the structure that is open. */
+  latest: StruckPlace | undefined;
+  private strikes = 0;
+  private kills = 0;
+  private scouts = MOST_SCOUTS;
+  /** Reads and writes during the latest probe. */
+  private served = [0, 0];
+  private readonly reads = { operations: 0, blocked: false };
+  private readonly writes = { operations: 0, blocked: false };
+
+  constructor(
+    private readonly team: Team,
+    private readonly random: Random,
+    private readonly onSample: (sample: Sample | undefined) => void,
+  ) {}
+
+  get report(): FaultReport {
+    const { strikes, kills, reads, writes, team } = this;
+    const [sites, sitesStruck, sitesKilled] = [Word.Sites, Word.SitesStruck, Word.SitesKilled].map((word) =>
+      team.board.get(word),
+    );
+    return { strikes, kills, sites, sitesStruck, sitesKilled, reads, writes };
+  }
+
+  /** Lets the victim find the common sites, so that the report can say how many were missed. */
+  async survey(): Promise<void> {
+    const { team } = this;
+    team.board.set(Word.Halt, 0);
+    await team.finish(
+      team.members[0].worker.call('hunt', [{ lethal: false, choosy: 0, survey: SURVEY_STEPS }]),
+    );
+  }
+
+  /** `first` says that the structure is new. */
+  async strike(first: boolean): Promise<void> {
+    const { team, random } = this;
+    // If the victim runs alone until it is struck, rare work such as a resize falls to it, slow as it is.
+    const alone = first || random.below(3) > 0;
+    const { board, members, target } = team;
+    const [victim, ...others] = members;
+    const killing = target.fault === 'kill';
+    if (killing && this.scouts >= MOST_SCOUTS) await team.awaitSpare();
+    const lethal = killing && team.spareIsReady;
+
+    board.set(Word.Halt, 0);
+    board.set(Word.Victim, Victim.Hunting);
+    const choosy = first ? CHOOSINESS_AT_FIRST : CHOOSINESS[random.below(CHOOSINESS.length)];
+    const hunting = unattended(victim.worker.call('hunt', [{ lethal, choosy }]));
+    const racing = unattended(
+      Promise.all(alone ? [] : others.map(({ worker }) => worker.call('work', ['apart']))),
+    );
+    const stopped = Atomics.waitAsync(board.words, Word.Victim, Victim.Hunting).value;
+    await team.finish(Promise.race([stopped, hunting, racing.then(() => stopped)]));
+    const resume = async (): Promise<void> => {
+      board.set(Word.Victim, Victim.Free);
+      const [{ blindSpot }] = await team.finish(Promise.all([hunting, racing]));
+      team.blindSpot ??= blindSpot;
+    };
+    if (board.get(Word.Victim) !== Victim.Frozen) return resume();
+
+    const place = this.placeOf(victim);
+    this.latest = place;
+    this.scouts++;
+    const quota = ++this.strikes % STRIKES_BETWEEN_LONG_ONES === 0 ? LONG_QUOTA : QUOTA;
+    if (lethal) await this.kill(place);
+    const probe = this.probe(others, quota, racing);
+    const wentOn = await probe.ends(killing ? GLANCE_MS : target.patienceMs);
+    if (!wentOn && !killing) return this.confirmBlocked(place, probe.work, resume);
+
+    // `stats` may wait for the victim, which is no fault in reads or writes.
+    const sampling = wentOn && unattended(others[0].worker.call('sample', []).then(this.onSample));
+    const sampled = sampling && (await team.ends(sampling, GLANCE_MS));
+    if (killing && !place.killed && !wentOn) await this.kill(place);
+    if (place.killed) return this.replace(place, Promise.all([probe.work, sampling]));
+    await resume();
+    if (sampling && !sampled) await team.finish(sampling);
+  }
+
+  private placeOf({ thread, worker }: Member): StruckPlace {
+    const stack = namedFromPackage(this.team.board.stack);
+    const at = /^at (?:.*? \()?(.+:\d+):\d+\)?$/m.exec(stack)?.[1];
+    return { thread, operation: worker.pulse.operation ?? 'an operation', at, stack, killed: false };
+  }
+
+  private probe(members: readonly Member[], quota: number, earlier: Promise<unknown>) {
+    const { team, reads, writes } = this;
+    const { board } = team;
+    // A queue that answers "empty" or "full" for ever serves nobody, if both of its ends are still manned.
+    const manned = (operation: string) =>
+      members.some(({ role }) => role?.operations.includes(operation) ?? true);
+    const insisting = team.target.info.kind === 'queue' && manned('enqueue') && manned('dequeue');
+    const before = [board.total(Count.Reads), board.total(Count.Writes)];
+    const calls = members.map(({ worker }) =>
+      worker.call('probe', [quota, insisting ? before[0] : undefined]),
+    );
+    const work = unattended(Promise.all([earlier, ...calls]));
+    const ends = async (patienceMs: number): Promise<boolean> => {
+      const ended = await team.ends(work, patienceMs, !insisting);
+      this.served = [Count.Reads, Count.Writes].map((count) => (board.total(count) - before[count]) >>> 0);
+      reads.operations += this.served[Count.Reads];
+      writes.operations += this.served[Count.Writes];
+      return ended;
+    };
+    return { work, ends };
+  }
+
+  private async kill(place: StruckPlace): Promise<void> {
+    await this.team.members[0].worker.stop();
+    place.killed = true;
+    this.kills++;
+    this.scouts = 0;
+  }
+
+  /** Recovers the dead thread, seats its replacement, and requires that all go on. */
+  private async replace(place: StruckPlace, earlier: Promise<unknown>): Promise<void> {
+    const { team } = this;
+    const { patienceMs } = team.target;
+    const [victim, ...others] = team.members;
+    const within = async (work: Promise<unknown>): Promise<void> => {
+      if (!(await team.ends(Promise.race([work, earlier.then(() => work)]), patienceMs)))
+        throw this.blocked(place);
+    };
+    unattended(earlier);
+    const survivor = others.find(({ worker }) => !worker.busy);
+    if (survivor) await within(survivor.worker.call('recover', [place.thread]));
+    await team.awaitSpare();
+    await within(team.replaceVictim());
+    if (team.vacant) return within(earlier);
+    // Every survivor may be waiting for just this.
+    if (!survivor) await within(victim.worker.call('recover', [place.thread]));
+    const inheriting = victim.worker.call('inherit', []);
+    const probe = this.probe(team.members, QUOTA, Promise.all([earlier, inheriting]));
+    if (!(await probe.ends(patienceMs))) throw this.blocked(place);
+  }
+
+  /** The victim is to blame only if the others go on once it does. */
+  private async confirmBlocked(place: StruckPlace, probing: Promise<unknown>, resume: () => Promise<void>) {
+    const { team } = this;
+    const stuck = team.stuck(team.members.slice(1));
+    await resume();
+    team.board.set(Word.Victim, Victim.Excused);
+    await team.finish(probing);
+    // A queue that has lost its items looks blocked too.
+    const auditor = team.ableTo(team.kind.read);
+    if (auditor) await team.finish(auditor.worker.call('audit', [0]));
+    throw this.blocked(place, stuck);
+  }
+
+  private blocked(place: StruckPlace, stuck: StuckThread[] = this.team.stuck(this.team.members)): Found {
+    const { read } = this.team.kind;
+    // Where no item passes, neither end of a queue is served.
+    const both = this.team.target.info.kind === 'queue';
+    const other = ['stats', 'attach', 'recover', read];
+    this.reads.blocked = both || stuck.some(({ operation }) => operation === read);
+    this.writes.blocked = both || stuck.some(({ operation }) => !other.includes(operation));
+    [this.reads.operations, this.writes.operations] = this.served;
+    const { thread, operation, at, killed } = place;
+    const cause = `thread ${thread} was ${killed ? 'killed' : 'stalled'} in ${operation}()${at ? ` at ${at}` : ''}`;
+    return new Found({ verdict: 'blocked', message: `${cause}. Then ${describeStuck(stuck)}`, stuck });
+  }
+}

@@ -1,0 +1,122 @@
+// Decides, in the victim, at which access to shared memory it is struck, and freezes it there.
+
+import { Access, atomics, type Observer } from '../instrument/index.js';
+import type { Drill } from '../kinds/soak.js';
+import { Site, Victim, Word } from '../kinds/soak-status.js';
+import type { Lane } from '../kinds/soak-thread.js';
+import { subjectFrames } from '../platform/frames.js';
+
+export interface Hunt {
+  /** Whether this strike is meant to be a kill. Kills are spread over the sites by a count of their own. */
+  lethal: boolean;
+  /** For this many steps, only an access that may end a critical section will do, at a site that was never struck. */
+  choosy: number;
+  /** It only finds sites, for this many steps, and is not struck. */
+  survey?: number | undefined;
+}
+
+const HARNESS = ['soak', 'kinds', 'instrument'].map(
+  (folder) => new URL(`../${folder}/`, import.meta.url).href,
+);
+/** A site is a place and its caller, so that a helper which wraps an access does not hide who uses it. */
+const FRAMES_OF_A_SITE = 2;
+/** Interception puts up to four frames of its own on top. */
+const FRAMES_TO_CAPTURE = FRAMES_OF_A_SITE + 4;
+/** A stack costs microseconds, so past this many accesses of one kind in a step, only a sample gets one. */
+const ALL_IDENTIFIED = 48;
+const SAMPLE = 32;
+/** While a known site has not been struck, a hunt looks this long for it before it settles for another. */
+const STEPS_FOR_UNSTRUCK_SITES = 80;
+
+const fileHashes = new Map<string, number>();
+
+/** 0 for a file that is not the subject's. */
+function hashOfFile(file: string): number {
+  let hash = fileHashes.get(file);
+  if (hash === undefined) {
+    const foreign =
+      file === '' || file.startsWith('node:') || HARNESS.some((folder) => file.startsWith(folder));
+    // A compiler may add a query that differs from thread to thread.
+    const letters = [...file.replace(/\?.*/, '')];
+    hash = foreign ? 0 : letters.reduce((sum, letter) => Math.imul(sum, 31) + letter.charCodeAt(0), 7) | 1;
+    fileHashes.set(file, hash);
+  }
+  return hash;
+}
+
+function hashOfFrames(_: Error, frames: NodeJS.CallSite[]): number {
+  let hash = 0;
+  let taken = 0;
+  for (const frame of frames) {
+    const file = hashOfFile(frame.getFileName() ?? '');
+    if (file === 0) continue;
+    hash = Math.imul(hash ^ file ^ frame.getPosition(), 0x9e3779b1);
+    if (++taken === FRAMES_OF_A_SITE) break;
+  }
+  return hash;
+}
+
+/** The stack below `top`, as `prepare` shapes it. */
+function capture(
+  top: (...args: never[]) => unknown,
+  limit: number,
+  prepare = Error.prepareStackTrace,
+): unknown {
+  const { stackTraceLimit, prepareStackTrace } = Error;
+  const holder: { stack?: unknown } = {};
+  Error.stackTraceLimit = limit;
+  Error.prepareStackTrace = prepare;
+  Error.captureStackTrace(holder, top);
+  const { stack } = holder;
+  Error.stackTraceLimit = stackTraceLimit;
+  Error.prepareStackTrace = prepareStackTrace;
+  return stack;
+}
+
+export class Aim implements Observer {
+  struck = false;
+  private steps = 0;
+  /** Whether this step has made an atomic write, as taking a lock does. */
+  private mayHold = false;
+  private readonly accesses: number[] = [];
+
+  constructor(
+    private readonly lane: Lane,
+    private readonly drill: Drill,
+    private readonly hunt: Hunt,
+  ) {}
+
+  nextStep(): void {
+    this.steps++;
+    this.accesses.length = 0;
+    this.mayHold = false;
+  }
+
+  access(kind: Access): void {
+    const { lane, hunt } = this;
+    if (!lane.inside) return;
+    // However briefly a lock is held, the write that releases it is made while it is.
+    const mayRelease = this.mayHold && kind > Access.Write;
+    this.mayHold ||= kind > Access.Write;
+    if (this.steps <= hunt.choosy && !mayRelease) return;
+    this.accesses[kind] = (this.accesses[kind] ?? 0) + 1;
+    if (this.accesses[kind] > ALL_IDENTIFIED && lane.below(SAMPLE) !== 0) return;
+    const { words } = lane.board;
+    const site = lane.board.siteAt(capture(this.access, FRAMES_TO_CAPTURE, hashOfFrames) as number);
+    if (this.struck || hunt.survey) return;
+    const hits = words[site + (hunt.lethal ? Site.Kills : Site.Strikes)];
+    const grace = words[Word.SitesStruck] < words[Word.Sites] ? STEPS_FOR_UNSTRUCK_SITES : 0;
+    // The longer the hunt, the more often a site may have been struck, so rare sites catch up with common ones.
+    if (hits > 0 && (hits > this.steps - hunt.choosy - grace || lane.below(8) !== 0)) return;
+
+    this.struck = true;
+    if (words[site + Site.Strikes]++ === 0) words[Word.SitesStruck]++;
+    if (hunt.lethal && words[site + Site.Kills]++ === 0) words[Word.SitesKilled]++;
+    // Every other time, the key is kept from the others, so that the struck operation's own result is checked.
+    this.drill.expose?.(hits % 2 === 0);
+    lane.board.stack = subjectFrames(String(capture(this.access, 16)));
+    lane.board.set(Word.Halt, 1);
+    lane.board.set(Word.Victim, Victim.Frozen);
+    while (lane.board.get(Word.Victim) === Victim.Frozen) atomics.wait(words, Word.Victim, Victim.Frozen);
+  }
+}

@@ -1,0 +1,296 @@
+// The soak run of one subject. Short-lived structures, which grow from nothing again and again, take
+// turns with long-lived ones, whose memory is watched.
+import { Random } from '../base/random.js';
+import { countOf } from '../base/words.js';
+import { plainTypes, type Trial, type Types, trialsOf, typesOf } from '../kinds/map/soak/types.js';
+import { VALUE_SIZE } from '../kinds/sealed-values.js';
+import { Count, Word } from '../kinds/soak-status.js';
+import { formatBytes } from '../report/numbers.js';
+import type { MemoryReport, StressFinding, SubjectStress } from '../results/stress.js';
+import { type FaultKind, WorkerFault } from '../workers/fault.js';
+import { createStartLine } from '../workers/start-barrier.js';
+import { Striker } from './fault-injector.js';
+import { Found } from './found.js';
+import { FEWEST_SAMPLES, type RestingSample, type Sample, steadyGrowth } from './memory.js';
+import { type Target, Team } from './threads.js';
+
+export interface Budget {
+  timeMs: number;
+  operations: number;
+  seed: number;
+  onProgress(done: number): void;
+}
+
+export type Outcome = Omit<
+  SubjectStress,
+  'subject' | 'source' | 'mode' | 'fault' | 'seed' | 'threads' | 'seconds'
+>;
+
+const VERDICTS: Record<FaultKind, StressFinding['verdict']> = {
+  invalid: 'violation',
+  throw: 'crash',
+  exit: 'crash',
+  hang: 'deadlock',
+};
+
+const MOST_LONG_LIVES = 3;
+/** The part of the budget that goes to watching long-lived structures. */
+const WATCHING = { calm: 0.6, faults: 0.25 };
+const STRIKES_OF_A_LIFE = [3, 6, 24];
+/** However short the budget, a pass rests on this many attempts to strike. */
+const FEWEST_STRIKES = 32;
+const SHORT_ROUND_MS = 4;
+const LONGEST_ROUND_MS = 100;
+const ROUNDS_BETWEEN_AUDITS = 4;
+/** Growth is a leak once it has gone on for twice as long as when it was first seen, and for this many operations. */
+const OPERATIONS_OF_A_LEAK = 200_000;
+/** How long a run may outlast its budget to decide that. */
+const OVERTIME_MS = 20_000;
+
+const higher = (peak: number | undefined, figure: number | undefined): number | undefined =>
+  typeof figure === 'number' ? Math.max(peak ?? 0, figure) : peak;
+
+export class Campaign {
+  private team: Team;
+  private readonly random: Random;
+  private striker: Striker | undefined;
+  private readonly memory: MemoryReport = {};
+  private readonly counters = new Map<string, number>();
+  private readonly notes = new Set<string>();
+  private setup: Types | undefined;
+  private started = 0;
+  private rounds = 0;
+  private attempts = 0;
+
+  constructor(
+    private readonly target: Target,
+    private readonly budget: Budget,
+  ) {
+    this.team = new Team(target);
+    this.random = new Random(budget.seed);
+  }
+
+  async run(): Promise<Outcome> {
+    const finding = await this.soak()
+      .then(
+        () => this.doubt(),
+        (thrown) => this.findingOf(thrown),
+      )
+      .finally(() => this.team.stop());
+    const faults = this.striker?.report;
+    const measured = Object.values(this.memory).some((figure) => figure !== undefined);
+    return {
+      verdict: 'pass',
+      ...finding,
+      structures: this.team.structures,
+      schedules: this.rounds + (faults?.strikes ?? 0),
+      operations: this.operations,
+      faults,
+      memory: measured ? this.memory : undefined,
+      counters: Object.fromEntries(this.counters),
+      notes: [...this.notes],
+    };
+  }
+
+  private get operations(): number {
+    return this.team.completed(Count.Reads) + this.team.completed(Count.Writes);
+  }
+
+  /** The part of the budget that is used. */
+  private get spent(): number {
+    const { timeMs, operations, onProgress } = this.budget;
+    // A subject that refuses everything must still use up a budget of operations.
+    const work = Math.max(this.operations, 100 * this.rounds);
+    const spent = Math.max((performance.now() - this.started) / timeMs, work / operations);
+    onProgress(Math.min(1, spent));
+    return spent;
+  }
+
+  private async soak(): Promise<void> {
+    await this.team.load();
+    const types = typesOf(this.target.info, await this.tryTypes());
+    const { team, memory } = this;
+    if (this.target.fault !== 'none') {
+      this.striker = new Striker(team, this.random, (sample) => {
+        memory.peakBytesUnderFault = higher(memory.peakBytesUnderFault, sample?.bytesInUse);
+        memory.peakGarbageBytesUnderFault = higher(memory.peakGarbageBytesUnderFault, sample?.garbageBytes);
+      });
+    }
+    this.started = performance.now();
+    const parts = Math.min(MOST_LONG_LIVES, types.length);
+    const watching = (this.striker ? WATCHING.faults : WATCHING.calm) / parts;
+    for (let part = 0, lives = 0; part < parts && (part === 0 || this.spent < 1); part++) {
+      const end = (part + 1) / parts;
+      do await this.live(types[lives++ % types.length]);
+      while (this.spent < end - watching || (this.striker && this.attempts < FEWEST_STRIKES));
+      await this.live(types[part], { until: end, share: watching });
+    }
+  }
+
+  /** An adapter for integers may not say so. A type is left out only if the very first writes and reads fail. */
+  private async tryTypes(): Promise<Trial[]> {
+    const passed: Trial[] = [];
+    for (const trial of trialsOf(this.target.info)) {
+      try {
+        await this.open({ ...plainTypes(this.target.info), ...trial.change });
+        await this.audit();
+        await this.team.close();
+        passed.push(trial);
+      } catch (thrown) {
+        if (!(thrown instanceof WorkerFault || thrown instanceof Found)) throw thrown;
+        this.notes.add(
+          `${trial.name} were left out, since they fail at once. Set keyType and valueType to say what it takes`,
+        );
+        await this.team.stop();
+        this.team = new Team(this.target);
+        await this.team.load();
+      }
+    }
+    return passed;
+  }
+
+  private open(types: Types): Promise<void> {
+    this.setup = types;
+    const settings = { initialCapacity: 2 << this.random.below(2), seed: this.random.below(2 ** 31) };
+    return this.team.open({ ...types, ...settings, purpose: 'stress', valueSize: VALUE_SIZE, options: {} });
+  }
+
+  /** One structure, from `create` to `destroy`. */
+  private async live(types: Types, long?: { until: number; share: number }): Promise<void> {
+    const { team, striker } = this;
+    if (striker) striker.latest = undefined;
+    await this.open(types);
+    // A structure that is to be watched needs all of its threads.
+    const spared = long && this.target.fault === 'kill' && !team.victimIsReplaceable;
+    if (striker && !spared) await this.strikeRepeatedly(striker);
+    if (!team.vacant) await this.race(SHORT_ROUND_MS);
+    await this.audit();
+    if (long) await this.watchMemory(long.until, long.share);
+    for (const [name, count] of Object.entries((await this.sample())?.counters ?? {})) {
+      this.counters.set(name, (this.counters.get(name) ?? 0) + count);
+    }
+    await team.close();
+  }
+
+  private async strikeRepeatedly(striker: Striker): Promise<void> {
+    const { team, random } = this;
+    const strikes = STRIKES_OF_A_LIFE[random.below(STRIKES_OF_A_LIFE.length)];
+    for (let strike = 0; strike < strikes && team.mayKill; strike++) {
+      await striker.strike(strike === 0);
+      if (++this.attempts === 1 && !team.vacant) await striker.survey();
+      if (this.attempts >= FEWEST_STRIKES && this.spent >= 1) return;
+    }
+  }
+
+  private async race(forMs: number): Promise<void> {
+    const { team } = this;
+    team.board.set(Word.Halt, 0);
+    const start = { line: createStartLine(), threads: team.members.length, forMs };
+    await team.finish(Promise.all(team.members.map(({ worker }) => worker.call('work', ['all', start]))));
+    this.rounds++;
+  }
+
+  private async audit(): Promise<void> {
+    const { team } = this;
+    const auditor = team.ableTo(team.kind.read);
+    if (auditor) await team.finish(auditor.worker.call('audit', [team.kills]));
+  }
+
+  private async sample(): Promise<Sample | undefined> {
+    const { team, memory } = this;
+    const sample = await team.finish(team.members[1].worker.call('sample', []));
+    memory.peakBytes = higher(memory.peakBytes, sample?.bytesInUse);
+    memory.peakGarbageBytes = higher(memory.peakGarbageBytes, sample?.garbageBytes);
+    return sample;
+  }
+
+  /** Each thread runs alone for a moment first, so that no descheduled thread is holding garbage back. */
+  private async sampleAtRest(): Promise<RestingSample | undefined> {
+    const { team, memory } = this;
+    for (const { worker } of team.members) await team.finish(worker.call('shed', []));
+    const sample = await this.sample();
+    memory.finalBytes = sample?.bytesInUse;
+    memory.finalGarbageBytes = sample?.garbageBytes;
+    const bytes = sample?.bytesInUse ?? sample?.garbageBytes;
+    if (sample && bytes !== undefined) {
+      return {
+        bytes,
+        keysUsed: sample.keysUsed,
+        operations: this.operations,
+        writes: team.completed(Count.Writes),
+      };
+    }
+    this.notes.add('memory was not watched, since no stats() gives bytesInUse or garbageBytes');
+    return undefined;
+  }
+
+  private async watchMemory(until: number, share: number): Promise<void> {
+    const { timeMs } = this.budget;
+    const fitting = timeMs === Infinity ? 0 : (timeMs * share) / (3 * FEWEST_SAMPLES);
+    const roundMs = Math.min(LONGEST_ROUND_MS, Math.max(SHORT_ROUND_MS, fitting));
+    const samples: RestingSample[] = [];
+    let suspicion: { samples: number; since: number } | undefined;
+    let watched = true;
+    for (let round = 1; this.spent < until || suspicion || (watched && round <= FEWEST_SAMPLES); round++) {
+      await this.race(roundMs);
+      if (round % ROUNDS_BETWEEN_AUDITS === 0) await this.audit();
+      const sample: RestingSample | undefined = watched ? await this.sampleAtRest() : undefined;
+      watched = sample !== undefined;
+      if (sample) samples.push(sample);
+      const growth = steadyGrowth(samples);
+      suspicion = growth && (suspicion ?? { samples: samples.length, since: performance.now() });
+      if (!growth || !suspicion) continue;
+      const message =
+        `memory grew steadily from ${formatBytes(growth.from)} to ${formatBytes(growth.to)} over ` +
+        `${countOf(growth.operations, 'operation')}, while the contents did not`;
+      const lasting = samples.length >= 2 * suspicion.samples && growth.operations >= OPERATIONS_OF_A_LEAK;
+      if (lasting && !growth.explained) throw new Found({ verdict: 'leak', message });
+      if (this.spent >= 1 && performance.now() - suspicion.since > OVERTIME_MS) {
+        if (growth.explained) break;
+        throw new Found({
+          verdict: 'unknown',
+          message: `${message}: too few to call it a leak. Give it more time`,
+        });
+      }
+    }
+    await this.audit();
+  }
+
+  /** Why a run with no finding is still no pass. */
+  private doubt(): StressFinding | undefined {
+    const { team, striker } = this;
+    const unknown = (message: string): StressFinding => ({ verdict: 'unknown', message });
+    if (team.completed(Count.Writes) === 0) return unknown('no write succeeded, so nothing was checked');
+    if (!striker) return undefined;
+    if (team.blindSpot)
+      return unknown(`the invariants held, but no fault can be aimed at all of it: ${team.blindSpot}`);
+    const { strikes, sites, sitesStruck } = striker.report;
+    if (sitesStruck < sites) {
+      this.notes.add(
+        `${sites - sitesStruck} of the ${sites} sites that were seen were not struck. A longer run reaches more`,
+      );
+    }
+    return strikes > 0
+      ? undefined
+      : unknown(
+          'the invariants held, but no thread was struck: none of its accesses to shared memory can be seen',
+        );
+  }
+
+  private findingOf(thrown: unknown): StressFinding {
+    if (this.target.signal?.aborted && thrown === this.target.signal.reason) {
+      return { verdict: 'unknown', message: 'it was interrupted, with nothing found so far' };
+    }
+    const circumstances = {
+      victim: this.striker?.latest,
+      setup: this.target.info.kind === 'map' ? this.setup : undefined,
+    };
+    if (thrown instanceof Found) return { ...thrown.finding, ...circumstances };
+    if (!(thrown instanceof WorkerFault)) throw thrown;
+    // A worker knows its seat, and the subject knows its thread number.
+    const message = thrown.message.replace(/thread (\d+)(?=,? in \w+\(\))/g, (words, seat) =>
+      seat in this.team.members ? `thread ${this.team.members[seat].thread}` : words,
+    );
+    return { verdict: VERDICTS[thrown.kind], message, stack: thrown.trace || undefined, ...circumstances };
+  }
+}

@@ -1,12 +1,14 @@
 // The root block, in cache lines:
 //
 //   [ first hazard slot ][ garbage of thread slot 0 ][ garbage of thread slot 1 ] ...
+
 import { dispose } from '../disposable.js';
 import { OutOfMemoryError } from '../errors.js';
 import { Heap, type SharedHeap } from '../memory/heap.js';
-import { FREED, type HeapOptions, LINE, PENDING, PENDING_BYTES } from '../memory/layout.js';
+import { FREED, HEAP_OPTIONS, type HeapOptions, LINE, PENDING, PENDING_BYTES } from '../memory/layout.js';
 import type { AttachOptions } from '../memory/thread-slot.js';
-import { assertHandle, wholeNumber } from '../options.js';
+import { assertHandle, checkOptions, type OptionNames, wholeNumber } from '../options.js';
+import { printSummary } from '../printing.js';
 import { Garbage } from './garbage.js';
 import { HazardSlots } from './hazard-slots.js';
 import { Shield } from './shield.js';
@@ -17,6 +19,8 @@ export interface HazardsOptions extends HeapOptions, AttachOptions {
   /** A thread collects after it has retired this many blocks. Default: 64. */
   retireBatch?: number | undefined;
 }
+
+const OPTIONS: OptionNames<HazardsOptions> = { ...HEAP_OPTIONS, heap: true, retireBatch: true };
 
 /** A cloneable handle to a `Hazards`. Its fields are not part of the API. */
 export interface SharedHazards {
@@ -59,15 +63,17 @@ export class Hazards {
     this.garbage = new Garbage(heap, (shared.root >> 2) + LINE, shared.retireBatch);
   }
 
-  static create(options: HazardsOptions = {}): Hazards {
+  static create(given: HazardsOptions = {}): Hazards {
+    const options = checkOptions('Hazards.create', given, OPTIONS);
     const retireBatch = wholeNumber('retireBatch', options.retireBatch ?? 64, 1, 1 << 20);
     const heap = options.heap ? Heap.attach(options.heap.shared, options) : Heap.create(options);
     const root = heap.allocateZeroed(4 * LINE * (1 + heap.shared.layout.slotCount));
     return new Hazards({ kind: 'Hazards', heap: heap.shared, root, retireBatch }, heap, options.owner);
   }
 
-  static attach(shared: SharedHazards, options: AttachOptions = {}): Hazards {
+  static attach(shared: SharedHazards, given: AttachOptions = {}): Hazards {
     assertHandle(shared, 'Hazards');
+    const options = checkOptions('Hazards.attach', given, OPTIONS);
     return new Hazards(shared, Heap.attach(shared.heap, options), options.owner);
   }
 
@@ -155,3 +161,5 @@ export class Hazards {
     this.slots.release(shield.slot);
   };
 }
+
+printSummary(Hazards, (hazards) => hazards.stats());

@@ -2,6 +2,7 @@ import { dispose } from '../disposable.js';
 import { ReleasedError } from '../errors.js';
 import { assertAddress } from '../memory/address.js';
 import type { Heap } from '../memory/heap.js';
+import { printSummary } from '../printing.js';
 import { AtomicTaggedPointer } from '../tagged/atomic-tagged-pointer.js';
 import { TaggedPointer } from '../tagged/tagged-pointer.js';
 import { HAZARD } from './hazard-slots.js';
@@ -106,3 +107,5 @@ export class Shield {
     if (this.released) throw new ReleasedError('this shield is released');
   }
 }
+
+printSummary(Shield, () => ({}));

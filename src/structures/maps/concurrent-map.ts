@@ -1,5 +1,6 @@
 import { dispose } from '../disposable.js';
 import { assertPlain, type Plain, plainEquals } from '../memory/cells.js';
+import { printItems } from '../printing.js';
 import type { Codec } from './codec.js';
 import type { MapStats } from './options.js';
 
@@ -214,3 +215,5 @@ export abstract class ConcurrentMap<K extends Plain = Plain, V = Plain> implemen
     return this.codec === undefined ? (stored as V) : this.codec.decode(stored);
   }
 }
+
+printItems(ConcurrentMap, (entries: [Plain, unknown][]) => new Map(entries));

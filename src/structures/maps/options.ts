@@ -1,13 +1,17 @@
 // The options and statistics that the maps have in common.
+
+import { ThreadSlotsError } from '../errors.js';
 import type { Plain } from '../memory/cells.js';
-import type { HeapOptions } from '../memory/layout.js';
+import { HEAP_OPTIONS, type HeapOptions } from '../memory/layout.js';
 import { type AttachOptions, RESERVED_OWNER } from '../memory/thread-slot.js';
+import type { OptionNames } from '../options.js';
 import { Epochs } from '../reclaim/epochs.js';
+import { shapeCacheBytes } from '../values/shapes.js';
 import type { Codec } from './codec.js';
 import type { Hasher } from './hash.js';
 
 export interface MapAttachOptions<V> extends AttachOptions {
-  /** For values other than numbers, strings and bytes. Every thread gives the same one. */
+  /** Stores values your own way, such as instances of a class. Every thread gives the same one. */
   codec?: Codec<V> | undefined;
 }
 
@@ -28,6 +32,17 @@ export interface CollectorOptions extends HeapOptions {
   collector?: Epochs | undefined;
 }
 
+/** @internal */
+export const COLLECTOR_OPTIONS: OptionNames<CollectorOptions & MapAttachOptions<unknown>> = {
+  ...HEAP_OPTIONS,
+  retireBatch: true,
+  collector: true,
+  codec: true,
+};
+
+/** @internal */
+export const HASH_OPTIONS: OptionNames<HashOptions> = { hasher: true, seed: true };
+
 export interface MapStats {
   size: number;
   /** Bytes allocated in the map's heap, garbage included. Maps that share a collector share this figure. */
@@ -35,6 +50,8 @@ export interface MapStats {
   /** The part of `bytesInUse` that is unlinked and waits to be freed. */
   garbageBytes: number;
   maxBytes: number;
+  /** This thread's cache of the field names of objects, which all its maps share. At most 512 KiB. */
+  cacheBytes: number;
   /** Events since the map was created, such as `resizes`. */
   counters: Record<string, number>;
 }
@@ -62,7 +79,31 @@ export function withCollector<T>(options: CollectorOptions, build: (epochs: Epoc
 
 /** The memory figures of a map on `epochs`, after freeing what can be freed now. */
 export function memoryStats(epochs: Epochs): Omit<MapStats, 'size'> {
-  epochs.flush();
+  ifSlotFree(() => epochs.flush());
   const { pendingBytes, freed } = epochs.stats();
-  return { ...epochs.heap.stats(), garbageBytes: pendingBytes, counters: { reclaimed: freed } };
+  return {
+    ...epochs.heap.stats(),
+    garbageBytes: pendingBytes,
+    cacheBytes: shapeCacheBytes(),
+    counters: { reclaimed: freed },
+  };
+}
+
+/** What `work` returns, or `undefined` if every thread slot is taken: `stats()` is how users find out why. */
+export function ifSlotFree<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (thrown) {
+    if (thrown instanceof ThreadSlotsError) return undefined;
+    throw thrown;
+  }
+}
+
+/** Reads figures from the `current` block without a pin, and again if it was replaced meanwhile. */
+export function readUnpinned<T>(current: () => number, read: (block: number) => T): T {
+  for (;;) {
+    const block = current();
+    const figures = read(block);
+    if (current() === block) return figures;
+  }
 }

@@ -4,6 +4,7 @@
 //
 // Plain accesses are enough: a cell is written once, before the atomic operation that publishes
 // its word, and is never changed.
+import { isBytes } from '../bytes.js';
 import type { Heap } from './heap.js';
 import { packedKey } from './packed-key.js';
 import { isNarrow, Strings } from './strings.js';
@@ -24,7 +25,7 @@ const MOST_LENGTH = 2 ** 29 - 1;
 
 /** Refuses anything but a number, a string or bytes. */
 export function assertPlain(role: 'key' | 'value', given: unknown): asserts given is Plain {
-  if (typeof given === 'number' || typeof given === 'string' || given instanceof Uint8Array) return;
+  if (typeof given === 'number' || typeof given === 'string' || isBytes(given)) return;
   const advice =
     role === 'value' && given !== undefined ? '. Give the map a `codec`, such as `jsonCodec`.' : '';
   const kind = given === null ? 'null' : typeof given;

@@ -1,6 +1,8 @@
 import { dispose } from '../disposable.js';
 import { OutOfMemoryError, ReleasedError } from '../errors.js';
-import { assertHandle } from '../options.js';
+import { assertHandle, checkOptions } from '../options.js';
+import { printSummary } from '../printing.js';
+import { createSharedBuffer } from '../shared-buffer.js';
 import {
   CLASS_MASK,
   HEADER_BYTES,
@@ -12,7 +14,7 @@ import {
   STATE_MASK,
   TAG,
 } from './block.js';
-import { BYTES, CACHE, type HeapOptions, type Layout, layoutFor } from './layout.js';
+import { BYTES, CACHE, HEAP_OPTIONS, type HeapOptions, type Layout, layoutFor } from './layout.js';
 import { Pages } from './pages.js';
 import { bytesOfClass, classOf } from './size-classes.js';
 import { Slabs } from './slabs.js';
@@ -64,14 +66,16 @@ export class Heap {
     this.cacheBytes = 2 << layout.pageShift;
   }
 
-  static create(options: HeapOptions & AttachOptions = {}): Heap {
+  static create(given: HeapOptions & AttachOptions = {}): Heap {
+    const options = checkOptions('Heap.create', given, HEAP_OPTIONS);
     const layout = layoutFor(options);
-    const buffer = new SharedArrayBuffer(layout.maxBytes);
+    const buffer = createSharedBuffer(layout.maxBytes);
     return new Heap({ kind: 'Heap', buffer, layout, poison: options.poison ?? false }, options);
   }
 
-  static attach(shared: SharedHeap, options: AttachOptions = {}): Heap {
+  static attach(shared: SharedHeap, given: AttachOptions = {}): Heap {
     assertHandle(shared, 'Heap');
+    const options = checkOptions('Heap.attach', given, HEAP_OPTIONS);
     return new Heap(shared, options);
   }
 
@@ -244,3 +248,5 @@ export class Heap {
     }
   }
 }
+
+printSummary(Heap, (heap) => heap.stats());

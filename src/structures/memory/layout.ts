@@ -4,8 +4,10 @@
 //
 // All zeros is an empty heap, so making one writes nothing. A pointer is a byte offset into the
 // buffer: a multiple of 8, never 0. Every other position is an index of a 32-bit word.
-import { wholeNumber } from '../options.js';
+
+import { type OptionNames, wholeNumber } from '../options.js';
 import { classOf, LARGEST_CLASS_BYTES } from './size-classes.js';
+import type { AttachOptions } from './thread-slot.js';
 
 /** Words in a cache line. */
 export const LINE = 16;
@@ -45,6 +47,14 @@ export interface HeapOptions {
   /** Overwrites every block as it is freed, so that a read of freed memory shows. For tests. */
   poison?: boolean | undefined;
 }
+
+/** @internal */
+export const HEAP_OPTIONS: OptionNames<HeapOptions & AttachOptions> = {
+  maxBytes: true,
+  threads: true,
+  poison: true,
+  owner: true,
+};
 
 /** Where the parts of one heap lie. */
 export interface Layout {

@@ -1,11 +1,20 @@
 import { dispose } from '../disposable.js';
 import { OutOfMemoryError } from '../errors.js';
 import { Heap, type SharedHeap } from '../memory/heap.js';
-import { EPOCH, FREED, type HeapOptions, PENDING, PENDING_BYTES, STATE } from '../memory/layout.js';
+import {
+  EPOCH,
+  FREED,
+  HEAP_OPTIONS,
+  type HeapOptions,
+  PENDING,
+  PENDING_BYTES,
+  STATE,
+} from '../memory/layout.js';
 import type { AttachOptions, ThreadSlot } from '../memory/thread-slot.js';
 import { endIdleLeases } from '../memory/turn.js';
 import { isCell } from '../memory/word.js';
-import { assertHandle, wholeNumber } from '../options.js';
+import { assertHandle, checkOptions, type OptionNames, wholeNumber } from '../options.js';
+import { printSummary } from '../printing.js';
 import { EpochGuard } from './epoch-guard.js';
 import { GRACE, Limbo } from './limbo.js';
 
@@ -30,6 +39,8 @@ export interface EpochsOptions extends HeapOptions, AttachOptions {
   /** A thread collects after it has retired this many blocks. Default: 64. */
   retireBatch?: number | undefined;
 }
+
+const OPTIONS: OptionNames<EpochsOptions> = { ...HEAP_OPTIONS, heap: true, retireBatch: true };
 
 /** A cloneable handle to an `Epochs`. Its fields are not part of the API. */
 export interface SharedEpochs {
@@ -75,7 +86,8 @@ export class Epochs {
     this.batchBytes = Math.min(1 << 18, shared.heap.layout.maxBytes >>> 6);
   }
 
-  static create(options: EpochsOptions = {}): Epochs {
+  static create(given: EpochsOptions = {}): Epochs {
+    const options = checkOptions('Epochs.create', given, OPTIONS);
     const retireBatch = wholeNumber('retireBatch', options.retireBatch ?? 64, 1, 1 << 20);
     return new Epochs(
       { kind: 'Epochs', heap: (options.heap ?? Heap.create(options)).shared, retireBatch },
@@ -83,8 +95,9 @@ export class Epochs {
     );
   }
 
-  static attach(shared: SharedEpochs, options: AttachOptions = {}): Epochs {
+  static attach(shared: SharedEpochs, given: AttachOptions = {}): Epochs {
     assertHandle(shared, 'Epochs');
+    const options = checkOptions('Epochs.attach', given, OPTIONS);
     return new Epochs(shared, options);
   }
 
@@ -275,3 +288,5 @@ export class Epochs {
     return epoch;
   }
 }
+
+printSummary(Epochs, (epochs) => epochs.stats());

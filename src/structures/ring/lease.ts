@@ -1,5 +1,6 @@
 import { dispose } from '../disposable.js';
 import { ReleasedError } from '../errors.js';
+import { printSummary } from '../printing.js';
 import type { RingAllocator } from './ring-allocator.js';
 
 /** An object that owns a buffer of a ring, until it is released or turned into something else. */
@@ -14,6 +15,8 @@ export abstract class Lease implements Disposable {
   get released(): boolean {
     return this.fate !== undefined;
   }
+
+  abstract get length(): number;
 
   /** Gives the memory back to the ring. A second call throws. */
   abstract release(): void;
@@ -32,3 +35,5 @@ export abstract class Lease implements Disposable {
     this.fate = fate;
   }
 }
+
+printSummary(Lease, ({ length }) => ({ length }));

@@ -1,5 +1,7 @@
 import { ReleasedError, StructureError } from '../errors.js';
-import { wholeNumber } from '../options.js';
+import { checkOptions, wholeNumber } from '../options.js';
+import { printSummary } from '../printing.js';
+import { createSharedBuffer } from '../shared-buffer.js';
 import { type SharedHandle, wordsOf } from '../sync/handle.js';
 import { ExtendableBuffer, FixedBuffer, FrozenBuffer } from './buffers.js';
 import { Cursor } from './cursor.js';
@@ -71,9 +73,10 @@ export class RingAllocator {
     this.cursor = new Cursor(this.words);
   }
 
-  static create({ capacity = DEFAULT_CAPACITY }: RingOptions = {}): RingAllocator {
+  static create(options: RingOptions = {}): RingAllocator {
+    const { capacity = DEFAULT_CAPACITY } = checkOptions('RingAllocator.create', options, { capacity: true });
     wholeNumber('capacity', capacity, 1, MAX_BYTES);
-    const buffer = new SharedArrayBuffer(FIRST + aligned(capacity) + 2 * HEADER);
+    const buffer = createSharedBuffer(FIRST + aligned(capacity) + 2 * HEADER);
     const ring = new RingAllocator({ kind: 'RingAllocator', buffer });
     // Plain writes are enough: no other thread has the buffer yet.
     ring.words[CURSOR] = FIRST;
@@ -256,3 +259,5 @@ function refuseWrite(length: number, at: number, size: number): never {
 function refuseWhileOpen(): never {
   throw new StructureError('an extendable buffer is open: finalize or release it first');
 }
+
+printSummary(RingAllocator, ({ capacity }) => ({ capacity }));

@@ -3,7 +3,9 @@
 //   [ generation: 16 bits ][ arrived: 16 bits ]
 //
 // The last thread to arrive clears the count and starts the next generation in one step.
-import { wholeNumber } from '../options.js';
+
+import { checkOptions, wholeNumber } from '../options.js';
+import { createSharedBuffer } from '../shared-buffer.js';
 import { deadlineAfter, NEVER, pause, SPIN_ROUNDS, sleep } from './futex.js';
 import { type SharedHandle, wordsOf } from './handle.js';
 
@@ -33,9 +35,10 @@ export class Barrier {
     this.shared = shared;
   }
 
-  static create({ parties }: BarrierOptions): Barrier {
+  static create(options: BarrierOptions): Barrier {
+    const { parties } = checkOptions('Barrier.create', options, { parties: true });
     wholeNumber('parties', parties, 1, ARRIVED);
-    return new Barrier({ kind: 'Barrier', buffer: new SharedArrayBuffer(4), parties });
+    return new Barrier({ kind: 'Barrier', buffer: createSharedBuffer(4), parties });
   }
 
   static attach(shared: SharedBarrier): Barrier {

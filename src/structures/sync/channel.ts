@@ -7,7 +7,9 @@
 //   ROOM, ITEMS:            event counts that senders and receivers sleep on
 
 import { StructureError } from '../errors.js';
-import { wholeNumber } from '../options.js';
+import { checkOptions, wholeNumber } from '../options.js';
+import { printSummary } from '../printing.js';
+import { createSharedBuffer } from '../shared-buffer.js';
 import { expectSignal, signal } from './event-count.js';
 import { deadlineAfter, NEVER, pause, SPIN_ROUNDS, sleep } from './futex.js';
 import { type SharedHandle, wordsOf } from './handle.js';
@@ -63,9 +65,10 @@ export class Channel implements Iterable<number> {
     this.closedBit = 1 << (32 - Math.clz32(shared.capacity));
   }
 
-  static create({ capacity }: ChannelOptions): Channel {
+  static create(options: ChannelOptions): Channel {
+    const { capacity } = checkOptions('Channel.create', options, { capacity: true });
     wholeNumber('capacity', capacity, 1, MAX_CAPACITY);
-    const buffer = new SharedArrayBuffer((SLOTS + 2 * capacity) * 4);
+    const buffer = createSharedBuffer((SLOTS + 2 * capacity) * 4);
     return new Channel({ kind: 'Channel', buffer, capacity });
   }
 
@@ -202,3 +205,5 @@ export class Channel implements Iterable<number> {
     return index + 1 < this.capacity ? position + 1 : (position - index + 2 * closedBit) | 0;
   }
 }
+
+printSummary(Channel, ({ size, capacity, closed }) => ({ size, capacity, closed }));

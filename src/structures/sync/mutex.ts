@@ -1,4 +1,5 @@
 import { ReentryError } from '../errors.js';
+import { createSharedBuffer } from '../shared-buffer.js';
 import { type SharedHandle, wordsOf } from './handle.js';
 import { holding, LockGuard } from './lock-guard.js';
 import { lockMutex, tryLockMutex, unlockMutex } from './mutex-word.js';
@@ -18,7 +19,7 @@ export class Mutex {
   }
 
   static create(): Mutex {
-    return new Mutex({ kind: 'Mutex', buffer: new SharedArrayBuffer(4) });
+    return new Mutex({ kind: 'Mutex', buffer: createSharedBuffer(4) });
   }
 
   static attach(shared: SharedMutex): Mutex {

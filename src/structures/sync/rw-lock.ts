@@ -1,4 +1,5 @@
 import { ReentryError } from '../errors.js';
+import { createSharedBuffer } from '../shared-buffer.js';
 import { type SharedHandle, wordsOf } from './handle.js';
 import { holding, LockGuard } from './lock-guard.js';
 import { lockRead, lockWrite, tryLockRead, tryLockWrite, unlockRead, unlockWrite } from './rw-lock-word.js';
@@ -20,7 +21,7 @@ export class RwLock {
   }
 
   static create(): RwLock {
-    return new RwLock({ kind: 'RwLock', buffer: new SharedArrayBuffer(4) });
+    return new RwLock({ kind: 'RwLock', buffer: createSharedBuffer(4) });
   }
 
   static attach(shared: SharedRwLock): RwLock {

@@ -1,15 +1,17 @@
 // An option is one of the maps' tagged words (memory/word.ts): EMPTY, a small integer, or a cell.
 // Only the thread that swapped a cell out reads it, so it needs no pin and is freed at once.
+
 import { dispose } from '../disposable.js';
 import { ReleasedError } from '../errors.js';
 import { type Codec, type CodecName, codecFor, nameOfCodec } from '../maps/codec.js';
 import { assertAddress } from '../memory/address.js';
 import type { Cells, Plain } from '../memory/cells.js';
 import { Heap, type SharedHeap } from '../memory/heap.js';
-import type { HeapOptions } from '../memory/layout.js';
+import { HEAP_OPTIONS, type HeapOptions } from '../memory/layout.js';
 import type { AttachOptions } from '../memory/thread-slot.js';
 import { EMPTY } from '../memory/word.js';
-import { assertHandle } from '../options.js';
+import { assertHandle, checkOptions, type OptionNames } from '../options.js';
+import { printSummary } from '../printing.js';
 import { cellsOf, decode, encode } from './stored-values.js';
 
 const DEFAULT_BYTES = 2 ** 26;
@@ -21,6 +23,8 @@ export interface AtomicOptionAttachOptions<V> extends AttachOptions {
 
 /** `maxBytes` is 64 MiB by default. */
 export interface AtomicOptionOptions<V> extends AtomicOptionAttachOptions<V>, HeapOptions {}
+
+const OPTIONS: OptionNames<AtomicOptionOptions<unknown>> = { ...HEAP_OPTIONS, codec: true };
 
 /** A cloneable handle to an `AtomicOption`. Its fields are not part of the API. */
 export interface SharedOption {
@@ -51,7 +55,8 @@ export class AtomicOption<V = Plain> {
   }
 
   /** An empty option, in a heap of its own. */
-  static create<V = Plain>(options: AtomicOptionOptions<V> = {}): AtomicOption<V> {
+  static create<V = Plain>(given: AtomicOptionOptions<V> = {}): AtomicOption<V> {
+    const options = checkOptions('AtomicOption.create', given, OPTIONS);
     const heap = Heap.create({ ...options, maxBytes: options.maxBytes ?? DEFAULT_BYTES });
     return new AtomicOption(heap, heap.allocateZeroed(4), options.codec, true);
   }
@@ -62,11 +67,9 @@ export class AtomicOption<V = Plain> {
     return new AtomicOption(heap, address, codec, false);
   }
 
-  static attach<V = Plain>(
-    shared: SharedOption,
-    options: AtomicOptionAttachOptions<V> = {},
-  ): AtomicOption<V> {
+  static attach<V = Plain>(shared: SharedOption, given: AtomicOptionAttachOptions<V> = {}): AtomicOption<V> {
     assertHandle(shared, 'AtomicOption');
+    const options = checkOptions('AtomicOption.attach', given, OPTIONS);
     const codec = codecFor(shared.codec, options.codec);
     return new AtomicOption(Heap.attach(shared.heap, options), shared.address, codec, true);
   }
@@ -139,3 +142,5 @@ export class AtomicOption<V = Plain> {
     if (this.closed) throw new ReleasedError('this handle is closed');
   }
 }
+
+printSummary(AtomicOption, ({ isEmpty }) => ({ isEmpty }));

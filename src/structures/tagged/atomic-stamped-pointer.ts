@@ -1,6 +1,8 @@
 import { assertAddress } from '../memory/address.js';
 import type { Heap } from '../memory/heap.js';
-import { assertHandle } from '../options.js';
+import { assertHandle, checkOptions } from '../options.js';
+import { printSummary } from '../printing.js';
+import { createSharedBuffer } from '../shared-buffer.js';
 import { StampedPointer } from './stamped-pointer.js';
 import { checkBits } from './stuffed-word.js';
 
@@ -35,8 +37,9 @@ export class AtomicStampedPointer {
   ) {}
 
   /** In a buffer of its own. It starts as `initial`, stamp included, or as null. */
-  static create({ initial = 0n }: { initial?: StampedPointer | undefined } = {}): AtomicStampedPointer {
-    const words = new BigUint64Array(new SharedArrayBuffer(8));
+  static create(options: { initial?: StampedPointer | undefined } = {}): AtomicStampedPointer {
+    const { initial = 0n } = checkOptions('AtomicStampedPointer.create', options, { initial: true });
+    const words = new BigUint64Array(createSharedBuffer(8));
     Atomics.store(words, 0, checkBits(initial));
     return new AtomicStampedPointer(words, 0);
   }
@@ -99,3 +102,5 @@ export class AtomicStampedPointer {
     }
   }
 }
+
+printSummary(AtomicStampedPointer, (atomic) => ({ word: `0x${atomic.load().toString(16)}` }));

@@ -1,6 +1,8 @@
 import { assertAddress } from '../memory/address.js';
 import type { Heap } from '../memory/heap.js';
-import { assertHandle } from '../options.js';
+import { assertHandle, checkOptions } from '../options.js';
+import { printSummary } from '../printing.js';
+import { createSharedBuffer } from '../shared-buffer.js';
 import { TaggedPointer, type TagLayout } from './tagged-pointer.js';
 
 /** A cloneable handle to an `AtomicTaggedPointer`. Its fields are not part of the API. */
@@ -32,11 +34,12 @@ export class AtomicTaggedPointer {
   ) {}
 
   /** In a buffer of its own. */
-  static create({
-    initial = 0,
-    layout = TaggedPointer,
-  }: AtomicTaggedPointerOptions = {}): AtomicTaggedPointer {
-    const atomic = new AtomicTaggedPointer(new Int32Array(new SharedArrayBuffer(4)), 0, layout);
+  static create(options: AtomicTaggedPointerOptions = {}): AtomicTaggedPointer {
+    const { initial = 0, layout = TaggedPointer } = checkOptions('AtomicTaggedPointer.create', options, {
+      initial: true,
+      layout: true,
+    });
+    const atomic = new AtomicTaggedPointer(new Int32Array(createSharedBuffer(4)), 0, layout);
     atomic.store(initial);
     return atomic;
   }
@@ -125,3 +128,5 @@ export class AtomicTaggedPointer {
     }
   }
 }
+
+printSummary(AtomicTaggedPointer, (atomic) => ({ word: atomic.load() }));

@@ -5,12 +5,14 @@
 //
 // A slot stays a slot, so a stale pointer can always be looked at, and its generation gives it away.
 // Every access is atomic, since a thread with a stale pointer may make one at any time.
+
 import { dispose } from '../disposable.js';
 import { OutOfMemoryError, ReleasedError } from '../errors.js';
 import { Heap, type SharedHeap } from '../memory/heap.js';
-import type { HeapOptions } from '../memory/layout.js';
+import { HEAP_OPTIONS, type HeapOptions } from '../memory/layout.js';
 import type { AttachOptions } from '../memory/thread-slot.js';
-import { assertHandle, wholeNumber } from '../options.js';
+import { assertHandle, checkOptions, type OptionNames, wholeNumber } from '../options.js';
+import { printSummary } from '../printing.js';
 import { AtomicStampedPointer } from './atomic-stamped-pointer.js';
 import { type StampedFields, StampedPointer } from './stamped-pointer.js';
 
@@ -39,6 +41,13 @@ export interface StampedPoolOptions extends HeapOptions, AttachOptions {
   /** The heap that holds the pool for as long as the heap lives. Without it, one is made from the other options. */
   heap?: Heap | undefined;
 }
+
+const OPTIONS: OptionNames<StampedPoolOptions> = {
+  ...HEAP_OPTIONS,
+  slotBytes: true,
+  capacity: true,
+  heap: true,
+};
 
 /** A cloneable handle to a `StampedPool`. Its fields are not part of the API. */
 export interface SharedStampedPool {
@@ -77,16 +86,18 @@ export class StampedPool {
     this.segmentSlots = Math.ceil(shared.capacity / MOST_SEGMENTS);
   }
 
-  static create(options: StampedPoolOptions): StampedPool {
-    const slotBytes = 8 * Math.ceil(wholeNumber('slotBytes', options?.slotBytes, 1, 2 ** 24) / 8);
+  static create(given: StampedPoolOptions): StampedPool {
+    const options = checkOptions('StampedPool.create', given, OPTIONS);
+    const slotBytes = 8 * Math.ceil(wholeNumber('slotBytes', options.slotBytes, 1, 2 ** 24) / 8);
     const capacity = wholeNumber('capacity', options.capacity ?? 2 ** 20, 1, MOST_SLOTS);
     const heap = options.heap ? Heap.attach(options.heap.shared, options) : Heap.create(options);
     const root = heap.allocateZeroed(4 * (SEGMENTS + Math.min(capacity, MOST_SEGMENTS)));
     return new StampedPool({ kind: 'StampedPool', heap: heap.shared, root, slotBytes, capacity }, heap);
   }
 
-  static attach(shared: SharedStampedPool, options: AttachOptions = {}): StampedPool {
+  static attach(shared: SharedStampedPool, given: AttachOptions = {}): StampedPool {
     assertHandle(shared, 'StampedPool');
+    const options = checkOptions('StampedPool.attach', given, OPTIONS);
     return new StampedPool(shared, Heap.attach(shared.heap, options));
   }
 
@@ -272,3 +283,5 @@ function staleError(pointer: StampedPointer): StalePointerError {
     `slot ${offset} of segment ${segment} is not in generation ${generation}: it was freed, or is not from this pool`,
   );
 }
+
+printSummary(StampedPool, ({ slotBytes, capacity }) => ({ slotBytes, capacity }));

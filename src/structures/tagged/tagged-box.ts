@@ -3,6 +3,7 @@ import { ReleasedError } from '../errors.js';
 import type { Codec } from '../maps/codec.js';
 import type { Cells, Plain } from '../memory/cells.js';
 import type { Heap } from '../memory/heap.js';
+import { printSummary } from '../printing.js';
 import { cellsOf, decode, encode } from './stored-values.js';
 import { TaggedPointer } from './tagged-pointer.js';
 
@@ -98,3 +99,5 @@ export class TaggedBox<V = Plain> {
     return TaggedPointer.pointerOf(this.word);
   }
 }
+
+printSummary(TaggedBox, ({ discriminant }) => ({ discriminant }));

@@ -2,6 +2,7 @@ import { dispose } from '../../disposable.js';
 import type { Cells, Plain } from '../../memory/cells.js';
 import { Heap } from '../../memory/heap.js';
 import { EMPTY, isInlineValue, toInline } from '../../memory/word.js';
+import { shapeCacheBytes } from '../../values/shapes.js';
 import { codecFor } from '../codec.js';
 import { ABORT, type Decide, REMOVE } from '../concurrent-map.js';
 import { ExchangeMap } from '../exchange-map.js';
@@ -102,7 +103,13 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
 
   stats(): MapStats {
     const counters = { resizes: this.shards.sum(RESIZES) };
-    return { size: this.size, ...this.heap.stats(), garbageBytes: 0, counters };
+    return {
+      size: this.size,
+      ...this.heap.stats(),
+      garbageBytes: 0,
+      cacheBytes: shapeCacheBytes(),
+      counters,
+    };
   }
 
   close(): void {

@@ -1,9 +1,11 @@
 import type { Plain } from '../../memory/cells.js';
-import { assertHandle } from '../../options.js';
+import { assertHandle, checkOptions } from '../../options.js';
 import { lockMutex, unlockMutex } from '../../sync/mutex-word.js';
+import { type CreateArguments, createFilled, type Entries, type KeyOf } from '../creation.js';
 import { LockedMap } from './locked-map.js';
 import {
   createLocked,
+  LOCKED_OPTIONS,
   type LockedMapAttachOptions,
   type LockedMapOptions,
   type LockedSettings,
@@ -25,7 +27,19 @@ export class MutexMap<K extends Plain = Plain, V = Plain> extends LockedMap<K, V
     super(shared, options);
   }
 
-  static create<K extends Plain = Plain, V = Plain>(options: LockedMapOptions<K, V> = {}): MutexMap<K, V> {
+  /** A map that holds `entries`. */
+  static create<K = Plain, V = Plain>(
+    entries: Entries<K, V>,
+    options?: LockedMapOptions<KeyOf<K>, V>,
+  ): MutexMap<KeyOf<K>, V>;
+  static create<K extends Plain = Plain, V = Plain>(options?: LockedMapOptions<K, V>): MutexMap<K, V>;
+  static create<K extends Plain, V>(
+    ...given: CreateArguments<readonly [K, V], LockedMapOptions<K, V>>
+  ): MutexMap<K, V> {
+    return createFilled('MutexMap', given, LOCKED_OPTIONS, MutexMap.createEmpty<K, V>);
+  }
+
+  private static createEmpty<K extends Plain, V>(options: LockedMapOptions<K, V>): MutexMap<K, V> {
     return new MutexMap({ kind: 'MutexMap', ...createLocked(options, 1) }, options);
   }
 
@@ -34,7 +48,7 @@ export class MutexMap<K extends Plain = Plain, V = Plain> extends LockedMap<K, V
     options: LockedMapAttachOptions<K, V> = {},
   ): MutexMap<K, V> {
     assertHandle(shared, 'MutexMap');
-    return new MutexMap(shared, options);
+    return new MutexMap(shared, checkOptions('MutexMap.attach', options, LOCKED_OPTIONS));
   }
 
   /** @internal */

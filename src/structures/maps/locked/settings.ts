@@ -1,12 +1,12 @@
 // What `MutexMap` and `ShardedMap` are created from, and what their handles carry.
 import type { Plain } from '../../memory/cells.js';
 import { Heap, type SharedHeap } from '../../memory/heap.js';
-import type { HeapOptions } from '../../memory/layout.js';
+import { HEAP_OPTIONS, type HeapOptions } from '../../memory/layout.js';
 import { RESERVED_OWNER } from '../../memory/thread-slot.js';
-import { wholeNumber } from '../../options.js';
+import { type OptionNames, wholeNumber } from '../../options.js';
 import { type CodecName, nameOfCodec } from '../codec.js';
 import { type HashSettings, hashSettings } from '../hash.js';
-import type { HashAttachOptions, HashOptions, MapAttachOptions } from '../options.js';
+import { HASH_OPTIONS, type HashAttachOptions, type HashOptions, type MapAttachOptions } from '../options.js';
 import { capacityOf, MOST_BITS } from './plain-table.js';
 import { createShards } from './shards.js';
 
@@ -21,6 +21,14 @@ export interface LockedMapOptions<K = Plain, V = Plain>
   /** Entries to make room for at first. The map grows past it. Default: 0. */
   capacity?: number | undefined;
 }
+
+/** @internal */
+export const LOCKED_OPTIONS: OptionNames<LockedMapOptions> = {
+  ...HEAP_OPTIONS,
+  ...HASH_OPTIONS,
+  codec: true,
+  capacity: true,
+};
 
 export interface LockedSettings<K, V> {
   /** Tells this map from every other, whichever clone of the handle is asked. */

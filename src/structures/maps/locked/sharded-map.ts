@@ -1,9 +1,11 @@
 import type { Plain } from '../../memory/cells.js';
-import { assertHandle, wholeNumber } from '../../options.js';
+import { assertHandle, checkOptions, type OptionNames, wholeNumber } from '../../options.js';
 import { lockRead, lockWrite, unlockRead, unlockWrite } from '../../sync/rw-lock-word.js';
+import { type CreateArguments, createFilled, type Entries, type KeyOf } from '../creation.js';
 import { LockedMap } from './locked-map.js';
 import {
   createLocked,
+  LOCKED_OPTIONS,
   type LockedMapAttachOptions,
   type LockedMapOptions,
   type LockedSettings,
@@ -16,6 +18,9 @@ export interface ShardedMapOptions<K = Plain, V = Plain> extends LockedMapOption
   /** How many shards, rounded up to a power of two. Default: 64, fewer in a heap under 256 KiB. */
   shards?: number | undefined;
 }
+
+/** @internal */
+export const SHARDED_OPTIONS: OptionNames<ShardedMapOptions> = { ...LOCKED_OPTIONS, shards: true };
 
 /** A cloneable handle to a `ShardedMap`. Its fields are not part of the API. */
 export interface SharedShardedMap<K = Plain, V = Plain> extends LockedSettings<K, V> {
@@ -37,7 +42,19 @@ export class ShardedMap<K extends Plain = Plain, V = Plain> extends LockedMap<K,
     super(shared, options);
   }
 
-  static create<K extends Plain = Plain, V = Plain>(options: ShardedMapOptions<K, V> = {}): ShardedMap<K, V> {
+  /** A map that holds `entries`. */
+  static create<K = Plain, V = Plain>(
+    entries: Entries<K, V>,
+    options?: ShardedMapOptions<KeyOf<K>, V>,
+  ): ShardedMap<KeyOf<K>, V>;
+  static create<K extends Plain = Plain, V = Plain>(options?: ShardedMapOptions<K, V>): ShardedMap<K, V>;
+  static create<K extends Plain, V>(
+    ...given: CreateArguments<readonly [K, V], ShardedMapOptions<K, V>>
+  ): ShardedMap<K, V> {
+    return createFilled('ShardedMap', given, SHARDED_OPTIONS, ShardedMap.createEmpty<K, V>);
+  }
+
+  private static createEmpty<K extends Plain, V>(options: ShardedMapOptions<K, V>): ShardedMap<K, V> {
     return new ShardedMap({ kind: 'ShardedMap', ...createLocked(options, shardCount(options)) }, options);
   }
 
@@ -46,7 +63,7 @@ export class ShardedMap<K extends Plain = Plain, V = Plain> extends LockedMap<K,
     options: LockedMapAttachOptions<K, V> = {},
   ): ShardedMap<K, V> {
     assertHandle(shared, 'ShardedMap');
-    return new ShardedMap(shared, options);
+    return new ShardedMap(shared, checkOptions('ShardedMap.attach', options, SHARDED_OPTIONS));
   }
 
   /** @internal */

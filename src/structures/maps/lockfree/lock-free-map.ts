@@ -1,11 +1,14 @@
 import { dispose } from '../../disposable.js';
 import type { Plain } from '../../memory/cells.js';
-import { assertHandle, wholeNumber } from '../../options.js';
+import { assertHandle, checkOptions, type OptionNames, wholeNumber } from '../../options.js';
 import { Epochs, type SharedEpochs } from '../../reclaim/epochs.js';
 import { type CodecName, codecFor, nameOfCodec } from '../codec.js';
+import { type CreateArguments, createFilled, type Entries, type KeyOf } from '../creation.js';
 import { type HashSettings, hashSettings, KeyHash } from '../hash.js';
 import {
+  COLLECTOR_OPTIONS,
   type CollectorOptions,
+  HASH_OPTIONS,
   type HashAttachOptions,
   type HashOptions,
   type MapAttachOptions,
@@ -37,6 +40,15 @@ export interface LockFreeMapOptions<K = Plain, V = Plain>
   chunkSize?: number | undefined;
 }
 
+/** @internal */
+export const LOCK_FREE_OPTIONS: OptionNames<LockFreeMapOptions> = {
+  ...COLLECTOR_OPTIONS,
+  ...HASH_OPTIONS,
+  capacity: true,
+  resize: true,
+  chunkSize: true,
+};
+
 /** A cloneable handle to a `LockFreeMap`. Its fields are not part of the API. */
 export interface SharedLockFreeMap<K = Plain, V = Plain> extends RawSettings {
   readonly kind: 'LockFreeMap';
@@ -58,9 +70,19 @@ export class LockFreeMap<K extends Plain = Plain, V = Plain> extends LockFreeOpe
     super(openHandle(shared, options), codecFor(shared.codec, options.codec), 'copy', shared.capacity);
   }
 
-  static create<K extends Plain = Plain, V = Plain>(
-    options: LockFreeMapOptions<K, V> = {},
+  /** A map that holds `entries`. */
+  static create<K = Plain, V = Plain>(
+    entries: Entries<K, V>,
+    options?: LockFreeMapOptions<KeyOf<K>, V>,
+  ): LockFreeMap<KeyOf<K>, V>;
+  static create<K extends Plain = Plain, V = Plain>(options?: LockFreeMapOptions<K, V>): LockFreeMap<K, V>;
+  static create<K extends Plain, V>(
+    ...given: CreateArguments<readonly [K, V], LockFreeMapOptions<K, V>>
   ): LockFreeMap<K, V> {
+    return createFilled('LockFreeMap', given, LOCK_FREE_OPTIONS, LockFreeMap.createEmpty<K, V>);
+  }
+
+  private static createEmpty<K extends Plain, V>(options: LockFreeMapOptions<K, V>): LockFreeMap<K, V> {
     const capacity = wholeNumber('capacity', options.capacity ?? 12, 0, MOST_CAPACITY);
     const chunkSize = wholeNumber('chunkSize', options.chunkSize ?? 256, 1, 1 << 24);
     const { resize = 'incremental' } = options;
@@ -90,7 +112,7 @@ export class LockFreeMap<K extends Plain = Plain, V = Plain> extends LockFreeOpe
     options: LockFreeMapAttachOptions<K, V> = {},
   ): LockFreeMap<K, V> {
     assertHandle(shared, 'LockFreeMap');
-    return new LockFreeMap(shared, options);
+    return new LockFreeMap(shared, checkOptions('LockFreeMap.attach', options, LOCK_FREE_OPTIONS));
   }
 
   /** Pins this handle for many operations. */

@@ -4,7 +4,7 @@ import { wholeNumber } from '../../options.js';
 import type { Codec } from '../codec.js';
 import { ABORT, type Decide, REMOVE } from '../concurrent-map.js';
 import { ExchangeMap } from '../exchange-map.js';
-import { type MapStats, memoryStats } from '../options.js';
+import { ifSlotFree, type MapStats, memoryStats, readUnpinned } from '../options.js';
 import type { Loan, RawMap } from './raw-map.js';
 import { BITS, bitsFor, capacityOf, GENERATION, MOST_BITS, REBUILDS } from './table.js';
 
@@ -94,11 +94,13 @@ export abstract class LockFreeOperations<K extends Plain, V> extends ExchangeMap
   stats(): LockFreeMapStats {
     const { raw } = this;
     const { words } = raw.epochs.heap;
-    const [capacity, tables, bytesReserved] = raw.withRoot((root) => [
+    const read = (root: number): number[] => [
       capacityOf(words[root + BITS]),
       words[root + GENERATION],
       raw.resizer.spare.bytes,
-    ]);
+    ];
+    const [capacity, tables, bytesReserved] =
+      ifSlotFree(() => raw.withRoot(read)) ?? readUnpinned(() => raw.resizer.root, read);
     const rebuilds = Math.min(tables, Atomics.load(words, raw.settings.map + REBUILDS));
     const memory = memoryStats(raw.epochs);
     return {

@@ -1,7 +1,10 @@
 import { dispose } from '../../disposable.js';
 import type { Plain } from '../../memory/cells.js';
-import { assertHandle } from '../../options.js';
+import { assertHandle, checkOptions } from '../../options.js';
+import { printItems } from '../../printing.js';
+import { type CreateArguments, createFilled, type KeyOf } from '../creation.js';
 import {
+  LOCK_FREE_OPTIONS,
   LockFreeMap,
   type LockFreeMapAttachOptions,
   type LockFreeMapOptions,
@@ -15,6 +18,8 @@ const MEMBER = 1;
 
 export type LockFreeSetOptions<K = Plain> = Omit<LockFreeMapOptions<K>, 'codec'>;
 export type LockFreeSetAttachOptions<K = Plain> = Omit<LockFreeMapAttachOptions<K>, 'codec'>;
+
+const { codec: _, ...OPTIONS } = LOCK_FREE_OPTIONS;
 
 /** A cloneable handle to a `LockFreeSet`. Its fields are not part of the API. */
 export interface SharedLockFreeSet<K = Plain> {
@@ -137,8 +142,16 @@ export class SetGuard<K extends Plain = Plain> extends SetOperations<K, MapGuard
 
 /** A lock-free hash set in shared memory: a `LockFreeMap` without values. */
 export class LockFreeSet<K extends Plain = Plain> extends SetOperations<K, LockFreeMap<K, number>> {
-  static create<K extends Plain = Plain>(options: LockFreeSetOptions<K> = {}): LockFreeSet<K> {
-    return new LockFreeSet(LockFreeMap.create<K, number>(options));
+  /** A set that holds `keys`. */
+  static create<K = Plain>(keys: Iterable<K>, options?: LockFreeSetOptions<KeyOf<K>>): LockFreeSet<KeyOf<K>>;
+  static create<K extends Plain = Plain>(options?: LockFreeSetOptions<K>): LockFreeSet<K>;
+  static create<K extends Plain>(...given: CreateArguments<K, LockFreeSetOptions<K>>): LockFreeSet<K> {
+    return createFilled(
+      'LockFreeSet',
+      given,
+      OPTIONS,
+      (options) => new LockFreeSet(LockFreeMap.create<K, number>(options)),
+    );
   }
 
   static attach<K extends Plain = Plain>(
@@ -146,7 +159,9 @@ export class LockFreeSet<K extends Plain = Plain> extends SetOperations<K, LockF
     options: LockFreeSetAttachOptions<K> = {},
   ): LockFreeSet<K> {
     assertHandle(shared, 'LockFreeSet');
-    return new LockFreeSet(LockFreeMap.attach<K, number>(shared.map, options));
+    return new LockFreeSet(
+      LockFreeMap.attach<K, number>(shared.map, checkOptions('LockFreeSet.attach', options, OPTIONS)),
+    );
   }
 
   /** Pass it to another thread, and `attach` there. */
@@ -166,3 +181,5 @@ export class LockFreeSet<K extends Plain = Plain> extends SetOperations<K, LockF
     return this.members.recover(owner);
   }
 }
+
+printItems(SetOperations, (keys) => new Set(keys));

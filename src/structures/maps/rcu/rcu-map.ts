@@ -1,19 +1,24 @@
 import { dispose } from '../../disposable.js';
 import { ReentryError } from '../../errors.js';
 import { type Plain, plainEquals } from '../../memory/cells.js';
-import { assertHandle } from '../../options.js';
+import { assertHandle, checkOptions, type OptionNames } from '../../options.js';
 import { Epochs, type SharedEpochs } from '../../reclaim/epochs.js';
 import { type Codec, type CodecName, codecFor, nameOfCodec } from '../codec.js';
 import { ABORT, ConcurrentMap, type Decide, REMOVE } from '../concurrent-map.js';
+import { type CreateArguments, createFilled, type Entries, type KeyOf } from '../creation.js';
 import { type HashSettings, hashSettings, KeyHash } from '../hash.js';
 import { SIZE } from '../locked/plain-table.js';
 import {
+  COLLECTOR_OPTIONS,
   type CollectorOptions,
+  HASH_OPTIONS,
   type HashAttachOptions,
   type HashOptions,
+  ifSlotFree,
   type MapAttachOptions,
   type MapStats,
   memoryStats,
+  readUnpinned,
   withCollector,
 } from '../options.js';
 import type { Edit } from './edit.js';
@@ -32,6 +37,8 @@ export interface RcuMapOptions<K = Plain, V = Plain>
   extends MapAttachOptions<V>,
     HashOptions<K>,
     CollectorOptions {}
+
+const OPTIONS: OptionNames<RcuMapOptions> = { ...COLLECTOR_OPTIONS, ...HASH_OPTIONS };
 
 /** A cloneable handle to an `RcuMap`. Its fields are not part of the API. */
 export interface SharedRcuMap<K = Plain, V = Plain> {
@@ -70,7 +77,19 @@ export class RcuMap<K extends Plain = Plain, V = Plain> extends ConcurrentMap<K,
     this.viewCodec = { encode: (value) => this.encode(value), decode: (stored) => this.decode(stored) };
   }
 
-  static create<K extends Plain = Plain, V = Plain>(options: RcuMapOptions<K, V> = {}): RcuMap<K, V> {
+  /** A map that holds `entries`. */
+  static create<K = Plain, V = Plain>(
+    entries: Entries<K, V>,
+    options?: RcuMapOptions<KeyOf<K>, V>,
+  ): RcuMap<KeyOf<K>, V>;
+  static create<K extends Plain = Plain, V = Plain>(options?: RcuMapOptions<K, V>): RcuMap<K, V>;
+  static create<K extends Plain, V>(
+    ...given: CreateArguments<readonly [K, V], RcuMapOptions<K, V>>
+  ): RcuMap<K, V> {
+    return createFilled('RcuMap', given, OPTIONS, RcuMap.createEmpty<K, V>);
+  }
+
+  private static createEmpty<K extends Plain, V>(options: RcuMapOptions<K, V>): RcuMap<K, V> {
     const codec = nameOfCodec(options.codec);
     const { epochs, map } = withCollector(options, ({ shared, heap }) => ({
       epochs: shared,
@@ -84,7 +103,7 @@ export class RcuMap<K extends Plain = Plain, V = Plain> extends ConcurrentMap<K,
     options: RcuMapAttachOptions<K, V> = {},
   ): RcuMap<K, V> {
     assertHandle(shared, 'RcuMap');
-    return new RcuMap(shared, options);
+    return new RcuMap(shared, checkOptions('RcuMap.attach', options, OPTIONS));
   }
 
   get size(): number {
@@ -183,10 +202,15 @@ export class RcuMap<K extends Plain = Plain, V = Plain> extends ConcurrentMap<K,
   stats(): MapStats {
     const { raw } = this;
     const count = (counter: number) => Atomics.load(raw.epochs.heap.words, this.shared.map + counter) >>> 0;
-    const oldVersions = raw.read(() => raw.versions.collect());
+    const oldVersions = ifSlotFree(() => raw.read(() => raw.versions.collect())) ?? 0;
     const memory = memoryStats(raw.epochs);
     return {
-      size: this.size,
+      size:
+        ifSlotFree(() => this.size) ??
+        readUnpinned(
+          () => raw.versions.current,
+          (version) => raw.epochs.heap.words[version + SIZE],
+        ),
       ...memory,
       garbageBytes: memory.garbageBytes + oldVersions,
       counters: { copies: count(COPIES), retries: count(RETRIES), ...memory.counters },

@@ -62,6 +62,11 @@ export class Versions {
     };
   }
 
+  /** The current version, unshielded: it may be freed at any time. */
+  get current(): number {
+    return Atomics.load(this.words, this.empty + CURRENT);
+  }
+
   /** The current version if this handle shields it already, or else 0. */
   shieldedIfCurrent(): number {
     // A read takes effect here.

@@ -2,6 +2,7 @@ import { dispose } from '../../disposable.js';
 import { ReleasedError } from '../../errors.js';
 import type { Plain } from '../../memory/cells.js';
 import { EMPTY } from '../../memory/word.js';
+import { printItems } from '../../printing.js';
 import type { Codec } from '../codec.js';
 import { SIZE, VALUE } from '../locked/plain-table.js';
 import type { Edit } from './edit.js';
@@ -144,3 +145,5 @@ export class RcuDraft<K extends Plain = Plain, V = Plain> extends RcuView<K, V> 
     return this.current;
   }
 }
+
+printItems(RcuView, (entries: [Plain, unknown][]) => new Map(entries));

@@ -1,11 +1,13 @@
 // What a `TrieMap` is created from, and what its handle carries.
 import type { Plain } from '../../memory/cells.js';
-import { wholeNumber } from '../../options.js';
+import { type OptionNames, wholeNumber } from '../../options.js';
 import type { SharedEpochs } from '../../reclaim/epochs.js';
 import { type CodecName, nameOfCodec } from '../codec.js';
 import { type HashSettings, hashSettings } from '../hash.js';
 import {
+  COLLECTOR_OPTIONS,
   type CollectorOptions,
+  HASH_OPTIONS,
   type HashAttachOptions,
   type HashOptions,
   type MapAttachOptions,
@@ -33,6 +35,15 @@ export interface TrieMapOptions<K = Plain, V = Plain>
   /** The trie stops branching after this many bits of a hash. For tests. Default: 32. */
   hashBits?: number | undefined;
 }
+
+/** @internal */
+export const TRIE_OPTIONS: OptionNames<TrieMapOptions> = {
+  ...COLLECTOR_OPTIONS,
+  ...HASH_OPTIONS,
+  capacity: true,
+  fanout: true,
+  hashBits: true,
+};
 
 /** A cloneable handle to a `TrieMap`. Its fields are not part of the API. */
 export interface SharedTrieMap<K = Plain, V = Plain> extends TrieShape {

@@ -1,10 +1,11 @@
 import type { Plain } from '../../memory/cells.js';
 import { isInlineKey, isPresent } from '../../memory/word.js';
-import { assertHandle } from '../../options.js';
+import { assertHandle, checkOptions } from '../../options.js';
 import type { EpochGuard } from '../../reclaim/epoch-guard.js';
 import { Epochs } from '../../reclaim/epochs.js';
 import { codecFor } from '../codec.js';
 import { ABORT } from '../concurrent-map.js';
+import { type CreateArguments, createFilled, type Entries, type KeyOf } from '../creation.js';
 import { KeyHash } from '../hash.js';
 import { PinnedMap } from '../pinned-map.js';
 import { TrieElement } from './element.js';
@@ -12,6 +13,7 @@ import { RawTrie } from './raw-trie.js';
 import {
   createTrie,
   type SharedTrieMap,
+  TRIE_OPTIONS,
   type TrieMapAttachOptions,
   type TrieMapOptions,
 } from './settings.js';
@@ -40,7 +42,19 @@ export class TrieMap<K extends Plain = Plain, V = Plain> extends PinnedMap<K, V>
     );
   }
 
-  static create<K extends Plain = Plain, V = Plain>(options: TrieMapOptions<K, V> = {}): TrieMap<K, V> {
+  /** A map that holds `entries`. */
+  static create<K = Plain, V = Plain>(
+    entries: Entries<K, V>,
+    options?: TrieMapOptions<KeyOf<K>, V>,
+  ): TrieMap<KeyOf<K>, V>;
+  static create<K extends Plain = Plain, V = Plain>(options?: TrieMapOptions<K, V>): TrieMap<K, V>;
+  static create<K extends Plain, V>(
+    ...given: CreateArguments<readonly [K, V], TrieMapOptions<K, V>>
+  ): TrieMap<K, V> {
+    return createFilled('TrieMap', given, TRIE_OPTIONS, TrieMap.createEmpty<K, V>);
+  }
+
+  private static createEmpty<K extends Plain, V>(options: TrieMapOptions<K, V>): TrieMap<K, V> {
     return new TrieMap(createTrie(options), options);
   }
 
@@ -49,7 +63,7 @@ export class TrieMap<K extends Plain = Plain, V = Plain> extends PinnedMap<K, V>
     options: TrieMapAttachOptions<K, V> = {},
   ): TrieMap<K, V> {
     assertHandle(shared, 'TrieMap');
-    return new TrieMap(shared, options);
+    return new TrieMap(shared, checkOptions('TrieMap.attach', options, TRIE_OPTIONS));
   }
 
   override get(key: K): V | undefined {

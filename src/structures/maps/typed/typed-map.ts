@@ -1,10 +1,20 @@
 import { dispose } from '../../disposable.js';
 import type { Plain } from '../../memory/cells.js';
 import type { AttachOptions } from '../../memory/thread-slot.js';
-import { assertHandle } from '../../options.js';
+import { assertHandle, checkOptions } from '../../options.js';
 import { ABORT, type Computed, type Decide, REMOVE } from '../concurrent-map.js';
-import { ShardedMap, type ShardedMapOptions, type SharedShardedMap } from '../locked/sharded-map.js';
-import { LockFreeMap, type LockFreeMapOptions, type SharedLockFreeMap } from '../lockfree/lock-free-map.js';
+import {
+  SHARDED_OPTIONS,
+  ShardedMap,
+  type ShardedMapOptions,
+  type SharedShardedMap,
+} from '../locked/sharded-map.js';
+import {
+  LOCK_FREE_OPTIONS,
+  LockFreeMap,
+  type LockFreeMapOptions,
+  type SharedLockFreeMap,
+} from '../lockfree/lock-free-map.js';
 import type { MapStats } from '../options.js';
 import { MapEntry } from './map-entry.js';
 import { type KeyId, TypedKey } from './typed-key.js';
@@ -47,7 +57,8 @@ export class TypedMap {
   }
 
   static create(options: TypedMapOptions = {}): TypedMap {
-    const own = { ...options, codec: undefined, hasher: undefined };
+    const { codec, hasher, ...names } = options.backing === 'sharded' ? SHARDED_OPTIONS : LOCK_FREE_OPTIONS;
+    const own = checkOptions('TypedMap.create', options, { ...names, backing: true });
     if (own.backing === 'sharded') return new TypedMap(ShardedMap.create<string>(own));
     if (own.backing === undefined || own.backing === 'lock-free')
       return new TypedMap(LockFreeMap.create<string>(own));

@@ -1,9 +1,15 @@
 import type { Plain } from '../../../memory/cells.js';
-import { assertHandle, wholeNumber } from '../../../options.js';
+import { assertHandle, checkOptions, type OptionNames, wholeNumber } from '../../../options.js';
 import { Epochs, type SharedEpochs } from '../../../reclaim/epochs.js';
 import { type CodecName, codecFor, nameOfCodec } from '../../codec.js';
+import { type CreateArguments, createFilled, type Entries, type KeyOf } from '../../creation.js';
 import { hashSettings } from '../../hash.js';
-import { type CollectorOptions, type MapAttachOptions, withCollector } from '../../options.js';
+import {
+  COLLECTOR_OPTIONS,
+  type CollectorOptions,
+  type MapAttachOptions,
+  withCollector,
+} from '../../options.js';
 import { StripedCounter } from '../../striped-counter.js';
 import { OrderedMap } from '../ordered-map.js';
 import { SkipList, type SkipSettings } from './skip-list.js';
@@ -15,6 +21,8 @@ export interface SkipMapOptions<V = Plain> extends MapAttachOptions<V>, Collecto
   /** The seed from which the heights of towers are drawn. Default: random. */
   seed?: number | undefined;
 }
+
+const OPTIONS: OptionNames<SkipMapOptions> = { ...COLLECTOR_OPTIONS, maxHeight: true, seed: true };
 
 /** A cloneable handle to a `SkipMap`. Its fields are not part of the API. */
 export interface SharedSkipMap<K = Plain, V = Plain> extends SkipSettings {
@@ -38,7 +46,19 @@ export class SkipMap<K extends Plain = Plain, V = Plain> extends OrderedMap<K, V
     super(new SkipList(Epochs.attach(shared.epochs, options), shared), codecFor(shared.codec, options.codec));
   }
 
-  static create<K extends Plain = Plain, V = Plain>(options: SkipMapOptions<V> = {}): SkipMap<K, V> {
+  /** A map that holds `entries`. */
+  static create<K = Plain, V = Plain>(
+    entries: Entries<K, V>,
+    options?: SkipMapOptions<V>,
+  ): SkipMap<KeyOf<K>, V>;
+  static create<K extends Plain = Plain, V = Plain>(options?: SkipMapOptions<V>): SkipMap<K, V>;
+  static create<K extends Plain, V>(
+    ...given: CreateArguments<readonly [K, V], SkipMapOptions<V>>
+  ): SkipMap<K, V> {
+    return createFilled('SkipMap', given, OPTIONS, SkipMap.createEmpty<K, V>);
+  }
+
+  private static createEmpty<K extends Plain, V>(options: SkipMapOptions<V>): SkipMap<K, V> {
     const maxHeight = wholeNumber('maxHeight', options.maxHeight ?? 26, 1, HEIGHT_MASK);
     const codec = nameOfCodec(options.codec);
     const shared = withCollector(
@@ -61,6 +81,6 @@ export class SkipMap<K extends Plain = Plain, V = Plain> extends OrderedMap<K, V
     options: MapAttachOptions<V> = {},
   ): SkipMap<K, V> {
     assertHandle(shared, 'SkipMap');
-    return new SkipMap(shared, options);
+    return new SkipMap(shared, checkOptions('SkipMap.attach', options, OPTIONS));
   }
 }

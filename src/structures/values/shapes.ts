@@ -1,0 +1,84 @@
+// A shape is the list of an object's field names, as one piece of text:
+//
+//   [ hash: 2 units ][ name's length ][ name ] [ name's length ][ name ] ...
+//
+// Every value carries its shapes, so no thread depends on another's state. Each thread keeps the
+// shapes that it met last, which saves parsing the names and looking them up as property keys.
+import { countText, detached, TextReader } from './text.js';
+
+const SLOTS = 1024;
+const MOST_BYTES = 1 << 19;
+/** A larger shape is more likely a dictionary that is met once. */
+const MOST_SHAPE_BYTES = MOST_BYTES >> 6;
+const BYTES_PER_SHAPE = 128;
+const BYTES_PER_NAME = 64;
+
+export class Shape {
+  /** An estimate of the memory that it keeps alive. */
+  readonly bytes: number;
+  /** Whether assigning to a new object would meet an inherited name, as with `__proto__`. */
+  readonly shadows: boolean;
+
+  constructor(
+    readonly names: string[],
+    readonly text: string,
+  ) {
+    this.bytes = BYTES_PER_SHAPE + BYTES_PER_NAME * names.length + 4 * text.length;
+    this.shadows = names.some((name) => name in Object.prototype);
+  }
+}
+
+const cache: (Shape | undefined)[] = new Array(SLOTS).fill(undefined);
+let cachedBytes = 0;
+
+/** The memory that this thread's shapes hold. */
+export function shapeCacheBytes(): number {
+  return cachedBytes;
+}
+
+function keep(slot: number, shape: Shape): Shape {
+  if (shape.bytes > MOST_SHAPE_BYTES) return shape;
+  cachedBytes += shape.bytes - (cache[slot]?.bytes ?? 0);
+  if (cachedBytes > MOST_BYTES) {
+    cache.fill(undefined);
+    cachedBytes = shape.bytes;
+  }
+  cache[slot] = shape;
+  return shape;
+}
+
+/** Looks at three units of each name, since a collision costs only time. */
+function slotOf(names: string[]): number {
+  let hash = 0;
+  for (const name of names) {
+    const { length } = name;
+    const sample =
+      name.charCodeAt(0) ^ (name.charCodeAt(length >> 1) << 7) ^ (name.charCodeAt(length - 1) << 14);
+    hash = Math.imul(hash ^ (hash >>> 15) ^ sample ^ (length << 21), 0x9e3779b1);
+  }
+  return hash >>> Math.clz32(SLOTS - 1);
+}
+
+function sameNames(a: string[], b: string[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
+  return true;
+}
+
+export function shapeOfNames(names: string[]): Shape {
+  const slot = slotOf(names);
+  const cached = cache[slot];
+  if (cached !== undefined && sameNames(cached.names, names)) return cached;
+  const parts = names.map((name) => countText(name.length) + name);
+  return keep(slot, new Shape(names, [String.fromCharCode(slot & 0xff, slot >> 8), ...parts].join('')));
+}
+
+export function shapeOfText(text: string): Shape {
+  const slot = text.charCodeAt(0) | (text.charCodeAt(1) << 8);
+  const cached = cache[slot];
+  if (cached !== undefined && cached.text === text) return cached;
+  const reader = new TextReader(detached(text), 2);
+  const names: string[] = [];
+  while (reader.at < text.length) names.push(reader.slice(reader.count()));
+  return keep(slot, new Shape(names, reader.text));
+}

@@ -1,0 +1,67 @@
+// The pieces of an encoded value. Apart from those of users' strings, every unit is under 256, so
+// that most values take one byte for each unit.
+//
+//   count:  7 bits in each unit, the lowest first; the top bit says that more follow
+//   float:  8 units, the lowest first
+
+const float = new DataView(new ArrayBuffer(8));
+
+/** For a whole number from 0 to 2^53. */
+export function countText(count: number): string {
+  if (count < 0x80) return String.fromCharCode(count);
+  return String.fromCharCode(0x80 | (count & 0x7f)) + countText(Math.floor(count / 0x80));
+}
+
+export function floatText(tag: number, value: number): string {
+  // NaN has many bit patterns, and equal values must have equal text.
+  if (Number.isNaN(value)) return String.fromCharCode(tag, 0, 0, 0, 0, 0, 0, 0xf8, 0x7f);
+  float.setFloat64(0, value, true);
+  return String.fromCharCode(
+    tag,
+    float.getUint8(0),
+    float.getUint8(1),
+    float.getUint8(2),
+    float.getUint8(3),
+    float.getUint8(4),
+    float.getUint8(5),
+    float.getUint8(6),
+    float.getUint8(7),
+  );
+}
+
+/** A copy of a substring. Engines let a substring share its parent, which it then keeps alive. */
+export function detached(text: string): string {
+  return ` ${text}`.slice(1);
+}
+
+export class TextReader {
+  constructor(
+    readonly text: string,
+    public at: number,
+  ) {}
+
+  unit(): number {
+    return this.text.charCodeAt(this.at++);
+  }
+
+  count(): number {
+    let unit = this.unit();
+    let count = unit & 0x7f;
+    for (let weight = 0x80; unit >= 0x80; weight *= 0x80) {
+      unit = this.unit();
+      count += (unit & 0x7f) * weight;
+    }
+    return count;
+  }
+
+  float(): number {
+    for (let index = 0; index < 8; index++) float.setUint8(index, this.unit());
+    return float.getFloat64(0, true);
+  }
+
+  slice(length: number): string {
+    const start = this.at;
+    this.at += length;
+    return this.text.slice(start, this.at);
+  }
+}

@@ -5,7 +5,7 @@
 // The first subject is the one compared. A subject may be the path of an adapter.
 import { parseArgs } from 'node:util';
 import { median } from 'simple-statistics';
-import { openAllocatorRig } from '#dist/kinds/allocator/bench/benchmark.js';
+import { openAllocatorBenchmark } from '#dist/kinds/allocator/bench/benchmark.js';
 import { resolveSubject } from '#dist/subjects/reference.js';
 
 const { values, positionals } = parseArgs({
@@ -24,18 +24,20 @@ async function nanosecondsPerBuffer(row) {
   const samples = subjects.map(() => []);
   try {
     for (const name of subjects) {
-      rigs.push(await openAllocatorRig(row, { subject: resolveSubject(name), options: {}, seed: 1 }));
+      rigs.push(await openAllocatorBenchmark(row, { subject: resolveSubject(name), options: {}, seed: 1 }));
     }
     // The first round warms up.
     for (let round = 0; round <= Number(values.rounds); round++) {
-      for (const [at, rig] of rigs.entries()) {
-        const { operations, elapsedMs } = await rig.round('throughput', { durationMs: Number(values.ms) });
+      for (const [at, benchmark] of rigs.entries()) {
+        const { operations, elapsedMs } = await benchmark.round('throughput', {
+          durationMs: Number(values.ms),
+        });
         if (round > 0) samples[at].push((elapsedMs * 1e6) / operations);
       }
     }
     return samples.map(median);
   } finally {
-    await Promise.all(rigs.map((rig) => rig.close()));
+    await Promise.all(rigs.map((benchmark) => benchmark.close()));
   }
 }
 

@@ -1,6 +1,6 @@
 import { builtinScenarioNames, readScenario } from '../scenario/read.js';
 import type { SubjectInfo } from '../subjects/load.js';
-import { Roster } from './participants.js';
+import { SubjectLoader } from './participants.js';
 
 /** The document that `list` prints. */
 export interface Catalogue {
@@ -13,7 +13,7 @@ const KIND_ORDER = ['map', 'allocator', 'queue', 'custom'];
 
 /** The built-in subjects and scenarios. */
 export async function catalogue(): Promise<Catalogue> {
-  const subjects = (await new Roster({}).builtins())
+  const subjects = (await new SubjectLoader({}).builtins())
     .map(({ info: { name, kind, sharing, description } }) => ({ name, kind, sharing, description }))
     .sort((a, b) => KIND_ORDER.indexOf(a.kind) - KIND_ORDER.indexOf(b.kind));
   const scenarios = builtinScenarioNames().map((name) => {

@@ -1,22 +1,22 @@
 // The kinds of workload, and the tasks that each makes.
 
-import { openAllocatorRig } from '../kinds/allocator/bench/benchmark.js';
-import { type Cell, type CellBasis, defaultWarmupMs, rigOptions } from '../kinds/cell.js';
+import { openAllocatorBenchmark } from '../kinds/allocator/bench/benchmark.js';
+import { benchmarkOptions, type Cell, type CellBasis, defaultWarmupMs } from '../kinds/cell.js';
 import { mapCells } from '../kinds/map/bench/cells.js';
-import { openQueueRig } from '../kinds/queue/bench/benchmark.js';
+import { openQueueBenchmark } from '../kinds/queue/bench/benchmark.js';
 import type { Workload } from '../scenario/workload.js';
 import { withoutUndefined } from './rows.js';
-import { checkErrand, type Errand, primitivesErrand } from './tasks.js';
+import { checkTask, primitivesTask, type Task } from './tasks.js';
 
-export async function tasksOf(workload: Workload, basis: CellBasis): Promise<(Cell | Errand)[]> {
-  if (workload.kind === 'primitives') return [await primitivesErrand(workload, basis)];
-  if (workload.kind === 'check') return [checkErrand(workload, basis)];
+export async function tasksOf(workload: Workload, basis: CellBasis): Promise<(Cell | Task)[]> {
+  if (workload.kind === 'primitives') return [await primitivesTask(workload, basis)];
+  if (workload.kind === 'check') return [checkTask(workload, basis)];
   if (workload.kind === 'map') return mapCells(workload, basis);
-  const { scenario, entrants } = basis;
+  const { scenario, participants } = basis;
   const common = {
     scenario,
     workload: workload.name,
-    entrants,
+    participants,
     runs: workload.runs,
     latencyPass: false,
     validated: true,
@@ -31,7 +31,8 @@ export async function tasksOf(workload: Workload, basis: CellBasis): Promise<(Ce
       warmupMs: defaultWarmupMs(),
       durationMs: undefined,
       ops: row.iterations,
-      open: (entrant, settings) => openAllocatorRig(row, rigOptions(basis, entrant, settings)),
+      open: (participant, settings) =>
+        openAllocatorBenchmark(row, benchmarkOptions(basis, participant, settings)),
     }));
   }
 
@@ -44,6 +45,7 @@ export async function tasksOf(workload: Workload, basis: CellBasis): Promise<(Ce
     warmupMs: defaultWarmupMs(durationMs),
     durationMs,
     ops,
-    open: (entrant, settings) => openQueueRig(workload, threads, rigOptions(basis, entrant, settings)),
+    open: (participant, settings) =>
+      openQueueBenchmark(workload, threads, benchmarkOptions(basis, participant, settings)),
   }));
 }

@@ -1,10 +1,10 @@
 // Measures one cell: warms every subject up, then gives each one round in turn, so that drift hits all alike.
 import { InputError } from '../base/errors.js';
-import { type Pass, type Rig, type Round, Unsupported } from '../kinds/benchmark.js';
+import { type Benchmark, type Pass, type Round, Unsupported } from '../kinds/benchmark.js';
 import type { Cell } from '../kinds/cell.js';
 import type { RunResult } from '../results/run.js';
 import { WorkerFault } from '../workers/fault.js';
-import type { Entrant } from './participants.js';
+import type { Participant } from './participants.js';
 import { opsPerSecond, rowOf, withoutUndefined } from './rows.js';
 
 export interface MeasureOptions {
@@ -16,15 +16,15 @@ export interface MeasureOptions {
 
 type Outcomes = Pick<RunResult, 'results' | 'findings' | 'skipped'>;
 
-interface Lane {
-  entrant: Entrant;
-  rig?: Rig;
+interface Measurement {
+  participant: Participant;
+  benchmark?: Benchmark;
   failed?: boolean;
   warmRate?: number;
   rounds: Record<Pass, Round[]>;
 }
 
-/** Subjects take turns within a heat. A cell has several only where its workers would not fit in memory at once. */
+/** Subjects take turns within a rotation. A cell has several only where its workers would not fit in memory at once. */
 const MAX_WORKERS = 200;
 const LATENCY_WARMUP_MS = 30;
 const LEAST_CUT_MS = 1000;
@@ -35,34 +35,40 @@ const LEAST_FILL_RATE = 4e6;
 /** Adds the cell's rows, findings and skips to `outcomes`, even if it ends by throwing. */
 export async function measureCell(cell: Cell, outcomes: Outcomes, options: MeasureOptions): Promise<void> {
   const size = Math.max(2, Math.floor(MAX_WORKERS / (cell.threads + 1)));
-  const steps = cell.entrants.length * (1 + cell.runs * (cell.latencyPass ? 2 : 1));
+  const steps = cell.participants.length * (1 + cell.runs * (cell.latencyPass ? 2 : 1));
   let step = 0;
   const announce = (label: string) => options.onStep(label, step++ / steps);
-  for (let first = 0; first < cell.entrants.length; first += size) {
-    await new Heat(cell, cell.entrants.slice(first, first + size), outcomes).run(options.mayCut, announce);
+  for (let first = 0; first < cell.participants.length; first += size) {
+    await new Rotation(cell, cell.participants.slice(first, first + size), outcomes).run(
+      options.mayCut,
+      announce,
+    );
   }
 }
 
-class Heat {
-  private readonly lanes: Lane[];
+class Rotation {
+  private readonly measurements: Measurement[];
 
   constructor(
     private readonly cell: Cell,
-    entrants: Entrant[],
+    participants: Participant[],
     private readonly outcomes: Outcomes,
   ) {
-    this.lanes = entrants.map((entrant) => ({ entrant, rounds: { throughput: [], latency: [] } }));
+    this.measurements = participants.map((participant) => ({
+      participant,
+      rounds: { throughput: [], latency: [] },
+    }));
   }
 
   async run(mayCut: boolean, announce: (label: string) => void): Promise<void> {
     const { cell } = this;
     try {
-      await this.inTurn(0, async (lane) => {
-        announce(lane.entrant.label);
-        lane.rig = await cell.open(lane.entrant);
+      await this.inTurn(0, async (measurement) => {
+        announce(measurement.participant.label);
+        measurement.benchmark = await cell.open(measurement.participant);
         if (cell.warmupMs === 0) return;
-        lane.warmRate = opsPerSecond(
-          await lane.rig.round('throughput', { durationMs: cell.warmupMs, flatOut: true }),
+        measurement.warmRate = opsPerSecond(
+          await measurement.benchmark.round('throughput', { durationMs: cell.warmupMs, flatOut: true }),
         );
       });
       const cutAfterMs = mayCut ? this.cutAfterMs() : undefined;
@@ -70,21 +76,21 @@ class Heat {
         ? (['throughput', 'latency'] as const)
         : (['throughput'] as const)) {
         for (let run = 0; run < cell.runs; run++) {
-          await this.inTurn(run, async ({ entrant, rig, rounds }) => {
-            announce(entrant.label);
+          await this.inTurn(run, async ({ participant, benchmark, rounds }) => {
+            announce(participant.label);
             // Timing each operation runs other code, which needs a warm-up of its own.
             if ((pass === 'latency' || 'rate' in cell.params) && run === 0 && cell.warmupMs > 0)
-              await rig?.round(pass, { durationMs: LATENCY_WARMUP_MS });
-            rounds[pass].push(await (rig as Rig).round(pass, { cutAfterMs }));
+              await benchmark?.round(pass, { durationMs: LATENCY_WARMUP_MS });
+            rounds[pass].push(await (benchmark as Benchmark).round(pass, { cutAfterMs }));
           });
         }
       }
-      await this.inTurn(0, async ({ rig }) => rig?.finish());
+      await this.inTurn(0, async ({ benchmark }) => benchmark?.finish());
     } finally {
-      await Promise.all(this.lanes.map(({ rig }) => rig?.close()));
-      for (const { entrant, failed, rounds } of this.lanes) {
+      await Promise.all(this.measurements.map(({ benchmark }) => benchmark?.close()));
+      for (const { participant, failed, rounds } of this.measurements) {
         if (failed || rounds.throughput.length === 0) continue;
-        this.outcomes.results.push(rowOf(cell, entrant, rounds.throughput, rounds.latency));
+        this.outcomes.results.push(rowOf(cell, participant, rounds.throughput, rounds.latency));
       }
     }
   }
@@ -95,31 +101,33 @@ class Heat {
     // An allocator's table gives the time of all its iterations, which a part of them cannot tell.
     if (cell.ops === undefined || cell.kind === 'allocator') return undefined;
     const { ops, rate = Infinity } = { rate: undefined, ...cell.params };
-    const rates = this.lanes.flatMap(({ warmRate, failed }) => (failed || !warmRate ? [] : [warmRate]));
+    const rates = this.measurements.flatMap(({ warmRate, failed }) =>
+      failed || !warmRate ? [] : [warmRate],
+    );
     const bar = Math.max(...(rates.length > 1 ? rates : []), ops === 'fill' ? LEAST_FILL_RATE : 0);
     return Math.max(LEAST_CUT_MS, (CUT_FACTOR * cell.ops * 1000) / Math.min(bar, rate));
   }
 
   /** Does `work` for each subject that is still in, starting one further along in each run. */
-  private async inTurn(run: number, work: (lane: Lane) => Promise<void>): Promise<void> {
-    const { lanes } = this;
-    for (let turn = 0; turn < lanes.length; turn++) {
-      const lane = lanes[(turn + run) % lanes.length];
-      if (lane.failed) continue;
+  private async inTurn(run: number, work: (measurement: Measurement) => Promise<void>): Promise<void> {
+    const { measurements } = this;
+    for (let turn = 0; turn < measurements.length; turn++) {
+      const measurement = measurements[(turn + run) % measurements.length];
+      if (measurement.failed) continue;
       try {
-        await work(lane);
+        await work(measurement);
       } catch (thrown) {
-        if (thrown instanceof InputError) lane.failed = true;
+        if (thrown instanceof InputError) measurement.failed = true;
         if (!(thrown instanceof WorkerFault || thrown instanceof Unsupported)) throw thrown;
-        lane.failed = true;
-        this.record(lane.entrant, thrown);
+        measurement.failed = true;
+        this.record(measurement.participant, thrown);
         // Its other threads may still be spinning, and would slow the subjects that follow.
-        await lane.rig?.close();
+        await measurement.benchmark?.close();
       }
     }
   }
 
-  private record({ label: subject }: Entrant, cause: WorkerFault | Unsupported): void {
+  private record({ label: subject }: Participant, cause: WorkerFault | Unsupported): void {
     const { scenario, workload, threads } = this.cell;
     const position = { scenario, workload, subject };
     if (cause instanceof Unsupported) {

@@ -7,7 +7,7 @@ import type { WatchOptions } from '../workers/hang-detector.js';
 import { describeSubjects } from '../workers/pool.js';
 
 /** One column of a comparison. */
-export interface Entrant {
+export interface Participant {
   /** Unique within its workload. */
   label: string;
   ref: SubjectRef;
@@ -17,7 +17,7 @@ export interface Entrant {
 }
 
 /** The subjects that the library is about come first, so that the others are compared with them. */
-const HEADLINERS = ['lockfree-map', 'ring'];
+const LISTED_FIRST = ['lockfree-map', 'ring'];
 const SHARING_ORDER = ['memory', 'messages', 'none'];
 
 export function plainChoice(subject: string): SubjectChoice {
@@ -25,12 +25,12 @@ export function plainChoice(subject: string): SubjectChoice {
 }
 
 /** Loads subjects, each once, to learn what they are. */
-export class Roster {
+export class SubjectLoader {
   private readonly known = new Map<string, SubjectInfo>();
 
   constructor(private readonly watching: WatchOptions) {}
 
-  async entrants(choices: readonly SubjectChoice[]): Promise<Entrant[]> {
+  async participants(choices: readonly SubjectChoice[]): Promise<Participant[]> {
     const refs = choices.map(referTo);
     const fresh = refs.filter(({ path }) => !this.known.has(path));
     const infos = fresh.length > 0 ? await describeSubjects(fresh, this.watching) : [];
@@ -48,10 +48,12 @@ export class Roster {
   }
 
   /** Every built-in subject, in the order of a table's columns. */
-  async builtins(): Promise<Entrant[]> {
-    const rank = ({ info }: Entrant) =>
-      HEADLINERS.includes(info.name) ? -1 : SHARING_ORDER.indexOf(info.sharing);
-    return (await this.entrants(builtinSubjectNames().map(plainChoice))).sort((a, b) => rank(a) - rank(b));
+  async builtins(): Promise<Participant[]> {
+    const rank = ({ info }: Participant) =>
+      LISTED_FIRST.includes(info.name) ? -1 : SHARING_ORDER.indexOf(info.sharing);
+    return (await this.participants(builtinSubjectNames().map(plainChoice))).sort(
+      (a, b) => rank(a) - rank(b),
+    );
   }
 }
 
@@ -63,13 +65,13 @@ function referTo({ subject, folder, blame }: SubjectChoice): SubjectRef {
   }
 }
 
-/** Numbers the second and later entrants of one label. */
-export function withUniqueLabels(entrants: readonly Entrant[]): Entrant[] {
+/** Numbers the second and later participants of one label. */
+export function withUniqueLabels(participants: readonly Participant[]): Participant[] {
   const taken = new Set<string>();
-  return entrants.map((entrant) => {
-    let { label } = entrant;
-    for (let copy = 2; taken.has(label); copy++) label = `${entrant.label} (${copy})`;
+  return participants.map((participant) => {
+    let { label } = participant;
+    for (let copy = 2; taken.has(label); copy++) label = `${participant.label} (${copy})`;
     taken.add(label);
-    return { ...entrant, label };
+    return { ...participant, label };
   });
 }

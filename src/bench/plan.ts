@@ -11,9 +11,9 @@ import { appliesTo, resolveWorkload } from '../scenario/resolve.js';
 import type { Settings } from '../scenario/schema.js';
 import type { Workload } from '../scenario/workload.js';
 import { tasksOf } from './kinds.js';
-import { type Entrant, plainChoice, Roster, withUniqueLabels } from './participants.js';
+import { type Participant, plainChoice, SubjectLoader, withUniqueLabels } from './participants.js';
 import { withoutUndefined } from './rows.js';
-import type { Errand } from './tasks.js';
+import type { Task } from './tasks.js';
 import { workloadWarnings } from './warnings.js';
 
 export interface PlanOptions extends WorkloadOverrides {
@@ -36,7 +36,7 @@ export interface Plan {
   seed: number;
   scenarios: ScenarioInfo[];
   /** This shard's work, in order. */
-  tasks: (Cell | Errand)[];
+  tasks: (Cell | Task)[];
   /** The tasks that are comparisons. */
   cells: Cell[];
   warnings: string[];
@@ -67,8 +67,8 @@ export async function planRun(options: PlanOptions): Promise<Plan> {
         readScenario(name, assigned.properties),
       );
 
-  const roster = new Roster({ hangMs: timeout, signal });
-  const named = await roster.entrants(subjects.map(plainChoice));
+  const loader = new SubjectLoader({ hangMs: timeout, signal });
+  const named = await loader.participants(subjects.map(plainChoice));
   const drafts = adHoc ? [withProperties(adHocScenario(named), assigned.properties)] : withUniqueNames(read);
   const seed = givenSeed ?? drafts.find((draft) => draft.seed !== undefined)?.seed ?? freshSeed();
   const plan: Plan = {
@@ -83,13 +83,13 @@ export async function planRun(options: PlanOptions): Promise<Plan> {
     const info: ScenarioInfo = withoutUndefined({ name, title, description, workloads: [], floors });
     for (const draft of workloads) {
       const workload = resolveWorkload({ ...draft, layers: [...draft.layers, ...top] });
-      const entrants = withUniqueLabels(await entrantsOf(workload, named, roster));
-      if (entrants.length === 0 && workload.kind !== 'primitives') continue;
-      const basis: CellBasis = { scenario: name, entrants, seed, hangMs: timeout, signal };
+      const participants = withUniqueLabels(await participantsOf(workload, named, loader));
+      if (participants.length === 0 && workload.kind !== 'primitives') continue;
+      const basis: CellBasis = { scenario: name, participants, seed, hangMs: timeout, signal };
       plan.tasks.push(...(await tasksOf(workload, basis)));
       plan.warnings.push(...workloadWarnings(workload));
       const kind = workload.kind === 'primitives' ? 'primitive' : workload.kind;
-      const labels = entrants.map(({ label }) => label);
+      const labels = participants.map(({ label }) => label);
       info.workloads.push(
         withoutUndefined({ name: workload.name, kind, description: workload.description, subjects: labels }),
       );
@@ -105,7 +105,7 @@ export async function planRun(options: PlanOptions): Promise<Plan> {
 }
 
 // One workload for each kind of subject that was named.
-function adHocScenario(named: Entrant[]): ScenarioDraft {
+function adHocScenario(named: Participant[]): ScenarioDraft {
   const wanted = (['map', 'allocator', 'queue'] as const).filter((kind) =>
     named.some(({ info }) => info.kind === kind),
   );
@@ -123,28 +123,32 @@ function withUniqueNames(drafts: ScenarioDraft[]): ScenarioDraft[] {
   throw new InputError(`two scenarios are named "${repeated}". Give one of them another "name".`);
 }
 
-async function entrantsOf(workload: Workload, named: Entrant[], roster: Roster): Promise<Entrant[]> {
+async function participantsOf(
+  workload: Workload,
+  named: Participant[],
+  loader: SubjectLoader,
+): Promise<Participant[]> {
   if (workload.kind === 'primitives') return [];
-  const fits = ({ info }: Entrant) =>
+  const fits = ({ info }: Participant) =>
     workload.kind === 'check' ? info.sharing !== 'none' : info.kind === workload.kind;
   const { subjects: own } = workload;
   if (named.length > 0) {
     // A scenario may be about a subject's settings. Naming that subject alone keeps them.
     const variants = own.filter(({ subject }) => named.length === 1 && subject === named[0].ref.written);
     const keep = variants.length > 0 && variants.every(({ options }) => Object.keys(options).length > 0);
-    return keep ? roster.entrants(variants) : named.filter(fits);
+    return keep ? loader.participants(variants) : named.filter(fits);
   }
   if (own.length === 0)
-    return (await roster.builtins()).filter((each) => fits(each) && !each.info.onlyByName);
-  const entrants = await roster.entrants(own);
-  const stray = entrants.findIndex((entrant) => workload.kind !== 'check' && !fits(entrant));
-  if (stray < 0) return entrants;
-  const cause = `${own[stray].subject} is of kind ${entrants[stray].info.kind}, but the workload is of kind ${workload.kind}`;
+    return (await loader.builtins()).filter((each) => fits(each) && !each.info.onlyByName);
+  const participants = await loader.participants(own);
+  const stray = participants.findIndex((participant) => workload.kind !== 'check' && !fits(participant));
+  if (stray < 0) return participants;
+  const cause = `${own[stray].subject} is of kind ${participants[stray].info.kind}, but the workload is of kind ${workload.kind}`;
   throw own[stray].blame?.(cause) ?? new InputError(cause);
 }
 
-function refuseIdleSubjects(named: Entrant[], plan: Plan, drafts: ScenarioDraft[]): void {
-  const busy = new Set(plan.tasks.flatMap(({ entrants }) => entrants.map(({ ref }) => ref.path)));
+function refuseIdleSubjects(named: Participant[], plan: Plan, drafts: ScenarioDraft[]): void {
+  const busy = new Set(plan.tasks.flatMap(({ participants }) => participants.map(({ ref }) => ref.path)));
   const idle = named.find(({ ref }) => !busy.has(ref.path));
   const scenarios = drafts.map(({ name }) => name).join(' or ');
   if (idle) {

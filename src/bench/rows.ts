@@ -6,7 +6,7 @@ import { encodeHistogram, mergeHistograms } from '../kinds/histogram.js';
 import { mergeMemory } from '../kinds/tally.js';
 import { estimate } from '../results/estimate.js';
 import type { Latency, Row } from '../results/run.js';
-import type { Entrant } from './participants.js';
+import type { Participant } from './participants.js';
 
 /** Leaves out the fields that JSON would, so that a result equals its saved copy. */
 export function withoutUndefined<Fields extends object>(fields: Fields): Fields {
@@ -17,7 +17,7 @@ export function opsPerSecond({ operations, elapsedMs }: Round): number {
   return (operations * 1000) / elapsedMs;
 }
 
-export function rowOf(cell: Cell, entrant: Entrant, throughput: Round[], latency: Round[]): Row {
+export function rowOf(cell: Cell, participant: Participant, throughput: Round[], latency: Round[]): Row {
   const { kind, scenario, workload, threads, params } = cell;
   const rounds = [...throughput, ...latency];
   const opCounts: Record<string, number> = {};
@@ -27,12 +27,12 @@ export function rowOf(cell: Cell, entrant: Entrant, throughput: Round[], latency
   }
   const rates = throughput.map((round) => Number(opsPerSecond(round).toPrecision(9)));
   const memory = rounds.map((round) => round.memory).reduce(mergeMemory, undefined);
-  const { sharing } = entrant.info;
+  const { sharing } = participant.info;
   return withoutUndefined({
     kind,
     scenario,
     workload,
-    subject: entrant.label,
+    subject: participant.label,
     threads,
     params,
     opCounts,
@@ -43,8 +43,8 @@ export function rowOf(cell: Cell, entrant: Entrant, throughput: Round[], latency
         : undefined,
     latencyNs: latencyOf(rounds.flatMap(({ histogram }) => (histogram?.totalCount ? [histogram] : []))),
     sharing: sharing === 'memory' ? undefined : sharing,
-    options: Object.keys(entrant.options).length > 0 ? entrant.options : undefined,
-    batch: entrant.batch,
+    options: Object.keys(participant.options).length > 0 ? participant.options : undefined,
+    batch: participant.batch,
     memory: memory && withoutUndefined(memory),
     cutShort: throughput.some((round) => round.cutShort) || undefined,
     unvalidated: !cell.validated || undefined,

@@ -5,7 +5,7 @@ import { systemInfo } from '../platform/system.js';
 import type { RunResult, Skip } from '../results/run.js';
 import { measureCell } from './measure.js';
 import { type PlanOptions, planRun } from './plan.js';
-import type { Errand } from './tasks.js';
+import type { Task } from './tasks.js';
 import { resultWarnings } from './warnings.js';
 
 export interface Progress {
@@ -89,7 +89,7 @@ function mergeSkips({ skipped, results }: RunResult): Skip[] {
   return [...new Map(merged.map((skip) => [JSON.stringify(skip), skip])).values()];
 }
 
-function titleOf(task: Cell | Errand): string {
+function titleOf(task: Cell | Task): string {
   if (task.kind === 'errand') return task.workload;
   if (task.kind === 'allocator')
     return `${task.workload}, ${task.params.maxBuffers} buffers of ${task.params.bufferSize} bytes`;

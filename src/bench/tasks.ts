@@ -5,18 +5,18 @@ import { didYouMean } from '../base/suggest.js';
 import type { CellBasis } from '../kinds/cell.js';
 import type { RunResult } from '../results/run.js';
 import type { CheckWorkload, PrimitivesWorkload } from '../scenario/workload.js';
-import type { Entrant } from './participants.js';
+import type { Participant } from './participants.js';
 import { withoutUndefined } from './rows.js';
 
-export interface Errand {
+export interface Task {
   kind: 'errand';
   workload: string;
-  entrants: Entrant[];
+  participants: Participant[];
   /** Adds what it finds to `result`. `onStep` takes what comes next, and the part that is done. */
   run(result: RunResult, onStep: (label: string, done: number) => void): Promise<void>;
 }
 
-export async function primitivesErrand(workload: PrimitivesWorkload, basis: CellBasis): Promise<Errand> {
+export async function primitivesTask(workload: PrimitivesWorkload, basis: CellBasis): Promise<Task> {
   const { measurePrimitive, PRIMITIVE_NAMES } = await import('./primitives/index.js');
   const { name, durationMs } = workload;
   const { scenario, signal, hangMs } = basis;
@@ -29,7 +29,7 @@ export async function primitivesErrand(workload: PrimitivesWorkload, basis: Cell
   return {
     kind: 'errand',
     workload: name,
-    entrants: [],
+    participants: [],
     async run({ results }, onStep) {
       for (const [at, primitive] of names.entries()) {
         onStep(primitive, at / names.length);
@@ -40,17 +40,17 @@ export async function primitivesErrand(workload: PrimitivesWorkload, basis: Cell
   };
 }
 
-export function checkErrand({ name, modes, timeMs: time }: CheckWorkload, basis: CellBasis): Errand {
-  const { entrants, seed, signal } = basis;
-  const steps = entrants.flatMap((entrant) => modes.map((mode) => ({ entrant, mode })));
+export function checkTask({ name, modes, timeMs: time }: CheckWorkload, basis: CellBasis): Task {
+  const { participants, seed, signal } = basis;
+  const steps = participants.flatMap((participant) => modes.map((mode) => ({ participant, mode })));
   return {
     kind: 'errand',
     workload: name,
-    entrants,
+    participants,
     async run(result, onStep) {
       const { check } = await import('../check/check.js');
-      for (const [at, { entrant, mode }] of steps.entries()) {
-        const { label, ref } = entrant;
+      for (const [at, { participant, mode }] of steps.entries()) {
+        const { label, ref } = participant;
         onStep(label, at / steps.length);
         // `check` looks for a path from the current folder, and a scenario from its own.
         const subject = ref.builtin ? ref.written : `.${sep}${relative('.', ref.path)}`;

@@ -1,23 +1,23 @@
 // The check of one subject in one mode: program after program, until one fails or the budget is spent.
 import fc from 'fast-check';
 import { Random } from '../base/random.js';
-import type { Drafter } from '../kinds/checker.js';
+import type { ProgramGenerator } from '../kinds/checker.js';
 import type { Finding, Performed } from '../kinds/finding.js';
 import type { KindName } from '../kinds/index.js';
 import { confirm } from './confirm.js';
-import { programOf, type Sketch, sketches } from './generate.js';
-import { Examiner } from './program-runner.js';
+import { type Draw, draws, programOf } from './generate.js';
+import { ProgramRunner } from './program-runner.js';
 import { Shrinker } from './shrink.js';
 import { addCounters, type Job, type JobReport, USUAL_PATIENCE } from './threads/job.js';
 import type { Target } from './threads/jobs-pool.js';
 
-export interface Budget {
+export interface SearchLimits {
   /** Milliseconds of searching. Starting the workers and shrinking come on top. */
   time: number;
   schedules: number;
 }
 
-export interface CampaignOptions extends Budget {
+export interface SearchOptions extends SearchLimits {
   seed: number;
   threads: { least: number; most: number };
   preemptions: number;
@@ -76,7 +76,7 @@ const PROGRAMS_BEFORE_ANOTHER_THREAD = [14, 100];
 const TIME_TO_SHRINK = 8000;
 const NOT_EXPLORED = 'Use --mode stress for it.';
 
-class Campaign {
+class SubjectChecker {
   private readonly tally = new Tally();
   private readonly notes: string[] = [];
   private readonly random: Random;
@@ -85,35 +85,35 @@ class Campaign {
   private blindSpot: string | undefined;
 
   constructor(
-    private readonly examiner: Examiner,
-    private readonly options: CampaignOptions,
+    private readonly runner: ProgramRunner,
+    private readonly options: SearchOptions,
   ) {
     this.random = new Random(options.seed);
   }
 
   conclude(ending: Pick<Conclusion, 'finding' | 'doubt'>): Conclusion {
-    return { kind: this.examiner.kind, tally: this.tally, notes: this.notes, ...ending };
+    return { kind: this.runner.kind, tally: this.tally, notes: this.notes, ...ending };
   }
 
   async run(): Promise<Conclusion> {
-    const { examiner, options, tally } = this;
-    const opened = await examiner.open(options.threads.least);
+    const { runner, options, tally } = this;
+    const opened = await runner.open(options.threads.least);
     this.blindSpot = opened.blindSpot;
     if (this.blindSpot) return this.concludeBlind();
     if (opened.finding) return (await this.settle([opened.finding])) ?? this.run();
-    const drafter = await examiner.prepare(options.threads.least, options.seed);
-    this.notes.push(...(drafter.notes ?? []));
+    const generator = await runner.prepare(options.threads.least, options.seed);
+    this.notes.push(...(generator.notes ?? []));
     const started = performance.now();
     this.deadline = started + options.time;
     do {
-      const findings = await this.tryPrograms(drafter);
+      const findings = await this.tryPrograms(generator);
       if (this.blindSpot) return this.concludeBlind();
       const conclusion = findings && (await this.settle(findings));
       if (conclusion) return conclusion;
       const elapsed = (performance.now() - started) / options.time;
       options.onProgress(Math.min(1, Math.max(elapsed, tally.schedules / options.schedules)));
     } while (tally.schedules < options.schedules && performance.now() < this.deadline);
-    if (examiner.target.mode === 'explore' && tally.switchPoints === 0) {
+    if (runner.target.mode === 'explore' && tally.switchPoints === 0) {
       this.blindSpot = 'its operations made no access to shared memory that could be seen';
       return this.concludeBlind();
     }
@@ -128,7 +128,7 @@ class Campaign {
   private settingsFor(number: number): Partial<Job> {
     const { options, random } = this;
     const probing = number % PROBE_EVERY === 3;
-    const share = probing || this.examiner.careful ? CAREFUL_SHARE : 1;
+    const share = probing || this.runner.careful ? CAREFUL_SHARE : 1;
     const { runs = 1 } = RUNS_FOR_A_PROGRAM.find(({ every }) => (number + 1) % every === 0) ?? {};
     const patient = random.below(2) === 0;
     return {
@@ -140,18 +140,18 @@ class Campaign {
   }
 
   /** Draws a batch of programs and runs them. If one fails, returns the finding shrunk, then as it was found. */
-  private async tryPrograms(drafter: Drafter): Promise<Finding[] | undefined> {
-    const { examiner, tally, options } = this;
+  private async tryPrograms(generator: ProgramGenerator): Promise<Finding[] | undefined> {
+    const { runner, tally, options } = this;
     const { least, most } = options.threads;
     const more = PROGRAMS_BEFORE_ANOTHER_THREAD.filter((count) => tally.programs >= count).length;
-    const arbitrary = sketches(least, Math.min(most, least + more));
-    const draw = { seed: this.random.uint32() | 0, unbiased: true };
-    const build = (sketch: Sketch) => programOf(sketch, drafter, examiner.target.info.roles);
+    const arbitrary = draws(least, Math.min(most, least + more));
+    const origin = { seed: this.random.uint32() | 0, unbiased: true };
+    const build = (draw: Draw) => programOf(draw, generator, runner.target.info.roles);
     const jobs = fc
-      .sample(arbitrary, { ...draw, numRuns: Math.min(LARGEST_BATCH, 2 + tally.programs) })
-      .map((sketch, at) => ({ ...this.settingsFor(tally.programs + at), program: build(sketch) }));
+      .sample(arbitrary, { ...origin, numRuns: Math.min(LARGEST_BATCH, 2 + tally.programs) })
+      .map((draw, at) => ({ ...this.settingsFor(tally.programs + at), program: build(draw) }));
     const limits = { runs: options.schedules - tally.schedules, time: this.deadline - performance.now() };
-    const reports = await examiner.runAll(jobs, limits);
+    const reports = await runner.runAll(jobs, limits);
     for (const report of reports) {
       tally.add(report);
       this.longestSpin = Math.max(this.longestSpin, report.longestSpin);
@@ -160,44 +160,44 @@ class Campaign {
     const { finding, runs } = reports[reports.length - 1];
     if (!finding || this.blindSpot) return undefined;
     // Only the explorer's result can be the same every time, so only its shrinking may go without a clock.
-    const timeless = options.time === Infinity && examiner.target.mode === 'explore';
-    const shrinker = new Shrinker(examiner, finding, runs, timeless ? Infinity : TIME_TO_SHRINK);
-    await shrinker.shrinkSketch(arbitrary, { ...draw, path: String(reports.length - 1) }, build);
+    const timeless = options.time === Infinity && runner.target.mode === 'explore';
+    const shrinker = new Shrinker(runner, finding, runs, timeless ? Infinity : TIME_TO_SHRINK);
+    await shrinker.shrinkDraw(arbitrary, { ...origin, path: String(reports.length - 1) }, build);
     return [await shrinker.finish(), finding];
   }
 
   /** Concludes with the first of the findings that holds up. Returns nothing if the search should go on. */
   private async settle(findings: Finding[]): Promise<Conclusion | undefined> {
-    const { examiner } = this;
+    const { runner } = this;
     for (const found of new Set(findings)) {
-      const confirmation = await confirm(examiner, found);
+      const confirmation = await confirm(runner, found);
       if (confirmation.outcome === 'confirmed') return this.conclude({ finding: confirmation.finding });
       if (confirmation.outcome === 'intercepted') {
         this.blindSpot = `it fails only while its accesses are intercepted (${confirmation.message})`;
         return this.concludeBlind();
       }
     }
-    if (examiner.careful) {
+    if (runner.careful) {
       this.notes.push(
         'This did not happen again in new workers, so it may not replay. The subject may keep state from one structure to the next, such as in a module-level variable.',
       );
       return this.conclude({ finding: findings[0] });
     }
-    examiner.careful = true;
-    await examiner.close();
+    runner.careful = true;
+    await runner.close();
     return undefined;
   }
 }
 
-export async function runCampaign(target: Target, options: CampaignOptions): Promise<Conclusion> {
-  const examiner = new Examiner(target);
-  const campaign = new Campaign(examiner, options);
+export async function checkSubject(target: Target, options: SearchOptions): Promise<Conclusion> {
+  const runner = new ProgramRunner(target);
+  const checker = new SubjectChecker(runner, options);
   try {
-    return await campaign.run();
+    return await checker.run();
   } catch (thrown) {
     if (!target.signal?.aborted) throw thrown;
-    return campaign.conclude({ doubt: 'interrupted' });
+    return checker.conclude({ doubt: 'interrupted' });
   } finally {
-    await examiner.close();
+    await runner.close();
   }
 }

@@ -5,7 +5,7 @@ import { formatHistory } from '../history/write.js';
 import { KINDS } from '../kinds/index.js';
 import { systemInfo } from '../platform/system.js';
 import type { CheckResult, Mode, SubjectCheck } from '../results/check.js';
-import { type Conclusion, runCampaign, Tally } from './check-subject.js';
+import { type Conclusion, checkSubject, Tally } from './check-subject.js';
 import { type PlannedCheck, planChecks } from './plan.js';
 import { decodeReplay, runReplay } from './replay.js';
 import { checkOf } from './result.js';
@@ -103,7 +103,7 @@ export async function check(given: CheckOptions = {}): Promise<CheckResult> {
     const budget = { time: time * share, schedules };
     onProgress(0);
     if (replay) return runReplay(target, replay, budget);
-    return runCampaign(target, { ...budget, seed, threads, preemptions, onProgress });
+    return checkSubject(target, { ...budget, seed, threads, preemptions, onProgress });
   };
 
   const { planned, skipped } = await planChecks(options).catch((thrown) => {

@@ -2,7 +2,7 @@
 
 import type { Finding } from '../kinds/finding.js';
 import { VERDICT_OF } from '../results/check.js';
-import type { Examiner } from './program-runner.js';
+import type { ProgramRunner } from './program-runner.js';
 import { repeating } from './threads/job.js';
 
 export type Confirmation =
@@ -17,17 +17,17 @@ function isSequential({ program }: Finding): boolean {
 }
 
 /** Repeats a finding as `--replay` will, which also records its steps. */
-export async function confirm(examiner: Examiner, found: Finding): Promise<Confirmation> {
+export async function confirm(runner: ProgramRunner, found: Finding): Promise<Confirmation> {
   const { program, schedule } = found;
   // A race on real hardware cannot be repeated at will, and a hang takes seconds to.
   if (found.fatal || (!schedule && !isSequential(found))) return { outcome: 'confirmed', finding: found };
-  const { finding } = await examiner.runAfresh(
+  const { finding } = await runner.runAfresh(
     program,
     schedule ? { ...repeating(schedule), trace: true } : {},
   );
   if (!finding) return { outcome: 'vanished' };
   if (schedule && isSequential(finding) && VERDICT_OF[finding.cause] !== 'deadlock') {
-    const unintercepted = await examiner.runAfresh(program, {}, {}, 'stress');
+    const unintercepted = await runner.runAfresh(program, {}, {}, 'stress');
     if (!unintercepted.finding) return { outcome: 'intercepted', message: finding.message };
   }
   return { outcome: 'confirmed', finding };

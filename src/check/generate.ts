@@ -1,17 +1,17 @@
-// Programs, as fast-check draws and shrinks them: a sketch of small numbers that a kind fills in.
+// Programs, as fast-check draws and shrinks them: a draw of small numbers that a kind fills in.
 import fc from 'fast-check';
-import { type Drafter, pick, type Request } from '../kinds/checker.js';
+import { type ProgramGenerator, pick, type Request } from '../kinds/checker.js';
 import { type Call, MOST_RACING_CALLS, MOST_THREADS, type Program } from '../kinds/program.js';
 import type { Setup } from '../results/check.js';
 import type { Role } from '../subjects/contract/index.js';
 import { assignRoles } from '../subjects/roles.js';
 
-type CallSketch = [op: number, a: number, b: number];
+type CallDraw = [op: number, a: number, b: number];
 
-export interface Sketch {
-  threads: CallSketch[][];
-  prefix: CallSketch[];
-  dials: number[];
+export interface Draw {
+  threads: CallDraw[][];
+  prefix: CallDraw[];
+  choices: number[];
   seed: number;
 }
 
@@ -25,7 +25,7 @@ export const PLAIN_SETUP: Setup = {
   seed: 0,
 };
 
-const DIALS = 12;
+const CHOICES = 12;
 /** Many small numbers divide it, so a remainder is even-handed. */
 const SIDES = 5040;
 
@@ -43,12 +43,12 @@ const SHAPES = [
 
 const number = fc.noShrink(fc.nat(SIDES - 1));
 
-function calls(least: number, most: number): fc.Arbitrary<CallSketch[]> {
+function calls(least: number, most: number): fc.Arbitrary<CallDraw[]> {
   return fc.array(fc.tuple(number, number, number), { minLength: least, maxLength: most, size: 'max' });
 }
 
 /** Sketches with `least` to `most` threads. */
-export function sketches(least: number, most: number): fc.Arbitrary<Sketch> {
+export function draws(least: number, most: number): fc.Arbitrary<Draw> {
   const fitting = SHAPES.filter(({ longest }) => longest.length >= least && longest.length <= most);
   const crowd = {
     weight: 1,
@@ -63,19 +63,19 @@ export function sketches(least: number, most: number): fc.Arbitrary<Sketch> {
     { weight: 2, arbitrary: calls(0, 8) },
     { weight: 1, arbitrary: calls(0, 24) },
   );
-  // A dial is tried at zero, its simplest setting. The numbers between mean nothing simpler.
-  const dial = fc.oneof(
+  // A choice is tried at zero, its simplest setting. The numbers between mean nothing simpler.
+  const choice = fc.oneof(
     { withCrossShrink: true },
     { weight: 1, arbitrary: fc.constant(0) },
     { weight: 40, arbitrary: number },
   );
   return fc
-    .tuple(fc.tuple(...Array.from({ length: DIALS }, () => dial)), prefix, fc.oneof(...shapes), number)
-    .map(([dials, before, threads, seed]) => ({ prefix: before, threads, dials, seed }));
+    .tuple(fc.tuple(...Array.from({ length: CHOICES }, () => choice)), prefix, fc.oneof(...shapes), number)
+    .map(([choices, before, threads, seed]) => ({ prefix: before, threads, choices, seed }));
 }
 
 /** Gives calls to the threads whose roles allow them. */
-export class Casting {
+export class RoleFilter {
   private readonly roles: Role[];
 
   constructor(
@@ -91,29 +91,36 @@ export class Casting {
   }
 
   /** The call, on the first thread from `preferred` on that may make it, if any may. */
-  cast(request: Request, preferred = 0): Call[] {
+  assign(request: Request, preferred = 0): Call[] {
     const order = Array.from({ length: this.threads }, (_, at) => (preferred + at) % this.threads);
     const thread = order.find((candidate) => this.allows(candidate, request.op));
     return thread === undefined ? [] : [{ thread, ...request }];
   }
 }
 
-export function programOf(sketch: Sketch, drafter: Drafter, roles: readonly Role[] | undefined): Program {
-  const threads = sketch.threads.length;
-  const casting = new Casting(roles, threads, drafter.methodOf);
-  const draft = drafter.draft(sketch.dials);
+export function programOf(
+  draw: Draw,
+  generator: ProgramGenerator,
+  roles: readonly Role[] | undefined,
+): Program {
+  const threads = draw.threads.length;
+  const roleFilter = new RoleFilter(roles, threads, generator.methodOf);
+  const builder = generator.builder(draw.choices);
   // What a thread has done before matters where it keeps caches, but each change of thread costs time.
-  const spread = sketch.seed % 4 === 3;
-  const opening = (draft.opening?.() ?? []).flatMap((request) => casting.cast(request));
-  const drawn = sketch.prefix.flatMap(([op, a, b]) =>
-    casting.cast(draft.request(pick(draft.operations('prefix'), op), a, b, 'prefix'), spread ? op >> 6 : 0),
+  const spread = draw.seed % 4 === 3;
+  const opening = (builder.opening?.() ?? []).flatMap((request) => roleFilter.assign(request));
+  const drawn = draw.prefix.flatMap(([op, a, b]) =>
+    roleFilter.assign(
+      builder.request(pick(builder.operations('prefix'), op), a, b, 'prefix'),
+      spread ? op >> 6 : 0,
+    ),
   );
   const prefix = [...opening, ...drawn];
-  const race = sketch.threads.flatMap((own, thread) => {
-    const allowed = draft.operations('race').filter((op) => casting.allows(thread, op));
+  const race = draw.threads.flatMap((own, thread) => {
+    const allowed = builder.operations('race').filter((op) => roleFilter.allows(thread, op));
     if (allowed.length === 0) return [];
-    return own.map(([op, a, b]): Call => ({ thread, ...draft.request(pick(allowed, op), a, b, 'race') }));
+    return own.map(([op, a, b]): Call => ({ thread, ...builder.request(pick(allowed, op), a, b, 'race') }));
   });
-  const readBack = draft.readBack().flatMap((request) => casting.cast(request));
-  return { setup: { ...PLAIN_SETUP, ...draft.setup(), threads, seed: sketch.seed }, prefix, race, readBack };
+  const readBack = builder.readBack().flatMap((request) => roleFilter.assign(request));
+  return { setup: { ...PLAIN_SETUP, ...builder.setup(), threads, seed: draw.seed }, prefix, race, readBack };
 }

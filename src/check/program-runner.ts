@@ -1,13 +1,13 @@
 // Runs programs against one subject in one mode.
 
-import type { Drafter, Facts, Trial } from '../kinds/checker.js';
+import type { Facts, ProgramGenerator, RunSerially } from '../kinds/checker.js';
 import { KINDS, type KindName, kindFor } from '../kinds/index.js';
 import type { Program } from '../kinds/program.js';
-import { Casting, PLAIN_SETUP } from './generate.js';
+import { PLAIN_SETUP, RoleFilter } from './generate.js';
 import { type Job, type JobReport, jobFor, type Limits } from './threads/job.js';
 import { Crew, type Target } from './threads/jobs-pool.js';
 
-export class Examiner {
+export class ProgramRunner {
   kind: KindName;
   /** Whether every job is careful: see `Job`. */
   careful: boolean;
@@ -27,19 +27,19 @@ export class Examiner {
   }
 
   /** Learns what the subject offers. Call it after `open`. */
-  async prepare(threads: number, seed: number): Promise<Drafter> {
+  async prepare(threads: number, seed: number): Promise<ProgramGenerator> {
     const { roles } = this.target.info;
     const surveyed = await this.crew.survey(seed);
     const facts = roles ? { ...surveyed, methods: roles.flatMap(({ operations }) => operations) } : surveyed;
     this.facts = facts;
     this.kind = kindFor(facts);
-    const casting = new Casting(roles, threads);
-    const trial: Trial = async (settings, requests) => {
-      const prefix = requests.flatMap((request) => casting.cast(request));
+    const roleFilter = new RoleFilter(roles, threads);
+    const runSerially: RunSerially = async (settings, requests) => {
+      const prefix = requests.flatMap((request) => roleFilter.assign(request));
       const setup = { ...this.plainSetup(threads), ...settings };
       return (await this.run({ setup, prefix, race: [], readBack: [] })).history;
     };
-    return KINDS[this.kind].prepare(facts, trial);
+    return KINDS[this.kind].prepare(facts, runSerially);
   }
 
   async run(program: Program, settings: Partial<Job> = {}, limits: Limits = {}): Promise<JobReport> {

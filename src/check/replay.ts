@@ -14,8 +14,8 @@ import {
   type Program,
 } from '../kinds/program.js';
 import type { Mode } from '../results/check.js';
-import { type Budget, type Conclusion, Tally } from './check-subject.js';
-import { Examiner } from './program-runner.js';
+import { type Conclusion, type SearchLimits, Tally } from './check-subject.js';
+import { ProgramRunner } from './program-runner.js';
 import { repeating } from './threads/job.js';
 import type { Target } from './threads/jobs-pool.js';
 
@@ -86,21 +86,21 @@ export function decodeReplay(written: string): Replay {
 }
 
 /** Runs the one schedule again. A stress run has none, so its program is repeated until the budget is spent. */
-export async function runReplay(target: Target, replay: Replay, budget: Budget): Promise<Conclusion> {
+export async function runReplay(target: Target, replay: Replay, budget: SearchLimits): Promise<Conclusion> {
   const { kinds, program, schedule, seed } = replay;
   if (target.info.kind !== kinds[0]) {
     throw new InputError(
       `--replay: the token is for a ${kinds[0]}, but this subject is a ${target.info.kind}`,
     );
   }
-  const examiner = new Examiner(target);
-  examiner.kind = kinds[1];
+  const runner = new ProgramRunner(target);
+  runner.kind = kinds[1];
   const settings = schedule
     ? { ...repeating(schedule), trace: true }
-    : { budget: budget.schedules, seed, careful: examiner.careful };
+    : { budget: budget.schedules, seed, careful: runner.careful };
   const tally = new Tally();
   try {
-    const report = await examiner.runAfresh(program, settings, { time: budget.time });
+    const report = await runner.runAfresh(program, settings, { time: budget.time });
     tally.add(report);
     const notes = report.finding
       ? []

@@ -1,16 +1,16 @@
-// Makes a finding small. fast-check proposes simpler sketches first; then calls are dropped and moved
+// Makes a finding small. fast-check proposes simpler draws first; then calls are dropped and moved
 // one by one, and last the schedule loses every switch that it can do without.
 import fc from 'fast-check';
 import { toTaggedJson } from '../base/tagged-json.js';
 import type { Finding } from '../kinds/finding.js';
 import { type Call, callsOf, PHASES, type Program, serial } from '../kinds/program.js';
 import { VERDICT_OF } from '../results/check.js';
-import type { Examiner } from './program-runner.js';
+import type { ProgramRunner } from './program-runner.js';
 import { type Job, repeating } from './threads/job.js';
 
 /** Runs for each candidate: a few times what the finding took, within bounds. */
 const EFFORT = { explore: { least: 300, most: 3000 }, stress: { least: 600, most: 6000 } };
-const MOST_SKETCHES = 40;
+const MOST_DRAWS = 40;
 const MOST_CANDIDATES = 400;
 const MOST_PREEMPTIONS = 3;
 const FEW_CALLS = 6;
@@ -79,13 +79,13 @@ export class Shrinker {
 
   /** `runs` is how many the finding took. Shrinking stops after `time` milliseconds. */
   constructor(
-    private readonly examiner: Examiner,
+    private readonly runner: ProgramRunner,
     public finding: Finding,
     runs: number,
     time: number,
   ) {
     this.deadline = performance.now() + time;
-    const { least, most } = EFFORT[examiner.target.mode];
+    const { least, most } = EFFORT[runner.target.mode];
     const { switches = [], patience } = finding.schedule ?? {};
     const preemptions = Math.max(2, Math.min(MOST_PREEMPTIONS, switches.length));
     this.settings = {
@@ -96,30 +96,30 @@ export class Shrinker {
     this.tried.add(toTaggedJson(finding.program));
   }
 
-  /** Lets fast-check shrink the sketch that failed, which `origin` draws again from `arbitrary`. */
-  async shrinkSketch<Sketch>(
-    arbitrary: fc.Arbitrary<Sketch>,
-    origin: fc.Parameters<[Sketch]>,
-    build: (sketch: Sketch) => Program,
+  /** Lets fast-check shrink the draw that failed, which `origin` draws again from `arbitrary`. */
+  async shrinkDraw<Draw>(
+    arbitrary: fc.Arbitrary<Draw>,
+    origin: fc.Parameters<[Draw]>,
+    build: (draw: Draw) => Program,
   ): Promise<void> {
     const halfway = (performance.now() + this.deadline) / 2;
     let isOriginal = true;
     // fast-check would take an error, such as an interruption, for one more failure.
     const errors: unknown[] = [];
-    const property = fc.asyncProperty(arbitrary, async (sketch) => {
+    const property = fc.asyncProperty(arbitrary, async (draw) => {
       if (isOriginal) {
         isOriginal = false;
         return false;
       }
-      if (errors.length > 0 || this.tried.size >= MOST_SKETCHES || performance.now() > halfway) return true;
-      return !(await this.attempt(build(sketch)).catch((error) => void errors.push(error)));
+      if (errors.length > 0 || this.tried.size >= MOST_DRAWS || performance.now() > halfway) return true;
+      return !(await this.attempt(build(draw)).catch((error) => void errors.push(error)));
     });
     await fc.check(property, { ...origin, numRuns: 1 });
     if (errors.length > 0) throw errors[0];
   }
 
   async finish(): Promise<Finding> {
-    const hasRoles = this.examiner.target.info.roles !== undefined;
+    const hasRoles = this.runner.target.info.roles !== undefined;
     this.polishing = true;
     for (let shrunk = true; shrunk; ) {
       shrunk = false;
@@ -151,7 +151,7 @@ export class Shrinker {
 
   private async adopt(program: Program, settings: Partial<Job>, mostSwitches = Infinity): Promise<boolean> {
     const time = Math.max(0, this.deadline - performance.now());
-    const { finding } = await this.examiner.run(program, settings, { time });
+    const { finding } = await this.runner.run(program, settings, { time });
     if (!finding || finding.fatal) return false;
     // One bug may show in several ways. A shorter way is worth a change of verdict only while this one is long.
     const isShort = callsOf(this.finding.program).length <= FEW_CALLS;

@@ -17,7 +17,7 @@ import {
   type GateOptions,
   planOptionsOf,
 } from './options.js';
-import { type Sides, scheduleDuels } from './plan.js';
+import { planPairs, type Sides } from './plan.js';
 import { narrow, optionsLike } from './rerun.js';
 import type { Evidence, GateResult } from './result.js';
 import { compareStored } from './stored.js';
@@ -30,20 +30,20 @@ async function compareLive(
   threshold: number,
 ): Promise<Evidence> {
   const { time = DEFAULT_TIME_MS, signal, onProgress } = options;
-  const { seed, duels, problems, warnings } = await scheduleDuels(planOptionsOf(options), sides, threshold);
-  if (duels.length + problems.length === 0) {
+  const { seed, pairs, problems, warnings } = await planPairs(planOptionsOf(options), sides, threshold);
+  if (pairs.length + problems.length === 0) {
     problems.push({
       kind: 'missing',
       message: 'there are no floors to check. Add some to the scenario, or give --base and --head.',
     });
   }
   const system = systemInfo();
-  if (duels.some(({ claims: [{ threads = 0 }] }) => threads > system.cores)) {
+  if (pairs.some(({ claims: [{ threads = 0 }] }) => threads > system.cores)) {
     warnings.push(
       `threads outnumber this machine's ${system.cores} cores, which adds noise. Use fewer --threads.`,
     );
   }
-  const sampled = await sampleDuels(duels, { time, random: new Random(seed), signal, onProgress });
+  const sampled = await sampleDuels(pairs, { time, random: new Random(seed), signal, onProgress });
   return { ...sampled, problems: [...problems, ...sampled.problems], warnings, seed, system };
 }
 

@@ -5,13 +5,13 @@ import type { Progress } from '../bench/run.js';
 import { Unsupported } from '../kinds/benchmark.js';
 import { distinct } from '../results/results.js';
 import { WorkerFault } from '../workers/fault.js';
-import { type Duel, SideFault, samplePair } from './pair.js';
+import { type PlannedPair, SideFault, samplePair } from './pair.js';
 import type { Claim, Evidence, GateComparison, Problem } from './result.js';
 import { fewestSamples, sequentialInterval } from './sequential.js';
 import { judge, RISK, siteOf } from './verdict.js';
 
 export interface SamplingOptions {
-  /** After this many milliseconds, no more pairs are started. */
+  /** After this many milliseconds, no more sampled are started. */
   time: number;
   random: Random;
   signal?: AbortSignal | undefined;
@@ -28,17 +28,17 @@ const MEASURE_MS = 400;
 const PAIRS_PER_STEP = 8;
 const MOST_STEPS = 3;
 
-// Where the first pairs did not decide, the machine is noisy: more of the time then goes to
+// Where the first sampled did not decide, the machine is noisy: more of the time then goes to
 // measuring, and less to starting workers.
-function measureMsAfter(pairs: number): number {
-  return MEASURE_MS * Math.min(MOST_STEPS, 1 + Math.floor(pairs / PAIRS_PER_STEP));
+function measureMsAfter(sampled: number): number {
+  return MEASURE_MS * Math.min(MOST_STEPS, 1 + Math.floor(sampled / PAIRS_PER_STEP));
 }
 
 function isOpen({ latest }: Trial): boolean {
   return (latest?.verdict ?? 'inconclusive') === 'inconclusive';
 }
 
-function problemOf(thrown: unknown, { claims }: Duel): Problem {
+function problemOf(thrown: unknown, { claims }: PlannedPair): Problem {
   if (!(thrown instanceof SideFault)) throw thrown;
   const { cause, side } = thrown;
   const place = { ...siteOf(claims[0]), subject: side.label };
@@ -50,12 +50,12 @@ function problemOf(thrown: unknown, { claims }: Duel): Problem {
 }
 
 export async function sampleDuels(
-  duels: readonly Duel[],
+  pairs: readonly PlannedPair[],
   options: SamplingOptions,
 ): Promise<Pick<Evidence, 'comparisons' | 'problems' | 'notes'>> {
   const { time, random, signal, onProgress } = options;
   const trialsOf = new Map(
-    duels.map((duel) => [duel, duel.claims.map((claim): Trial => ({ claim, samples: [] }))]),
+    pairs.map((pair) => [pair, pair.claims.map((claim): Trial => ({ claim, samples: [] }))]),
   );
   const all = [...trialsOf.values()].flat();
   const risk = RISK / Math.max(1, all.length);
@@ -63,22 +63,22 @@ export async function sampleDuels(
 
   const waiting = [...trialsOf];
   const began = performance.now();
-  let pairs = 0;
+  let sampled = 0;
   // However short the time, one pair is taken: it may show a crash.
-  while (!signal?.aborted && (pairs === 0 || performance.now() - began < time)) {
+  while (!signal?.aborted && (sampled === 0 || performance.now() - began < time)) {
     const next = waiting.shift();
     if (!next) break;
-    const [duel, trials] = next;
+    const [pair, trials] = next;
     const open = trials.filter(isOpen);
     const task = `sampling: ${all.filter(isOpen).length} of ${countOf(all.length, 'comparison')} undecided`;
     onProgress?.({
       done: Math.min(1, (performance.now() - began) / time),
       task,
-      subject: `pair ${pairs + 1}`,
+      subject: `pair ${sampled + 1}`,
     });
     try {
       const sample = await samplePair(
-        duel,
+        pair,
         distinct(open.map(({ claim }) => claim.metric)),
         measureMsAfter(open[0].samples.length),
         random,
@@ -90,16 +90,16 @@ export async function sampleDuels(
       if (trials.some(isOpen)) waiting.push(next);
     } catch (thrown) {
       if (signal?.aborted) waiting.push(next);
-      else problems.push(problemOf(thrown, duel));
+      else problems.push(problemOf(thrown, pair));
     }
-    pairs++;
+    sampled++;
   }
 
   const notes = signal?.aborted ? ['The gate was stopped early.'] : [];
   const fewest = fewestSamples(risk);
   const unfinished = waiting.flatMap(([, trials]) => trials.filter(isOpen));
-  if (unfinished.some(({ samples }) => samples.length < fewest) && pairs > 0) {
-    const seconds = Math.ceil((((performance.now() - began) / pairs) * fewest * duels.length) / 1000);
+  if (unfinished.some(({ samples }) => samples.length < fewest) && sampled > 0) {
+    const seconds = Math.ceil((((performance.now() - began) / sampled) * fewest * pairs.length) / 1000);
     notes.push(
       `A verdict needs at least ${countOf(fewest, 'pair')} of fresh workers for each comparison, which would take about ${seconds} s here.`,
     );

@@ -3,7 +3,7 @@
 // The rounds of one pair share a compilation and a memory layout, so they are not independent
 // samples of the code. They only cancel the machine's drift; the pair as a whole is one sample.
 import type { Random } from '../base/random.js';
-import type { Pass, Rig, Round, RoundLimits } from '../kinds/benchmark.js';
+import type { Benchmark, Pass, Round, RoundLimits } from '../kinds/benchmark.js';
 import { mergeHistograms } from '../kinds/histogram.js';
 import type { Claim } from './result.js';
 
@@ -12,7 +12,7 @@ type Metric = Claim['metric'];
 /** One side of a comparison. */
 export interface Side {
   label: string;
-  open(seed: number): Promise<Rig>;
+  open(seed: number): Promise<Benchmark>;
 }
 
 /** How long the rounds are. */
@@ -22,7 +22,7 @@ export interface Pace {
   warmupMs: number;
 }
 
-export interface Duel extends Pace {
+export interface PlannedPair extends Pace {
   /** The ratio is the first's figure over the second's. */
   sides: [Side, Side];
   claims: Claim[];
@@ -48,9 +48,9 @@ const STILL_RISING = 1.1;
 const CALM_SETS = 2;
 
 /** A side whose workers are running. */
-interface Player {
+interface OpenSide {
   side: Side;
-  rig: Rig;
+  benchmark: Benchmark;
 }
 
 function blame<T>(side: Side, work: Promise<T>): Promise<T> {
@@ -77,22 +77,22 @@ function passOf(metric: Metric): Pass {
  * Plays sets of ABBA for `forMs` on the wall clock, and at least one. In that order a steady drift
  * favours neither side, and each finds the caches warm as often as the other.
  */
-async function play(players: Player[], pass: Pass, limits: RoundLimits, forMs = 0): Promise<Round[][]> {
+async function play(opened: OpenSide[], pass: Pass, limits: RoundLimits, forMs = 0): Promise<Round[][]> {
   const end = performance.now() + forMs;
   const rounds: Round[][] = [[], []];
   do {
     for (const at of [0, 1, 1, 0])
-      rounds[at].push(await blame(players[at].side, players[at].rig.round(pass, limits)));
+      rounds[at].push(await blame(opened[at].side, opened[at].benchmark.round(pass, limits)));
   } while (performance.now() < end);
   return rounds;
 }
 
 // The compiler works on threads of its own, so on a busy machine no fixed time is enough.
-async function warmUp(players: Player[], pass: Pass, leastMs: number): Promise<void> {
+async function warmUp(opened: OpenSide[], pass: Pass, leastMs: number): Promise<void> {
   const end = performance.now() + 2 * leastMs;
   let records = [0, 0];
   for (let calm = 0; calm < CALM_SETS || performance.now() < end; ) {
-    const rates = (await play(players, pass, SHORT_ROUND)).map(rateOf);
+    const rates = (await play(opened, pass, SHORT_ROUND)).map(rateOf);
     calm = rates.some((rate, at) => rate > STILL_RISING * records[at]) ? 0 : calm + 1;
     records = rates.map((rate, at) => Math.max(rate, records[at]));
   }
@@ -100,7 +100,7 @@ async function warmUp(players: Player[], pass: Pass, leastMs: number): Promise<v
 
 /** The logarithm of the ratio, for each of `metrics`, from `measureMs` of rounds. Rejects with a `SideFault`. */
 export async function samplePair(
-  { sides, limits, warmupMs }: Duel,
+  { sides, limits, warmupMs }: PlannedPair,
   metrics: readonly Metric[],
   measureMs: number,
   random: Random,
@@ -111,15 +111,15 @@ export async function samplePair(
   const seed = random.below(2 ** 31);
   const opening = (swapped ? sides.toReversed() : sides).map(async (side) => ({
     side,
-    rig: await blame(side, side.open(seed)),
+    benchmark: await blame(side, side.open(seed)),
   }));
   try {
-    const players = await Promise.all(opening);
+    const opened = await Promise.all(opening);
     const sample = new Map<Metric, number>();
     for (const pass of new Set(metrics.map(passOf))) {
-      await warmUp(players, pass, warmupMs);
+      await warmUp(opened, pass, warmupMs);
       const [first, second] = await play(
-        players,
+        opened,
         pass,
         pass === 'latency' && limits === SHORT_ROUND ? LATENCY_ROUND : limits,
         measureMs,
@@ -128,9 +128,9 @@ export async function samplePair(
         sample.set(metric, (swapped ? -1 : 1) * Math.log(figureOf(first, metric) / figureOf(second, metric)));
       }
     }
-    for (const { side, rig } of players) await blame(side, rig.finish());
+    for (const { side, benchmark } of opened) await blame(side, benchmark.finish());
     return sample;
   } finally {
-    await Promise.allSettled(opening.map(async (player) => (await player).rig.close()));
+    await Promise.allSettled(opening.map(async (open) => (await open).benchmark.close()));
   }
 }

@@ -1,27 +1,27 @@
 // Works out what a live gate compares: which two subjects meet in which workload, and what must hold.
 import { InputError } from '../base/errors.js';
-import { type Entrant, plainChoice, Roster } from '../bench/participants.js';
+import { type Participant, plainChoice, SubjectLoader } from '../bench/participants.js';
 import { type Plan, type PlanOptions, planRun } from '../bench/plan.js';
 import type { Cell } from '../kinds/cell.js';
 import type { Floor } from '../scenario/workload.js';
 import { builtinSubjectNames, type SubjectRef } from '../subjects/reference.js';
-import { type Duel, type Pace, SHORT_ROUND } from './pair.js';
+import { type Pace, type PlannedPair, SHORT_ROUND } from './pair.js';
 import type { Claim, Problem } from './result.js';
 import { applies, changeClaim, describeFloor, floorClaim } from './verdict.js';
 
 /** Two subjects; or the planned subjects, each against another copy of its module. */
 export type Sides = { base: string; head: string } | { baseModule: SubjectRef };
 
-export interface Schedule {
+export interface GatePlan {
   seed: number;
-  duels: Duel[];
+  pairs: PlannedPair[];
   problems: Problem[];
   warnings: string[];
 }
 
 interface Match {
-  base: Entrant;
-  head: Entrant;
+  base: Participant;
+  head: Participant;
 }
 
 const WARM_UP_MS = 70;
@@ -38,11 +38,11 @@ function paceOf(cell: Cell, { duration, ops, warmup }: PlanOptions): Pace {
   return { warmupMs, limits: 'rate' in cell.params ? { durationMs: LONG_ROUND_MS } : SHORT_ROUND };
 }
 
-function matchesOf({ entrants }: Cell, sides: Sides | undefined): Match[] {
+function matchesOf({ participants }: Cell, sides: Sides | undefined): Match[] {
   if (!sides) return [];
   if ('baseModule' in sides)
-    return entrants.map((head) => ({ head, base: { ...head, ref: sides.baseModule } }));
-  const [base, head] = entrants;
+    return participants.map((head) => ({ head, base: { ...head, ref: sides.baseModule } }));
+  const [base, head] = participants;
   if (!head)
     throw new InputError(
       `${sides.base} and ${sides.head} are of different kinds, so no workload compares them`,
@@ -50,11 +50,11 @@ function matchesOf({ entrants }: Cell, sides: Sides | undefined): Match[] {
   return [{ base: { ...base, label: base.info.name }, head: { ...head, label: head.info.name } }];
 }
 
-class Scheduler {
-  readonly duels: Duel[] = [];
+class Planner {
+  readonly pairs: PlannedPair[] = [];
   readonly problems: Problem[] = [];
   readonly warnings: string[] = [];
-  private readonly meetings = new Map<Duel, [Cell, Entrant, Entrant]>();
+  private readonly meetings = new Map<PlannedPair, [Cell, Participant, Participant]>();
   private readonly matches: Map<Cell, Match[]>;
   private unswapped: Promise<Plan> | undefined;
 
@@ -90,7 +90,7 @@ class Scheduler {
       const matches = this.matches.get(cell) ?? [];
       for (const match of matches.length > 0 ? matches : [undefined]) {
         const other = await this.find(floor.of, cell, match, 'base');
-        const unnamed = match ? [match.head] : cell.entrants;
+        const unnamed = match ? [match.head] : cell.participants;
         const subjects =
           floor.subject === undefined ? unnamed : [await this.find(floor.subject, cell, match, 'head')];
         for (const subject of subjects) {
@@ -114,72 +114,72 @@ class Scheduler {
     cell: Cell,
     match: Match | undefined,
     first: keyof Match,
-  ): Promise<Entrant | undefined> {
+  ): Promise<Participant | undefined> {
     if (match && (name === 'base' || name === 'head')) return match[name];
-    const named = ({ label }: Entrant) => label === name;
-    const present = (match ? [match[first], match.base, match.head] : cell.entrants).find(named);
+    const named = ({ label }: Participant) => label === name;
+    const present = (match ? [match[first], match.base, match.head] : cell.participants).find(named);
     if (present) return present;
 
     const { subjects, timeout: hangMs, signal } = this.options;
     if (subjects?.length) this.unswapped ??= planRun({ ...this.options, subjects: [] });
     const listing = (await (this.unswapped ?? this.plan)).cells.filter(
-      (each) => each.scenario === cell.scenario && each.entrants.some(named),
+      (each) => each.scenario === cell.scenario && each.participants.some(named),
     );
     if (listing.length > 0)
-      return listing.find((each) => each.workload === cell.workload)?.entrants.find(named);
+      return listing.find((each) => each.workload === cell.workload)?.participants.find(named);
     if (!builtinSubjectNames().includes(name)) return undefined;
-    const entrants = await new Roster({ hangMs, signal }).entrants([plainChoice(name)]);
-    return entrants.find(({ info }) => info.kind === cell.kind);
+    const participants = await new SubjectLoader({ hangMs, signal }).participants([plainChoice(name)]);
+    return participants.find(({ info }) => info.kind === cell.kind);
   }
 
   /** Claims about the same two subjects share their workers. */
   private add(
     cell: Cell,
-    first: Entrant,
-    second: Entrant,
+    first: Participant,
+    second: Participant,
     claimOf: (subject: string, of: string) => Claim,
   ): void {
-    const sides = [first, second].map((entrant) => ({
-      label: this.labelOf(entrant, cell),
-      open: (seed: number) => cell.open(entrant, { seed }),
-    })) as Duel['sides'];
+    const sides = [first, second].map((participant) => ({
+      label: this.labelOf(participant, cell),
+      open: (seed: number) => cell.open(participant, { seed }),
+    })) as PlannedPair['sides'];
     const claim = claimOf(sides[0].label, sides[1].label);
-    const meeting: [Cell, Entrant, Entrant] = [cell, first, second];
-    const known = this.duels.find((duel) =>
-      this.meetings.get(duel)?.every((part, at) => part === meeting[at]),
+    const meeting: [Cell, Participant, Participant] = [cell, first, second];
+    const known = this.pairs.find((pair) =>
+      this.meetings.get(pair)?.every((part, at) => part === meeting[at]),
     );
     if (known) {
       known.claims.push(claim);
       return;
     }
-    const duel = { sides, claims: [claim], ...paceOf(cell, this.options) };
-    this.duels.push(duel);
-    this.meetings.set(duel, meeting);
+    const pair = { sides, claims: [claim], ...paceOf(cell, this.options) };
+    this.pairs.push(pair);
+    this.meetings.set(pair, meeting);
   }
 
-  private labelOf(entrant: Entrant, cell: Cell): string {
+  private labelOf(participant: Participant, cell: Cell): string {
     const side = (['base', 'head'] as const).find((name) =>
-      this.matches.get(cell)?.some((match) => match[name] === entrant),
+      this.matches.get(cell)?.some((match) => match[name] === participant),
     );
-    return side ? `${side} (${entrant.label})` : entrant.label;
+    return side ? `${side} (${participant.label})` : participant.label;
   }
 }
 
 /** Without `sides`, only the scenarios' floors are compared. */
-export async function scheduleDuels(
+export async function planPairs(
   given: PlanOptions,
   sides: Sides | undefined,
   threshold: number,
-): Promise<Schedule> {
+): Promise<GatePlan> {
   const options = sides && 'base' in sides ? { ...given, subjects: [sides.base, sides.head] } : given;
   const plan = await planRun(options);
-  const scheduler = new Scheduler(plan, options, sides);
-  scheduler.addChanges(threshold);
+  const planner = new Planner(plan, options, sides);
+  planner.addChanges(threshold);
   for (const { name, floors } of plan.scenarios)
-    for (const floor of floors) await scheduler.addFloor(name, floor);
-  const { duels, problems } = scheduler;
-  const warnings = [...plan.warnings, ...scheduler.warnings];
+    for (const floor of floors) await planner.addFloor(name, floor);
+  const { pairs, problems } = planner;
+  const warnings = [...plan.warnings, ...planner.warnings];
   if (given.runs !== undefined)
     warnings.push('--runs has no effect on a live gate, which samples until it can decide.');
-  return { seed: plan.seed, duels, problems, warnings: [...new Set(warnings)] };
+  return { seed: plan.seed, pairs, problems, warnings: [...new Set(warnings)] };
 }

@@ -30,10 +30,10 @@ export interface RoundLimits {
 }
 
 /**
- * One subject's warm workers, for one workload and thread count. Opening a rig and running a round
+ * One subject's warm workers, for one workload and thread count. Opening a benchmark and running a round
  * reject with a `WorkerFault` for a finding, and with `Unsupported` for a skip.
  */
-export interface Rig {
+export interface Benchmark {
   round(pass: Pass, limits?: RoundLimits): Promise<Round>;
   /** After the last round: validates what is left, and lets the subject close and destroy itself. */
   finish(): Promise<void>;
@@ -41,8 +41,8 @@ export interface Rig {
   close(): Promise<void>;
 }
 
-/** What every kind of rig is opened with. */
-export interface RigOptions extends WatchOptions {
+/** What every kind of benchmark is opened with. */
+export interface BenchmarkOptions extends WatchOptions {
   subject: SubjectRef;
   /** For the subject's `create` and `attach`. */
   options: Record<string, unknown>;

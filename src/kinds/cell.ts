@@ -1,6 +1,6 @@
-import type { Entrant } from '../bench/participants.js';
+import type { Participant } from '../bench/participants.js';
 import type { AllocatorRow, MapRow, QueueRow } from '../results/run.js';
-import type { Rig, RigOptions } from './benchmark.js';
+import type { Benchmark, BenchmarkOptions } from './benchmark.js';
 
 export interface OpenOptions {
   /** For the subject's `create`. The operation streams keep the plan's seed. */
@@ -15,7 +15,7 @@ export type Cell = (Shape<MapRow> | Shape<AllocatorRow> | Shape<QueueRow>) & {
   scenario: string;
   workload: string;
   threads: number;
-  entrants: Entrant[];
+  participants: Participant[];
   runs: number;
   warmupMs: number;
   /** The length of a run, unless only a number of operations ends it. */
@@ -26,24 +26,24 @@ export type Cell = (Shape<MapRow> | Shape<AllocatorRow> | Shape<QueueRow>) & {
   latencyPass: boolean;
   validated: boolean;
   /** Starts fresh workers for one subject, and fills its structure. It does not warm them up. */
-  open(entrant: Entrant, options?: OpenOptions): Promise<Rig>;
+  open(participant: Participant, options?: OpenOptions): Promise<Benchmark>;
 };
 
 /** What the cells of one workload have in common. */
 export interface CellBasis {
   scenario: string;
-  entrants: Entrant[];
+  participants: Participant[];
   seed: number;
   hangMs: number | undefined;
   signal: AbortSignal | undefined;
 }
 
-export function rigOptions(
+export function benchmarkOptions(
   basis: CellBasis,
-  entrant: Entrant,
+  participant: Participant,
   { seed, signal }: OpenOptions = {},
-): RigOptions {
-  const { ref: subject, options } = entrant;
+): BenchmarkOptions {
+  const { ref: subject, options } = participant;
   return { subject, options, seed: seed ?? basis.seed, signal: signal ?? basis.signal, hangMs: basis.hangMs };
 }
 

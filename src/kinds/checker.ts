@@ -34,9 +34,9 @@ export type Request = Omit<Call, 'thread'>;
 
 /**
  * Fills in one program. Its randomness is small whole numbers that fast-check draws and shrinks:
- * the dials that the draft was made with, and `a` and `b` for each call. Zero means the simplest choice.
+ * the choices that the builder was made with, and `a` and `b` for each call. Zero means the simplest choice.
  */
-export interface Draft {
+export interface ProgramBuilder {
   /** Calls that come before those that are drawn. Called first. */
   opening?(): Request[];
   /** The operations to draw from. One that is listed twice is drawn twice as often. */
@@ -49,8 +49,8 @@ export interface Draft {
   setup(): Partial<Setup>;
 }
 
-export interface Drafter {
-  draft(dials: readonly number[]): Draft;
+export interface ProgramGenerator {
+  builder(choices: readonly number[]): ProgramBuilder;
   /** The subject's method that a role needs for an operation, where their names differ. */
   methodOf?(op: string): string;
   /** What the reader of the report should know. */
@@ -58,10 +58,10 @@ export interface Drafter {
 }
 
 /** Runs calls one after another on a new structure. Returns their history, unless something was wrong with it. */
-export type Trial = (setup: Partial<Setup>, requests: Request[]) => Promise<Performed[] | undefined>;
+export type RunSerially = (setup: Partial<Setup>, requests: Request[]) => Promise<Performed[] | undefined>;
 
 /** What a call is made on. */
-export interface Stage {
+export interface CallTarget {
   subject: Subject;
   operations: Operations;
   context: AttachContext;
@@ -69,11 +69,11 @@ export interface Stage {
   scratch: Int32Array;
 }
 
-export interface Kind {
+export interface Checker {
   /** On the main thread, once for each subject. */
-  prepare(facts: Facts, trial: Trial): Promise<Drafter>;
+  prepare(facts: Facts, runSerially: RunSerially): Promise<ProgramGenerator>;
   /** In a worker: makes one call, and returns its result. */
-  perform(call: Call, stage: Stage): unknown;
+  perform(call: Call, target: CallTarget): unknown;
   /** In a worker: what is wrong with a run in which every call returned, if anything. */
   judge(history: Performed[], program: Program, subject: Subject): Flaw | undefined;
   /** In a worker, for a subject with operations that block: drops calls until every wait must end. */
@@ -82,9 +82,9 @@ export interface Kind {
   portable?(history: Performed[]): { operations: Performed[]; model?: string };
 }
 
-/** One of `choices`, by a dial. */
-export function pick<T>(choices: readonly T[], dial: number): T {
-  return choices[dial % choices.length];
+/** One of `options`, by a drawn number. */
+export function pick<T>(options: readonly T[], choice: number): T {
+  return options[choice % options.length];
 }
 
 /** Adapters often mask by their capacity. */

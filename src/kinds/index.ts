@@ -1,18 +1,18 @@
-import { allocatorKind } from './allocator/check.js';
-import type { Facts, Kind } from './checker.js';
-import { customKind } from './custom/check.js';
-import { orderedKind, twoStepOrderedKind } from './map/check/ordered.js';
-import { mapKind } from './map/check/plain.js';
-import { queueKind } from './queue/check.js';
+import { allocatorChecker } from './allocator/check.js';
+import type { Checker, Facts } from './checker.js';
+import { customChecker } from './custom/check.js';
+import { orderedChecker, twoStepChecker } from './map/check/ordered.js';
+import { mapChecker } from './map/check/plain.js';
+import { queueChecker } from './queue/check.js';
 
 export const KINDS = {
-  map: mapKind(),
-  'ordered-atomic': orderedKind,
-  'ordered-two-step': twoStepOrderedKind,
-  queue: queueKind,
-  allocator: allocatorKind,
-  custom: customKind,
-} satisfies Record<string, Kind>;
+  map: mapChecker(),
+  'ordered-atomic': orderedChecker,
+  'ordered-two-step': twoStepChecker,
+  queue: queueChecker,
+  allocator: allocatorChecker,
+  custom: customChecker,
+} satisfies Record<string, Checker>;
 
 export type KindName = keyof typeof KINDS;
 

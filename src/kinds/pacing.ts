@@ -1,17 +1,17 @@
-// The three ways to drive operations against the clock: flat out, timed one by one, and on a schedule.
+// The three ways to drive operations against the clock: flat out, timed one by one, and at a fixed rate.
 import { performance } from 'node:perf_hooks';
 import type { Histogram } from 'hdr-histogram-js';
-import { pulse } from '../workers/serve.js';
-import type { StartLine } from '../workers/start-barrier.js';
+import { heartbeat } from '../workers/serve.js';
+import type { StartBarrier } from '../workers/start-barrier.js';
 
 /** Runs up to `count` operations and returns how many. Fewer means that there are no more. */
 export type RunOperations = (count: number) => number;
 
-export interface Stint {
+export interface LoopLimits {
   /** The most operations, and the most time. Either may be infinite. */
   quota: number;
   durationMs: number;
-  line: StartLine;
+  barrier: StartBarrier;
 }
 
 // The clock is read once a chunk. Chunks grow while they are quick, so a slow subject still stops on time.
@@ -20,7 +20,7 @@ const QUICK_CHUNK_MS = 0.1;
 const SLOW_CHUNK_MS = 1;
 
 /** Runs operations back to back, in multiples of `unit`. Returns how many. */
-export function flatOut(step: RunOperations, { quota, durationMs, line }: Stint, unit = 1): number {
+export function flatOut(step: RunOperations, { quota, durationMs, barrier }: LoopLimits, unit = 1): number {
   let before = performance.now();
   const deadline = before + durationMs;
   let done = 0;
@@ -29,8 +29,8 @@ export function flatOut(step: RunOperations, { quota, durationMs, line }: Stint,
     const ran = step(wanted);
     done += ran;
     const now = performance.now();
-    if (now >= deadline) line.finish();
-    if (ran < wanted || line.finished) break;
+    if (now >= deadline) barrier.finish();
+    if (ran < wanted || barrier.finished) break;
     if (now - before < QUICK_CHUNK_MS && chunk < MAX_CHUNK) chunk *= 2;
     else if (now - before > SLOW_CHUNK_MS && chunk > unit) chunk >>= 1;
     before = now;
@@ -62,9 +62,9 @@ function stampEach(step: RunOperations, count: number): number {
   return ran;
 }
 
-export interface Schedule {
+export interface Arrivals {
   intervalMs: number;
-  /** Staggers the threads, so that they do not all strike at once. */
+  /** Staggers the threads, so that they do not all start at once. */
   offsetMs: number;
 }
 
@@ -72,20 +72,20 @@ export interface Schedule {
  * Runs open loop: each operation is due at a fixed time, and its latency counts from then, however
  * late it starts. Returns how many ran.
  */
-export function onSchedule(
+export function atRate(
   step: RunOperations,
-  stint: Stint,
-  schedule: Schedule,
+  limits: LoopLimits,
+  arrivals: Arrivals,
   histogram: Histogram,
 ): number {
-  const { quota, durationMs, line } = stint;
-  const { intervalMs, offsetMs } = schedule;
+  const { quota, durationMs, barrier } = limits;
+  const { intervalMs, offsetMs } = arrivals;
   const start = performance.now();
   const planned = Math.min(quota, Math.ceil((durationMs - offsetMs) / intervalMs));
   const dueAt = (operation: number) => start + offsetMs + operation * intervalMs;
   let now = start;
   let done = 0;
-  while (done < planned && now < start + durationMs && !line.finished) {
+  while (done < planned && now < start + durationMs && !barrier.finished) {
     const due = dueAt(done);
     if (now < due) waitUntil(due);
     if (step(1) === 0) return done;
@@ -100,7 +100,7 @@ export function onSchedule(
     const count = Math.min(group, backlog - first);
     histogram.recordValueWithCount(nanoseconds(now - dueAt(done + first + (count - 1) / 2)), count);
   }
-  if (!line.finished) waitUntil(start + Math.min(durationMs, quota * intervalMs));
+  if (!barrier.finished) waitUntil(start + Math.min(durationMs, quota * intervalMs));
   return done;
 }
 
@@ -112,7 +112,7 @@ const LONGEST_NAP_MS = 20;
 function waitUntil(time: number): void {
   for (let left = time - performance.now(); left > 0; left = time - performance.now()) {
     if (left <= SPIN_MS) continue;
-    pulse.beat();
+    heartbeat.beat();
     Atomics.wait(nap, 0, 0, Math.min(LONGEST_NAP_MS, left - SPIN_MS));
   }
 }

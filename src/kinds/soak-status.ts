@@ -1,31 +1,31 @@
 // What the threads of a soak run tell the main thread while they are busy, frozen or dead.
 //
-//   [ HALT ][ VICTIM ][ struck key ][ contested ] ... [ lane 0 ][ lane 1 ] ... [ sites ][ stack ]
+//   [ HALT ][ VICTIM ][ frozen key ][ contested ] ... [ thread 0 ][ thread 1 ] ... [ sites ][ stack ]
 //
-//   lane:  [ reads ][ writes ][ refusals ] on a cache line of its own, written only by its thread
+//   thread:  [ reads ][ writes ][ refusals ] on a cache line of its own, written only by its thread
 //   site:  [ hash ][ strikes ][ kills ], by open addressing; written only by the victim
 //   stack: where the victim stands, in UTF-8, padded with zeros
 //
-// The views and atomics are the native ones, so that the victim is never struck in the harness.
+// The views and atomics are the native ones, so that the victim is never frozen in the harness.
 import { atomics, NativeInt32Array, NativeUint8Array } from '../instrument/natives.js';
 
-export const MOST_LANES = 16;
+export const MOST_SOAK_THREADS = 16;
 
 export enum Word {
-  /** Ends every open-ended stint. */
+  /** Ends every open-ended round. */
   Halt = 0,
   Victim = 32,
-  /** The key of the operation that was struck, and whether the others may write it. */
-  StruckKey,
+  /** The key of the operation that was frozen, and whether the others may write it. */
+  FrozenKey,
   Contested,
-  /** Distinct access sites: seen, struck, and struck by a kill. */
+  /** Distinct access sites: seen, frozen, and frozen by a kill. */
   Sites,
-  SitesStruck,
+  SitesFrozen,
   SitesKilled,
 }
 
 export enum Victim {
-  Hunting,
+  Running,
   Frozen,
   Free,
   /** Free, and the others need not finish their probes. */
@@ -40,19 +40,19 @@ export enum Count {
 }
 
 export enum Site {
-  Strikes = 1,
+  Freezes = 1,
   Kills,
 }
 
 const LINE = 32;
-const LANES = 2 * LINE;
-const SITES = LANES + MOST_LANES * LINE;
+const COUNTS = 2 * LINE;
+const SITES = COUNTS + MOST_SOAK_THREADS * LINE;
 const MOST_SITES = 1 << 14;
 const SITE_WORDS = 3;
 const STACK_AT = 4 * (SITES + MOST_SITES * SITE_WORDS);
 const STACK_BYTES = 4096;
 
-export class Scoreboard {
+export class SoakStatus {
   readonly words: Int32Array;
   private readonly text: Uint8Array;
 
@@ -70,15 +70,16 @@ export class Scoreboard {
     atomics.notify(this.words, word);
   }
 
-  /** The index of one of a lane's counts, which run modulo 2^32. */
-  countAt(lane: number, count: Count): number {
-    return LANES + lane * LINE + count;
+  /** The index of one of a thread's counts, which run modulo 2^32. */
+  countAt(thread: number, count: Count): number {
+    return COUNTS + thread * LINE + count;
   }
 
-  /** One count of all lanes together, modulo 2^32. */
+  /** One count of all threads together, modulo 2^32. */
   total(count: Count): number {
     let sum = 0;
-    for (let lane = 0; lane < MOST_LANES; lane++) sum += atomics.load(this.words, this.countAt(lane, count));
+    for (let thread = 0; thread < MOST_SOAK_THREADS; thread++)
+      sum += atomics.load(this.words, this.countAt(thread, count));
     return sum >>> 0;
   }
 

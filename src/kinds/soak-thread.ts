@@ -1,33 +1,33 @@
-// One thread's part in a soak run, as a drill sees it.
+// One thread's part in a soak run, as a workload sees it.
 import { inspect } from 'node:util';
 import { Random } from '../base/random.js';
 import { atomics, NativeInt32Array } from '../instrument/natives.js';
 import type { AttachContext, Subject } from '../subjects/contract/index.js';
 import { refusePromise } from '../subjects/load.js';
 import { InvalidResult } from '../workers/fault.js';
-import { pulse } from '../workers/serve.js';
-import { Count, type Scoreboard } from './soak-status.js';
+import { heartbeat } from '../workers/serve.js';
+import { Count, type SoakStatus } from './soak-status.js';
 
 /** A thread's place in a round. Its replacement has a new thread number, and the same seat. */
 export interface Seat {
-  lane: number;
-  /** Lanes from here on only read. */
+  index: number;
+  /** Seats from here on only read. */
   writers: number;
-  /** The drill's record of what the structure should hold. */
+  /** The workload's record of what the structure should hold. */
   ledger: SharedArrayBuffer;
 }
 
 const NAP_MS = 0.05;
-const pillow = new NativeInt32Array(new SharedArrayBuffer(4));
+const napWord = new NativeInt32Array(new SharedArrayBuffer(4));
 
-export class Lane {
+export class SoakThread {
   readonly index: number;
   readonly writers: number;
   readonly ledger: Int32Array;
   /** Whether a call into the subject is under way. */
   inside = false;
-  /** Whether this thread is about to be struck. */
-  hunted = false;
+  /** Whether this thread is about to be frozen. */
+  isVictim = false;
   private readonly random: Random;
   private readonly counts: number;
   private operation = '';
@@ -36,14 +36,14 @@ export class Lane {
     private readonly subject: Subject,
     private readonly operations: object,
     readonly context: AttachContext,
-    readonly board: Scoreboard,
+    readonly status: SoakStatus,
     seat: Seat,
   ) {
-    this.index = seat.lane;
+    this.index = seat.index;
     this.writers = seat.writers;
     this.ledger = new NativeInt32Array(seat.ledger);
     this.random = new Random(context.seed, context.thread);
-    this.counts = board.countAt(seat.lane, Count.Reads);
+    this.counts = status.countAt(seat.index, Count.Reads);
   }
 
   below(bound: number): number {
@@ -61,19 +61,19 @@ export class Lane {
   /** Just before a call into the subject. */
   enter(operation: string): void {
     this.operation = operation;
-    pulse.enter(operation);
+    heartbeat.enter(operation);
     this.inside = true;
   }
 
   /** Just after it. */
   leave(count: Count): void {
     this.inside = false;
-    this.board.words[this.counts + count]++;
+    this.status.words[this.counts + count]++;
   }
 
   /** Gives the core to a thread that can make room, or bring an item. */
   nap(): void {
-    atomics.wait(pillow, 0, 0, NAP_MS);
+    atomics.wait(napWord, 0, 0, NAP_MS);
   }
 
   /** Reports a broken invariant. `cause` continues "thread 1, in get(), ...". */

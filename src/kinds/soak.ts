@@ -2,7 +2,7 @@
 export type Mix = 'all' | 'apart';
 
 /** One thread's workload for a kind of subject. Every method throws once an invariant is broken. */
-export interface Drill {
+export interface SoakWorkload {
   /** Makes an operation, or a few, and checks the answers. Returns false if the subject had no room or no item. */
   step(mix: Mix): boolean;
   /** Checks the whole structure while no other thread runs. `kills` operations so far never returned. */
@@ -11,9 +11,9 @@ export interface Drill {
   shed(): void;
   /** Called on each thread in turn, on a new structure. */
   prepare?(): void;
-  /** Called before a stint, when no thread is struck or still busy with a strike. */
+  /** Called before a round, when no thread is frozen or still busy with a freeze. */
   resume?(): void;
-  /** Called on the victim as it is struck. `yielding` lets the others write what it is working on. */
+  /** Called on the victim as it is frozen. `yielding` lets the others write what it is working on. */
   expose?(yielding: boolean): void;
   /** Called on the others: goes for what the victim was working on. */
   contest?(): void;

@@ -7,12 +7,12 @@ import { Count, Victim, Word } from '../kinds/soak-status.js';
 import type { FaultReport, StruckPlace, StuckThread } from '../results/stress.js';
 import { Found } from './found.js';
 import type { Sample } from './memory.js';
-import { describeStuck, type Member, type Team, unattended } from './threads.js';
+import { describeStuck, type Member, type SoakThreads, unattended } from './threads.js';
 
 /** Steps that each of the others makes. Now and then it is many more, to reach rare paths and pile up garbage. */
 const QUOTA = 200;
 const LONG_QUOTA = 4000;
-const STRIKES_BETWEEN_LONG_ONES = 32;
+const FREEZES_BETWEEN_LONG_ONES = 32;
 const CHOOSINESS = [0, 0, 20, 60];
 /** Enough for a new structure to grow several times. */
 const CHOOSINESS_AT_FIRST = 600;
@@ -29,8 +29,8 @@ function namedFromPackage(frames: string): string {
   return PACKAGE ? frames.replaceAll(`${PACKAGE}/src/`, 'threadmill/src/') : frames;
 }
 
-export class Striker {
-  /** The latest strike on the structure that is open. */
+export class FaultInjector {
+  /** The latest freeze on the structure that is open. */
   latest: StruckPlace | undefined;
   private strikes = 0;
   private kills = 0;
@@ -41,15 +41,15 @@ export class Striker {
   private readonly writes = { operations: 0, blocked: false };
 
   constructor(
-    private readonly team: Team,
+    private readonly team: SoakThreads,
     private readonly random: Random,
     private readonly onSample: (sample: Sample | undefined) => void,
   ) {}
 
   get report(): FaultReport {
     const { strikes, kills, reads, writes, team } = this;
-    const [sites, sitesStruck, sitesKilled] = [Word.Sites, Word.SitesStruck, Word.SitesKilled].map((word) =>
-      team.board.get(word),
+    const [sites, sitesStruck, sitesKilled] = [Word.Sites, Word.SitesFrozen, Word.SitesKilled].map((word) =>
+      team.status.get(word),
     );
     return { strikes, kills, sites, sitesStruck, sitesKilled, reads, writes };
   }
@@ -57,43 +57,43 @@ export class Striker {
   /** Lets the victim find the common sites, so that the report can say how many were missed. */
   async survey(): Promise<void> {
     const { team } = this;
-    team.board.set(Word.Halt, 0);
+    team.status.set(Word.Halt, 0);
     await team.finish(
-      team.members[0].worker.call('hunt', [{ lethal: false, choosy: 0, survey: SURVEY_STEPS }]),
+      team.members[0].worker.call('search', [{ lethal: false, choosy: 0, survey: SURVEY_STEPS }]),
     );
   }
 
   /** `first` says that the structure is new. */
-  async strike(first: boolean): Promise<void> {
+  async freeze(first: boolean): Promise<void> {
     const { team, random } = this;
-    // If the victim runs alone until it is struck, rare work such as a resize falls to it, slow as it is.
+    // If the victim runs alone until it is frozen, rare work such as a resize falls to it, slow as it is.
     const alone = first || random.below(3) > 0;
-    const { board, members, target } = team;
+    const { status, members, target } = team;
     const [victim, ...others] = members;
     const killing = target.fault === 'kill';
     if (killing && this.scouts >= MOST_SCOUTS) await team.awaitSpare();
     const lethal = killing && team.spareIsReady;
 
-    board.set(Word.Halt, 0);
-    board.set(Word.Victim, Victim.Hunting);
+    status.set(Word.Halt, 0);
+    status.set(Word.Victim, Victim.Running);
     const choosy = first ? CHOOSINESS_AT_FIRST : CHOOSINESS[random.below(CHOOSINESS.length)];
-    const hunting = unattended(victim.worker.call('hunt', [{ lethal, choosy }]));
+    const searching = unattended(victim.worker.call('search', [{ lethal, choosy }]));
     const racing = unattended(
       Promise.all(alone ? [] : others.map(({ worker }) => worker.call('work', ['apart']))),
     );
-    const stopped = Atomics.waitAsync(board.words, Word.Victim, Victim.Hunting).value;
-    await team.finish(Promise.race([stopped, hunting, racing.then(() => stopped)]));
+    const stopped = Atomics.waitAsync(status.words, Word.Victim, Victim.Running).value;
+    await team.finish(Promise.race([stopped, searching, racing.then(() => stopped)]));
     const resume = async (): Promise<void> => {
-      board.set(Word.Victim, Victim.Free);
-      const [{ blindSpot }] = await team.finish(Promise.all([hunting, racing]));
+      status.set(Word.Victim, Victim.Free);
+      const [{ blindSpot }] = await team.finish(Promise.all([searching, racing]));
       team.blindSpot ??= blindSpot;
     };
-    if (board.get(Word.Victim) !== Victim.Frozen) return resume();
+    if (status.get(Word.Victim) !== Victim.Frozen) return resume();
 
     const place = this.placeOf(victim);
     this.latest = place;
     this.scouts++;
-    const quota = ++this.strikes % STRIKES_BETWEEN_LONG_ONES === 0 ? LONG_QUOTA : QUOTA;
+    const quota = ++this.strikes % FREEZES_BETWEEN_LONG_ONES === 0 ? LONG_QUOTA : QUOTA;
     if (lethal) await this.kill(place);
     const probe = this.probe(others, quota, racing);
     const wentOn = await probe.ends(killing ? GLANCE_MS : target.patienceMs);
@@ -109,26 +109,26 @@ export class Striker {
   }
 
   private placeOf({ thread, worker }: Member): StruckPlace {
-    const stack = namedFromPackage(this.team.board.stack);
+    const stack = namedFromPackage(this.team.status.stack);
     const at = /^at (?:.*? \()?(.+:\d+):\d+\)?$/m.exec(stack)?.[1];
-    return { thread, operation: worker.pulse.operation ?? 'an operation', at, stack, killed: false };
+    return { thread, operation: worker.heartbeat.operation ?? 'an operation', at, stack, killed: false };
   }
 
   private probe(members: readonly Member[], quota: number, earlier: Promise<unknown>) {
     const { team, reads, writes } = this;
-    const { board } = team;
+    const { status } = team;
     // A queue that answers "empty" or "full" for ever serves nobody, if both of its ends are still manned.
     const manned = (operation: string) =>
       members.some(({ role }) => role?.operations.includes(operation) ?? true);
     const insisting = team.target.info.kind === 'queue' && manned('enqueue') && manned('dequeue');
-    const before = [board.total(Count.Reads), board.total(Count.Writes)];
+    const before = [status.total(Count.Reads), status.total(Count.Writes)];
     const calls = members.map(({ worker }) =>
       worker.call('probe', [quota, insisting ? before[0] : undefined]),
     );
     const work = unattended(Promise.all([earlier, ...calls]));
     const ends = async (patienceMs: number): Promise<boolean> => {
       const ended = await team.ends(work, patienceMs, !insisting);
-      this.served = [Count.Reads, Count.Writes].map((count) => (board.total(count) - before[count]) >>> 0);
+      this.served = [Count.Reads, Count.Writes].map((count) => (status.total(count) - before[count]) >>> 0);
       reads.operations += this.served[Count.Reads];
       writes.operations += this.served[Count.Writes];
       return ended;
@@ -170,7 +170,7 @@ export class Striker {
     const { team } = this;
     const stuck = team.stuck(team.members.slice(1));
     await resume();
-    team.board.set(Word.Victim, Victim.Excused);
+    team.status.set(Word.Victim, Victim.Excused);
     await team.finish(probing);
     // A queue that has lost its items looks blocked too.
     const auditor = team.ableTo(team.kind.read);

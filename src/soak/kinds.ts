@@ -1,4 +1,4 @@
-// What the main thread knows of each drill.
+// What the main thread knows of each workload.
 
 import { SHELF_WORDS, SHELVES } from '../kinds/allocator/shelves.js';
 import { MAP_CAPACITY, MAP_LEDGER_WORDS } from '../kinds/map/soak/ledger.js';

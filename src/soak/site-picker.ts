@@ -1,17 +1,17 @@
-// Decides, in the victim, at which access to shared memory it is struck, and freezes it there.
+// Decides, in the victim, at which access to shared memory it is frozen, and freezes it there.
 
 import { Access, atomics, type Observer } from '../instrument/index.js';
-import type { Drill } from '../kinds/soak.js';
+import type { SoakWorkload } from '../kinds/soak.js';
 import { Site, Victim, Word } from '../kinds/soak-status.js';
-import type { Lane } from '../kinds/soak-thread.js';
+import type { SoakThread } from '../kinds/soak-thread.js';
 import { subjectFrames } from '../platform/frames.js';
 
-export interface Hunt {
-  /** Whether this strike is meant to be a kill. Kills are spread over the sites by a count of their own. */
+export interface SiteSearch {
+  /** Whether this freeze is meant to be a kill. Kills are spread over the sites by a count of their own. */
   lethal: boolean;
-  /** For this many steps, only an access that may end a critical section will do, at a site that was never struck. */
+  /** For this many steps, only an access that may end a critical section will do, at a site that was never frozen. */
   choosy: number;
-  /** It only finds sites, for this many steps, and is not struck. */
+  /** It only finds sites, for this many steps, and is not frozen. */
   survey?: number | undefined;
 }
 
@@ -25,8 +25,8 @@ const FRAMES_TO_CAPTURE = FRAMES_OF_A_SITE + 4;
 /** A stack costs microseconds, so past this many accesses of one kind in a step, only a sample gets one. */
 const ALL_IDENTIFIED = 48;
 const SAMPLE = 32;
-/** While a known site has not been struck, a hunt looks this long for it before it settles for another. */
-const STEPS_FOR_UNSTRUCK_SITES = 80;
+/** While a known site has not been frozen, a search looks this long for it before it settles for another. */
+const STEPS_FOR_NEW_SITES = 80;
 
 const fileHashes = new Map<string, number>();
 
@@ -73,17 +73,17 @@ function capture(
   return stack;
 }
 
-export class Aim implements Observer {
-  struck = false;
+export class SitePicker implements Observer {
+  frozen = false;
   private steps = 0;
   /** Whether this step has made an atomic write, as taking a lock does. */
   private mayHold = false;
   private readonly accesses: number[] = [];
 
   constructor(
-    private readonly lane: Lane,
-    private readonly drill: Drill,
-    private readonly hunt: Hunt,
+    private readonly thread: SoakThread,
+    private readonly workload: SoakWorkload,
+    private readonly search: SiteSearch,
   ) {}
 
   nextStep(): void {
@@ -93,30 +93,30 @@ export class Aim implements Observer {
   }
 
   access(kind: Access): void {
-    const { lane, hunt } = this;
-    if (!lane.inside) return;
+    const { thread, search } = this;
+    if (!thread.inside) return;
     // However briefly a lock is held, the write that releases it is made while it is.
     const mayRelease = this.mayHold && kind > Access.Write;
     this.mayHold ||= kind > Access.Write;
-    if (this.steps <= hunt.choosy && !mayRelease) return;
+    if (this.steps <= search.choosy && !mayRelease) return;
     this.accesses[kind] = (this.accesses[kind] ?? 0) + 1;
-    if (this.accesses[kind] > ALL_IDENTIFIED && lane.below(SAMPLE) !== 0) return;
-    const { words } = lane.board;
-    const site = lane.board.siteAt(capture(this.access, FRAMES_TO_CAPTURE, hashOfFrames) as number);
-    if (this.struck || hunt.survey) return;
-    const hits = words[site + (hunt.lethal ? Site.Kills : Site.Strikes)];
-    const grace = words[Word.SitesStruck] < words[Word.Sites] ? STEPS_FOR_UNSTRUCK_SITES : 0;
-    // The longer the hunt, the more often a site may have been struck, so rare sites catch up with common ones.
-    if (hits > 0 && (hits > this.steps - hunt.choosy - grace || lane.below(8) !== 0)) return;
+    if (this.accesses[kind] > ALL_IDENTIFIED && thread.below(SAMPLE) !== 0) return;
+    const { words } = thread.status;
+    const site = thread.status.siteAt(capture(this.access, FRAMES_TO_CAPTURE, hashOfFrames) as number);
+    if (this.frozen || search.survey) return;
+    const hits = words[site + (search.lethal ? Site.Kills : Site.Freezes)];
+    const grace = words[Word.SitesFrozen] < words[Word.Sites] ? STEPS_FOR_NEW_SITES : 0;
+    // The longer the search, the more often a site may have been frozen, so rare sites catch up with common ones.
+    if (hits > 0 && (hits > this.steps - search.choosy - grace || thread.below(8) !== 0)) return;
 
-    this.struck = true;
-    if (words[site + Site.Strikes]++ === 0) words[Word.SitesStruck]++;
-    if (hunt.lethal && words[site + Site.Kills]++ === 0) words[Word.SitesKilled]++;
-    // Every other time, the key is kept from the others, so that the struck operation's own result is checked.
-    this.drill.expose?.(hits % 2 === 0);
-    lane.board.stack = subjectFrames(String(capture(this.access, 16)));
-    lane.board.set(Word.Halt, 1);
-    lane.board.set(Word.Victim, Victim.Frozen);
-    while (lane.board.get(Word.Victim) === Victim.Frozen) atomics.wait(words, Word.Victim, Victim.Frozen);
+    this.frozen = true;
+    if (words[site + Site.Freezes]++ === 0) words[Word.SitesFrozen]++;
+    if (search.lethal && words[site + Site.Kills]++ === 0) words[Word.SitesKilled]++;
+    // Every other time, the key is kept from the others, so that the frozen operation's own result is checked.
+    this.workload.expose?.(hits % 2 === 0);
+    thread.status.stack = subjectFrames(String(capture(this.access, 16)));
+    thread.status.set(Word.Halt, 1);
+    thread.status.set(Word.Victim, Victim.Frozen);
+    while (thread.status.get(Word.Victim) === Victim.Frozen) atomics.wait(words, Word.Victim, Victim.Frozen);
   }
 }

@@ -2,19 +2,19 @@
 // turns with long-lived ones, whose memory is watched.
 import { Random } from '../base/random.js';
 import { countOf } from '../base/words.js';
-import { plainTypes, type Trial, type Types, trialsOf, typesOf } from '../kinds/map/soak/types.js';
+import { plainTypes, type Types, type TypeVariant, typesOf, variantsOf } from '../kinds/map/soak/types.js';
 import { VALUE_SIZE } from '../kinds/sealed-values.js';
 import { Count, Word } from '../kinds/soak-status.js';
 import { formatBytes } from '../report/numbers.js';
 import type { MemoryReport, StressFinding, SubjectStress } from '../results/stress.js';
 import { type FaultKind, WorkerFault } from '../workers/fault.js';
-import { createStartLine } from '../workers/start-barrier.js';
-import { Striker } from './fault-injector.js';
+import { createStartBarrier } from '../workers/start-barrier.js';
+import { FaultInjector } from './fault-injector.js';
 import { Found } from './found.js';
 import { FEWEST_SAMPLES, type RestingSample, type Sample, steadyGrowth } from './memory.js';
-import { type Target, Team } from './threads.js';
+import { SoakThreads, type Target } from './threads.js';
 
-export interface Budget {
+export interface SoakLimits {
   timeMs: number;
   operations: number;
   seed: number;
@@ -36,9 +36,9 @@ const VERDICTS: Record<FaultKind, StressFinding['verdict']> = {
 const MOST_LONG_LIVES = 3;
 /** The part of the budget that goes to watching long-lived structures. */
 const WATCHING = { calm: 0.6, faults: 0.25 };
-const STRIKES_OF_A_LIFE = [3, 6, 24];
-/** However short the budget, a pass rests on this many attempts to strike. */
-const FEWEST_STRIKES = 32;
+const FREEZES_OF_A_STRUCTURE = [3, 6, 24];
+/** However short the budget, a pass rests on this many attempts to freeze. */
+const FEWEST_FREEZES = 32;
 const SHORT_ROUND_MS = 4;
 const LONGEST_ROUND_MS = 100;
 const ROUNDS_BETWEEN_AUDITS = 4;
@@ -50,10 +50,10 @@ const OVERTIME_MS = 20_000;
 const higher = (peak: number | undefined, figure: number | undefined): number | undefined =>
   typeof figure === 'number' ? Math.max(peak ?? 0, figure) : peak;
 
-export class Campaign {
-  private team: Team;
+export class SubjectSoaker {
+  private team: SoakThreads;
   private readonly random: Random;
-  private striker: Striker | undefined;
+  private injector: FaultInjector | undefined;
   private readonly memory: MemoryReport = {};
   private readonly counters = new Map<string, number>();
   private readonly notes = new Set<string>();
@@ -64,9 +64,9 @@ export class Campaign {
 
   constructor(
     private readonly target: Target,
-    private readonly budget: Budget,
+    private readonly budget: SoakLimits,
   ) {
-    this.team = new Team(target);
+    this.team = new SoakThreads(target);
     this.random = new Random(budget.seed);
   }
 
@@ -77,7 +77,7 @@ export class Campaign {
         (thrown) => this.findingOf(thrown),
       )
       .finally(() => this.team.stop());
-    const faults = this.striker?.report;
+    const faults = this.injector?.report;
     const measured = Object.values(this.memory).some((figure) => figure !== undefined);
     return {
       verdict: 'pass',
@@ -111,38 +111,38 @@ export class Campaign {
     const types = typesOf(this.target.info, await this.tryTypes());
     const { team, memory } = this;
     if (this.target.fault !== 'none') {
-      this.striker = new Striker(team, this.random, (sample) => {
+      this.injector = new FaultInjector(team, this.random, (sample) => {
         memory.peakBytesUnderFault = higher(memory.peakBytesUnderFault, sample?.bytesInUse);
         memory.peakGarbageBytesUnderFault = higher(memory.peakGarbageBytesUnderFault, sample?.garbageBytes);
       });
     }
     this.started = performance.now();
     const parts = Math.min(MOST_LONG_LIVES, types.length);
-    const watching = (this.striker ? WATCHING.faults : WATCHING.calm) / parts;
+    const watching = (this.injector ? WATCHING.faults : WATCHING.calm) / parts;
     for (let part = 0, lives = 0; part < parts && (part === 0 || this.spent < 1); part++) {
       const end = (part + 1) / parts;
       do await this.live(types[lives++ % types.length]);
-      while (this.spent < end - watching || (this.striker && this.attempts < FEWEST_STRIKES));
+      while (this.spent < end - watching || (this.injector && this.attempts < FEWEST_FREEZES));
       await this.live(types[part], { until: end, share: watching });
     }
   }
 
   /** An adapter for integers may not say so. A type is left out only if the very first writes and reads fail. */
-  private async tryTypes(): Promise<Trial[]> {
-    const passed: Trial[] = [];
-    for (const trial of trialsOf(this.target.info)) {
+  private async tryTypes(): Promise<TypeVariant[]> {
+    const passed: TypeVariant[] = [];
+    for (const variant of variantsOf(this.target.info)) {
       try {
-        await this.open({ ...plainTypes(this.target.info), ...trial.change });
+        await this.open({ ...plainTypes(this.target.info), ...variant.change });
         await this.audit();
         await this.team.close();
-        passed.push(trial);
+        passed.push(variant);
       } catch (thrown) {
         if (!(thrown instanceof WorkerFault || thrown instanceof Found)) throw thrown;
         this.notes.add(
-          `${trial.name} were left out, since they fail at once. Set keyType and valueType to say what it takes`,
+          `${variant.name} were left out, since they fail at once. Set keyType and valueType to say what it takes`,
         );
         await this.team.stop();
-        this.team = new Team(this.target);
+        this.team = new SoakThreads(this.target);
         await this.team.load();
       }
     }
@@ -157,12 +157,12 @@ export class Campaign {
 
   /** One structure, from `create` to `destroy`. */
   private async live(types: Types, long?: { until: number; share: number }): Promise<void> {
-    const { team, striker } = this;
-    if (striker) striker.latest = undefined;
+    const { team, injector } = this;
+    if (injector) injector.latest = undefined;
     await this.open(types);
     // A structure that is to be watched needs all of its threads.
     const spared = long && this.target.fault === 'kill' && !team.victimIsReplaceable;
-    if (striker && !spared) await this.strikeRepeatedly(striker);
+    if (injector && !spared) await this.freezeRepeatedly(injector);
     if (!team.vacant) await this.race(SHORT_ROUND_MS);
     await this.audit();
     if (long) await this.watchMemory(long.until, long.share);
@@ -172,20 +172,20 @@ export class Campaign {
     await team.close();
   }
 
-  private async strikeRepeatedly(striker: Striker): Promise<void> {
+  private async freezeRepeatedly(injector: FaultInjector): Promise<void> {
     const { team, random } = this;
-    const strikes = STRIKES_OF_A_LIFE[random.below(STRIKES_OF_A_LIFE.length)];
-    for (let strike = 0; strike < strikes && team.mayKill; strike++) {
-      await striker.strike(strike === 0);
-      if (++this.attempts === 1 && !team.vacant) await striker.survey();
-      if (this.attempts >= FEWEST_STRIKES && this.spent >= 1) return;
+    const strikes = FREEZES_OF_A_STRUCTURE[random.below(FREEZES_OF_A_STRUCTURE.length)];
+    for (let freeze = 0; freeze < strikes && team.mayKill; freeze++) {
+      await injector.freeze(freeze === 0);
+      if (++this.attempts === 1 && !team.vacant) await injector.survey();
+      if (this.attempts >= FEWEST_FREEZES && this.spent >= 1) return;
     }
   }
 
   private async race(forMs: number): Promise<void> {
     const { team } = this;
-    team.board.set(Word.Halt, 0);
-    const start = { line: createStartLine(), threads: team.members.length, forMs };
+    team.status.set(Word.Halt, 0);
+    const start = { line: createStartBarrier(), threads: team.members.length, forMs };
     await team.finish(Promise.all(team.members.map(({ worker }) => worker.call('work', ['all', start]))));
     this.rounds++;
   }
@@ -258,22 +258,22 @@ export class Campaign {
 
   /** Why a run with no finding is still no pass. */
   private doubt(): StressFinding | undefined {
-    const { team, striker } = this;
+    const { team, injector } = this;
     const unknown = (message: string): StressFinding => ({ verdict: 'unknown', message });
     if (team.completed(Count.Writes) === 0) return unknown('no write succeeded, so nothing was checked');
-    if (!striker) return undefined;
+    if (!injector) return undefined;
     if (team.blindSpot)
       return unknown(`the invariants held, but no fault can be aimed at all of it: ${team.blindSpot}`);
-    const { strikes, sites, sitesStruck } = striker.report;
+    const { strikes, sites, sitesStruck } = injector.report;
     if (sitesStruck < sites) {
       this.notes.add(
-        `${sites - sitesStruck} of the ${sites} sites that were seen were not struck. A longer run reaches more`,
+        `${sites - sitesStruck} of the ${sites} sites that were seen were not frozen. A longer run reaches more`,
       );
     }
     return strikes > 0
       ? undefined
       : unknown(
-          'the invariants held, but no thread was struck: none of its accesses to shared memory can be seen',
+          'the invariants held, but no thread was frozen: none of its accesses to shared memory can be seen',
         );
   }
 
@@ -282,7 +282,7 @@ export class Campaign {
       return { verdict: 'unknown', message: 'it was interrupted, with nothing found so far' };
     }
     const circumstances = {
-      victim: this.striker?.latest,
+      victim: this.injector?.latest,
       setup: this.target.info.kind === 'map' ? this.setup : undefined,
     };
     if (thrown instanceof Found) return { ...thrown.finding, ...circumstances };

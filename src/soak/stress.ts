@@ -1,14 +1,14 @@
 // `stress`: soaks subjects, with threads stalled or killed if asked. It neither prints nor exits.
 import { InputError } from '../base/errors.js';
 import { freshSeed } from '../base/random.js';
-import { MOST_LANES } from '../kinds/soak-status.js';
+import { MOST_SOAK_THREADS } from '../kinds/soak-status.js';
 import { systemInfo } from '../platform/system.js';
 import { FAULTS, type Fault, type StressResult } from '../results/stress.js';
 import type { SubjectInfo } from '../subjects/load.js';
 import { builtinSubjectNames, resolveSubject } from '../subjects/reference.js';
 import { assignRoles } from '../subjects/roles.js';
 import { describeSubjects } from '../workers/pool.js';
-import { Campaign, type Outcome } from './soak-subject.js';
+import { type Outcome, SubjectSoaker } from './soak-subject.js';
 import { CARRIES_BUFFERS, type Target } from './threads.js';
 
 export interface StressOptions {
@@ -36,7 +36,7 @@ const TIME_FOR_EACH_BUILT_IN = 3000;
 const USUAL_THREADS = 3;
 const USUAL_PATIENCE = 1000;
 /** One lane is kept for a map's reader. */
-const MOST_THREADS = MOST_LANES - 1;
+const MOST_THREADS = MOST_SOAK_THREADS - 1;
 
 function refuseBadOptions({
   fault = 'none',
@@ -65,7 +65,7 @@ function obstacleTo(info: SubjectInfo, fault: Fault): string | undefined {
   if (roomIn(info) < 2) return 'its roles allow only one thread';
   if (info.sharing !== 'messages') return undefined;
   if (info.kind === 'allocator') return CARRIES_BUFFERS;
-  return fault === 'none' ? undefined : 'it shares by messages, so its accesses cannot be seen or struck';
+  return fault === 'none' ? undefined : 'it shares by messages, so its accesses cannot be seen or frozen';
 }
 
 async function plan(options: StressOptions, skipped: StressResult['skipped']): Promise<Target[]> {
@@ -113,7 +113,7 @@ export async function stress(options: StressOptions = {}): Promise<StressResult>
     const obstacle = obstacleTo(info, fault);
     const outcome = obstacle
       ? undecided(obstacle)
-      : await new Campaign(target, { timeMs, operations: ops, seed, onProgress }).run();
+      : await new SubjectSoaker(target, { timeMs, operations: ops, seed, onProgress }).run();
     const seconds = Math.round(performance.now() - started) / 1000;
     result.checks.push({
       subject: info.name,

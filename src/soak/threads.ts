@@ -1,7 +1,7 @@
 // The workers of one subject's soak run. They outlive the structures, and a killed one is replaced.
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { listOf } from '../base/words.js';
-import { Count, Scoreboard } from '../kinds/soak-status.js';
+import { Count, SoakStatus } from '../kinds/soak-status.js';
 import type { Fault, StuckThread } from '../results/stress.js';
 import type { CreateContext, Role } from '../subjects/contract/index.js';
 import type { SubjectInfo } from '../subjects/load.js';
@@ -20,7 +20,7 @@ const WORKER = new URL('./worker.js', import.meta.url);
 
 /** Each replacement gets a thread number of its own, and `create` is told of them all. */
 const KILLS_OF_A_STRUCTURE = 8;
-/** With no thread struck, the others get this many times the patience. */
+/** With no thread frozen, the others get this many times the patience. */
 const DEADLOCK_PATIENCE = 3;
 const STRUCTURES_BETWEEN_COLLECTIONS = 16;
 
@@ -42,8 +42,8 @@ export interface Member {
   role?: Role | undefined;
 }
 
-export class Team {
-  readonly board = new Scoreboard();
+export class SoakThreads {
+  readonly status = new SoakStatus();
   readonly kind: DrillKind;
   /** Under a fault, the first is the victim. */
   readonly members: Member[];
@@ -75,7 +75,7 @@ export class Team {
   async load(): Promise<void> {
     const { ref, fault } = this.target;
     const loading = this.members.map(({ worker }, seat) =>
-      worker.call('load', [ref, this.board.buffer, seat === 0 && fault !== 'none']),
+      worker.call('load', [ref, this.status.buffer, seat === 0 && fault !== 'none']),
     );
     if (fault === 'kill') this.hireSpare();
     await this.setUp(Promise.all([this.host.call('load', [ref]), ...loading]));
@@ -115,9 +115,9 @@ export class Team {
     await this.setUp(Promise.all([this.host.call('collectGarbage', []), ...collecting]));
   }
 
-  /** All reads or writes so far. The scoreboard's counts wrap, so ask at least once in 2^32 operations. */
+  /** All reads or writes so far. The status's counts wrap, so ask at least once in 2^32 operations. */
   completed(count: Count.Reads | Count.Writes): number {
-    this.totals[count] += (this.board.total(count) - this.totals[count]) >>> 0;
+    this.totals[count] += (this.status.total(count) - this.totals[count]) >>> 0;
     return this.totals[count];
   }
 
@@ -146,7 +146,7 @@ export class Team {
   async replaceVictim(): Promise<void> {
     this.vacant = !this.victimIsReplaceable;
     const [victim] = this.members;
-    victim.worker = (this.spare as NonNullable<Team['spare']>).worker;
+    victim.worker = (this.spare as NonNullable<SoakThreads['spare']>).worker;
     victim.thread = this.members.length + this.kills++;
     this.hireSpare();
     if (!this.vacant) await this.attach(victim);
@@ -161,11 +161,11 @@ export class Team {
 
   /** Whether `work` ends before the members have stood still for `patienceMs`. */
   ends(work: Promise<unknown>, patienceMs: number, refusalsCount = true): Promise<boolean> {
-    const { board, members } = this;
+    const { status, members } = this;
     const busy = () => members.filter(({ worker }) => worker.busy);
     const progress = () => {
-      const pulses = refusalsCount ? members.map(({ worker }) => worker.pulse.word[0]) : [];
-      return [board.total(Count.Reads), board.total(Count.Writes), busy().length, ...pulses].join();
+      const heartbeats = refusalsCount ? members.map(({ worker }) => worker.heartbeat.word[0]) : [];
+      return [status.total(Count.Reads), status.total(Count.Writes), busy().length, ...heartbeats].join();
     };
     return ends(work, { progress, busy: () => busy().length, patienceMs, signal: this.target.signal });
   }
@@ -175,14 +175,14 @@ export class Team {
     if (await this.ends(work, DEADLOCK_PATIENCE * this.target.patienceMs)) return work;
     const stuck = this.stuck(this.members);
     const verdict = this.kills > 0 ? 'blocked' : 'deadlock';
-    const when = this.kills > 0 ? 'after a thread was killed' : 'with no thread struck';
+    const when = this.kills > 0 ? 'after a thread was killed' : 'with no thread frozen';
     throw new Found({ verdict, message: `${when}, ${describeStuck(stuck)}`, stuck });
   }
 
   /** Those of `members` that are in a call into the subject. */
   stuck(members: readonly Member[]): StuckThread[] {
-    return members.flatMap(({ thread, worker: { busy, pulse } }) =>
-      busy && pulse.operation ? [{ thread, operation: pulse.operation }] : [],
+    return members.flatMap(({ thread, worker: { busy, heartbeat } }) =>
+      busy && heartbeat.operation ? [{ thread, operation: heartbeat.operation }] : [],
     );
   }
 
@@ -197,14 +197,14 @@ export class Team {
     const worker = new Thread<SoakApi>(WORKER, 0);
     this.spare = {
       worker,
-      loading: unattended(worker.call('load', [this.target.ref, this.board.buffer, true])),
+      loading: unattended(worker.call('load', [this.target.ref, this.status.buffer, true])),
     };
   }
 
   private async attach({ worker, thread, lane, role }: Member): Promise<void> {
-    const { context, ledger, inlets } = this.structure as NonNullable<Team['structure']>;
+    const { context, ledger, inlets } = this.structure as NonNullable<SoakThreads['structure']>;
     const settings = { ...context, thread, role: role?.name };
-    const seat = { lane, writers: this.target.threads, ledger };
+    const seat = { index: lane, writers: this.target.threads, ledger };
     const facts = await worker.call('attach', [inlets[thread], settings, seat], [inlets[thread]]);
     this.blindSpot ??= facts.blindSpot;
     this.recovers = facts.recovers;

@@ -1,5 +1,5 @@
 import { type FaultPlace, WorkerFault } from './fault.js';
-import type { Pulse } from './heartbeat.js';
+import type { Heartbeat } from './heartbeat.js';
 
 /** How long every thread may stand still before that is a hang. */
 export const DEFAULT_HANG_MS = 10_000;
@@ -13,13 +13,13 @@ export interface WatchOptions {
 }
 
 interface Watched {
-  pulse: Pulse;
+  heartbeat: Heartbeat;
   place: FaultPlace;
   busy: boolean;
 }
 
 /**
- * Waits for `work`, but rejects with a `hang` fault once no thread's pulse has changed for `hangMs`.
+ * Waits for `work`, but rejects with a `hang` fault once no thread's heartbeat has changed for `hangMs`.
  * A thread that is slow, or starved while others go on, is not hung. The caller stops the threads.
  */
 export function watch<T>(
@@ -39,7 +39,7 @@ function startAlarm(threads: readonly Watched[], hangMs: number, signal: AbortSi
     // Looks are counted, not time: a machine that was suspended has not hung.
     let stillLooks = 0;
     const timer = setInterval(() => {
-      const now = threads.map(({ pulse }) => Atomics.load(pulse.word, 0)).join();
+      const now = threads.map(({ heartbeat }) => Atomics.load(heartbeat.word, 0)).join();
       stillLooks = now === last ? stillLooks + 1 : 0;
       last = now;
       if (stillLooks >= LOOKS) reject(hangFault(threads, hangMs));

@@ -12,8 +12,8 @@ const MAX_ACTIVITY = 255;
 /** The activity of a worker that is in the harness's own code, or waits for another thread. */
 export const IDLE = 0;
 
-export class Pulse {
-  /** A hot loop stores `(count << 8) | activity` in element 0 itself. A plain store is enough for a watchdog. */
+export class Heartbeat {
+  /** A hot loop stores `(count << 8) | activity` in element 0 itself. A plain store is enough for a hang detector. */
   readonly word: Int32Array;
   private readonly names: Buffer;
   private readonly activities = new Map<string, number>();

@@ -7,7 +7,7 @@ import { createShared, loadSubject, subjectInfo } from '../subjects/load.js';
 import type { SubjectRef } from '../subjects/reference.js';
 import { cloneFault } from '../subjects/validate.js';
 import type { Delivery } from './life-cycle.js';
-import { pulse, serve } from './serve.js';
+import { heartbeat, serve } from './serve.js';
 
 let subject: Subject;
 let file: string;
@@ -15,7 +15,7 @@ let shared: unknown;
 
 const methods = {
   async load(ref: SubjectRef) {
-    pulse.enter('import');
+    heartbeat.enter('import');
     subject = await loadSubject(ref);
     file = ref.written;
     return subjectInfo(subject);
@@ -23,10 +23,10 @@ const methods = {
 
   /** Sends the state straight to each thread, so that the main thread never holds its memory. */
   async create(context: CreateContext, outlets: MessagePort[]) {
-    pulse.enter('create');
+    heartbeat.enter('create');
     shared = await createShared(subject, context);
     for (const [thread, outlet] of outlets.entries()) {
-      pulse.enter('ports');
+      heartbeat.enter('ports');
       const ports = subject.ports?.(shared, { ...context, thread }) ?? [];
       try {
         outlet.postMessage({ shared, ports } satisfies Delivery, ports);
@@ -37,7 +37,7 @@ const methods = {
   },
 
   async destroy() {
-    pulse.enter('destroy');
+    heartbeat.enter('destroy');
     await subject.destroy?.(shared);
     shared = undefined;
   },

@@ -4,7 +4,7 @@ import { collectGarbage } from '../platform/garbage.js';
 import type { AttachContext, CommonOperations, Subject } from '../subjects/contract/index.js';
 import { attachSubject, loadSubject } from '../subjects/load.js';
 import type { SubjectRef } from '../subjects/reference.js';
-import { type Methods, pulse, serve } from './serve.js';
+import { heartbeat, type Methods, serve } from './serve.js';
 
 /** What the host sends to each thread after `create`. */
 export interface Delivery {
@@ -24,7 +24,7 @@ let current: Attachment<CommonOperations> | undefined;
 
 const lifecycle = {
   async load(ref: SubjectRef) {
-    pulse.enter('import');
+    heartbeat.enter('import');
     subject = await loadSubject(ref);
   },
 
@@ -32,12 +32,12 @@ const lifecycle = {
     const { shared, ports } = (receiveMessageOnPort(inlet) as { message: Delivery }).message;
     inlet.close();
     const context = { ...settings, ports };
-    pulse.enter('attach');
+    heartbeat.enter('attach');
     current = { subject, context, operations: await attachSubject(subject, shared, context) };
   },
 
   async detach() {
-    pulse.enter('close');
+    heartbeat.enter('close');
     await current?.operations.close?.();
     current = undefined;
   },

@@ -22,7 +22,7 @@ export interface CrewOptions extends WatchOptions {
 
 /**
  * The workers of one subject: one for each thread, and a host for `create`. Every step is under the
- * watchdog. After any rejection the crew is of no further use; always end with `stop`.
+ * hang detector. After any rejection the crew is of no further use; always end with `stop`.
  */
 export class Crew<Api extends Methods> {
   private constructor(
@@ -74,7 +74,7 @@ export class Crew<Api extends Methods> {
     return this.watch(Promise.all(this.threads.map((thread, at) => thread.call(method, parameters(at)))));
   }
 
-  /** Waits, under the watchdog, for calls that were made on single threads. */
+  /** Waits, under the hang detector, for calls that were made on single threads. */
   watch<T>(work: Promise<T>): Promise<T> {
     return watch(work, [this.host, ...this.threads], this.options).catch((thrown) => {
       // Threads that wait for a host which has died are not the cause.

@@ -1,7 +1,7 @@
 // The worker's side of a `Thread`.
 import { parentPort, workerData } from 'node:worker_threads';
 import { type PackedError, packError } from './fault.js';
-import { Pulse } from './heartbeat.js';
+import { Heartbeat } from './heartbeat.js';
 
 /** The functions that a worker offers. Arguments and results must survive structured clone. */
 export type Methods = Record<string, (...parameters: never[]) => unknown>;
@@ -14,8 +14,8 @@ export interface Request {
 
 export type Reply = { id: number; value: unknown } | { id: number; error: PackedError };
 
-/** This worker's pulse. Mark each call into a subject on it, so that a fault can name the operation. */
-export const pulse = new Pulse(workerData?.threadmillPulse);
+/** This worker's heartbeat. Mark each call into a subject on it, so that a fault can name the operation. */
+export const heartbeat = new Heartbeat(workerData?.threadmillHeartbeat);
 
 /** Answers the calls of the `Thread` that started this worker. */
 export function serve(methods: Methods): void {
@@ -23,9 +23,9 @@ export function serve(methods: Methods): void {
   if (!port) throw new Error('serve() runs only in a worker');
   port.on('message', async ({ id, method, parameters }: Request) => {
     try {
-      pulse.beat();
+      heartbeat.beat();
       const value = await methods[method](...(parameters as never[]));
-      pulse.beat();
+      heartbeat.beat();
       port.postMessage({ id, value } satisfies Reply);
     } catch (thrown) {
       port.postMessage({ id, error: packError(thrown) } satisfies Reply);

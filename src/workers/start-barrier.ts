@@ -1,15 +1,15 @@
 // A start barrier and a finish flag for the threads of one round.
 //
 //   [ arrived ][ finished ][ left ]    on cache lines of their own
-import { pulse } from './serve.js';
+import { heartbeat } from './serve.js';
 
 const ARRIVED = 0;
 const FINISHED = 32;
 const LEFT = 64;
 const SPINS = 200_000;
 
-/** Makes the memory of a start line. Each line is used once. */
-export function createStartLine(): SharedArrayBuffer {
+/** Makes the memory of a start barrier. Each line is used once. */
+export function createStartBarrier(): SharedArrayBuffer {
   return new SharedArrayBuffer(384);
 }
 
@@ -18,7 +18,7 @@ export function sharedNow(): number {
   return Number(process.hrtime.bigint()) / 1e6;
 }
 
-export class StartLine {
+export class StartBarrier {
   private readonly words: Int32Array;
 
   constructor(memory: SharedArrayBuffer) {
@@ -27,7 +27,7 @@ export class StartLine {
 
   /** Returns once `threads` have arrived. It spins first, so that threads on cores of their own leave together. */
   wait(threads: number): void {
-    pulse.beat();
+    heartbeat.beat();
     if (Atomics.add(this.words, ARRIVED, 1) + 1 === threads) Atomics.notify(this.words, ARRIVED);
     for (let spin = 0; ; spin++) {
       const arrived = Atomics.load(this.words, ARRIVED);
@@ -49,7 +49,7 @@ export class StartLine {
 
   /** Sleeps until `threads` have left. */
   waitUntilLeft(threads: number): void {
-    pulse.beat();
+    heartbeat.beat();
     for (let { left } = this; left < threads; left = this.left) Atomics.wait(this.words, LEFT, left);
   }
 

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { type TransferListItem, Worker } from 'node:worker_threads';
 import { type FaultPlace, packError, unpackError, WorkerFault } from './fault.js';
-import { Pulse } from './heartbeat.js';
+import { Heartbeat } from './heartbeat.js';
 import type { Methods, Reply, Request } from './serve.js';
 
 // A worker that is blocked in native code cannot be ended, and must not hold up the report.
@@ -12,7 +12,7 @@ const STOP_WAIT_MS = 2000;
  * `WorkerFault` if the worker throws or exits, and with an `InputError` if it threw one.
  */
 export class Thread<Api extends Methods> {
-  readonly pulse = new Pulse();
+  readonly heartbeat = new Heartbeat();
   private readonly worker: Worker;
   private readonly pending = new Map<number, { resolve(value: never): void; reject(error: Error): void }>();
   private nextId = 0;
@@ -24,7 +24,7 @@ export class Thread<Api extends Methods> {
     readonly index?: number,
   ) {
     this.worker = new Worker(entry, {
-      workerData: { threadmillPulse: this.pulse.buffer },
+      workerData: { threadmillHeartbeat: this.heartbeat.buffer },
       // The parent's flags (--test, --input-type, a test runner's loaders) can break a worker.
       execArgv: [],
       stdout: true,
@@ -40,7 +40,7 @@ export class Thread<Api extends Methods> {
 
   /** Which thread this is, and the operation that it is in. */
   get place(): FaultPlace {
-    return { thread: this.index, operation: this.pulse.operation };
+    return { thread: this.index, operation: this.heartbeat.operation };
   }
 
   /** Why the worker has ended, if it has. */

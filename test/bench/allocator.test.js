@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { openAllocatorRig } from '#dist/kinds/allocator/bench/benchmark.js';
+import { openAllocatorBenchmark } from '#dist/kinds/allocator/bench/benchmark.js';
 import { resolveSubject } from '#dist/subjects/reference.js';
 import { scratch } from '../support/cli.js';
 
@@ -9,9 +9,9 @@ const ROW = { style: 'fixed', iterations: 5003, bufferSize: 1000, maxBuffers: 7 
 
 async function open(context, name, row = {}, hangMs = undefined) {
   const options = { subject: resolveSubject(name), options: {}, seed: 1, hangMs };
-  const rig = await openAllocatorRig({ ...ROW, ...row }, options);
-  context.after(() => rig.close());
-  return rig;
+  const benchmark = await openAllocatorBenchmark({ ...ROW, ...row }, options);
+  context.after(() => benchmark.close());
+  return benchmark;
 }
 
 /** The built-in ring, with some operations replaced. `real` has the originals. */
@@ -28,29 +28,29 @@ function alteredRing(context, changes) {
 }
 
 async function runAltered(context, changes, row, hangMs) {
-  const rig = await open(context, alteredRing(context, changes), row, hangMs);
-  await rig.round('throughput');
-  await rig.finish();
+  const benchmark = await open(context, alteredRing(context, changes), row, hangMs);
+  await benchmark.round('throughput');
+  await benchmark.finish();
 }
 
 for (const name of ['ring', 'heap', 'post-message']) {
   for (const style of ['fixed', 'extendable']) {
     test(`${name} delivers every ${style} buffer intact`, async (context) => {
-      const rig = await open(context, name, { style });
-      const round = await rig.round('throughput');
+      const benchmark = await open(context, name, { style });
+      const round = await benchmark.round('throughput');
       assert.deepEqual([round.operations, round.opCounts], [5003, { allocate: 5003, release: 5003 }]);
       assert.ok(round.elapsedMs > 0 && !round.cutShort);
-      assert.equal((await rig.round('latency')).histogram.totalCount, 5003);
-      await rig.finish();
+      assert.equal((await benchmark.round('latency')).histogram.totalCount, 5003);
+      await benchmark.finish();
     });
   }
 }
 
 test('a round that is cut short says so, and counts only what was done', async (context) => {
-  const rig = await open(context, 'ring', { iterations: 2 ** 40 });
-  const round = await rig.round('throughput', { cutAfterMs: 5 });
+  const benchmark = await open(context, 'ring', { iterations: 2 ** 40 });
+  const round = await benchmark.round('throughput', { cutAfterMs: 5 });
   assert.ok(round.cutShort && round.operations > 0 && round.operations === round.opCounts.allocate);
-  assert.equal((await rig.round('throughput', { durationMs: 5 })).cutShort, false);
+  assert.equal((await benchmark.round('throughput', { durationMs: 5 })).cutShort, false);
 });
 
 test('an allocator that is often out of room still finishes', async (context) => {

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { newHistogram } from '#dist/kinds/histogram.js';
-import { flatOut, onSchedule, timedStep } from '#dist/kinds/pacing.js';
-import { createStartLine, StartLine } from '#dist/workers/start-barrier.js';
+import { atRate, flatOut, timedStep } from '#dist/kinds/pacing.js';
+import { createStartBarrier, StartBarrier } from '#dist/workers/start-barrier.js';
 
 /** Replaces the clock with one that moves a microsecond at each read, and by what `spend` adds. */
 function fakeClock(t) {
@@ -20,7 +20,11 @@ function fakeClock(t) {
   };
 }
 
-const stint = (quota, durationMs) => ({ quota, durationMs, line: new StartLine(createStartLine()) });
+const limits = (quota, durationMs) => ({
+  quota,
+  durationMs,
+  barrier: new StartBarrier(createStartBarrier()),
+});
 const milliseconds = (histogram, percent) => histogram.getValueAtPercentile(percent) / 1e6;
 
 function stallingOnce(spend, at, stallMs) {
@@ -34,7 +38,7 @@ function stallingOnce(spend, at, stallMs) {
 test('open loop, the operations that wait behind a stall count their wait', (t) => {
   const histogram = newHistogram();
   const step = stallingOnce(fakeClock(t), 100, 400);
-  assert.equal(onSchedule(step, stint(Infinity, 1000), { intervalMs: 1, offsetMs: 0 }, histogram), 1000);
+  assert.equal(atRate(step, limits(Infinity, 1000), { intervalMs: 1, offsetMs: 0 }, histogram), 1000);
   // Four hundred of the thousand waited, evenly from 400 ms down to none.
   assert.ok(Math.abs(milliseconds(histogram, 80) - 200) < 5);
   assert.ok(milliseconds(histogram, 50) < 0.01);
@@ -43,7 +47,7 @@ test('open loop, the operations that wait behind a stall count their wait', (t) 
 test('open loop, a stall that outlasts the run still shows in the tail', (t) => {
   const histogram = newHistogram();
   const step = stallingOnce(fakeClock(t), 501, 600);
-  assert.equal(onSchedule(step, stint(Infinity, 1000), { intervalMs: 1, offsetMs: 0 }, histogram), 501);
+  assert.equal(atRate(step, limits(Infinity, 1000), { intervalMs: 1, offsetMs: 0 }, histogram), 501);
   assert.equal(histogram.totalCount, 1000);
   assert.ok(Math.abs(milliseconds(histogram, 75) - 350) < 5);
 });
@@ -55,6 +59,6 @@ test('flat out, a slow subject stops on time, and its latency is its own', (t) =
     spend(10 * count);
     return count;
   };
-  assert.equal(flatOut(timedStep(slow, histogram), stint(Infinity, 100)), 10);
+  assert.equal(flatOut(timedStep(slow, histogram), limits(Infinity, 100)), 10);
   assert.ok(Math.abs(milliseconds(histogram, 50) - 10) < 0.02);
 });

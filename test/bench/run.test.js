@@ -133,9 +133,9 @@ test('shards split the comparisons between them, and keep the subjects of each t
     'read-heavy 1',
     'read-heavy 2',
   ]);
-  for (const { entrants } of cells)
+  for (const { participants } of cells)
     assert.deepEqual(
-      entrants.map(({ label }) => label),
+      participants.map(({ label }) => label),
       ['private-map', 'private-map (2)'],
     );
 });

@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { scheduleDuels } from '#dist/gate/plan.js';
+import { planPairs } from '#dist/gate/plan.js';
 import { scratch, threadmill } from '../support/cli.js';
 
 const adapter = (name, inGet = '') => `export default {
@@ -100,9 +100,9 @@ test("floors find their subjects among the sides, the scenario's labels and the 
     's.json': JSON.stringify({ threads: 1, subjects: [{ subject: 'lockfree-map', label: 'rival' }], floors }),
   });
   const sides = { base: join(folder, 'old.mjs'), head: join(folder, 'new.mjs') };
-  const { duels, problems } = await scheduleDuels({ scenarios: [join(folder, 's.json')] }, sides, 0.05);
+  const { pairs, problems } = await planPairs({ scenarios: [join(folder, 's.json')] }, sides, 0.05);
   assert.deepEqual(
-    duels.map(({ claims }) => claims.map(({ metric, subject, of }) => `${metric}: ${subject} / ${of}`)),
+    pairs.map(({ claims }) => claims.map(({ metric, subject, of }) => `${metric}: ${subject} / ${of}`)),
     [
       ['throughput: head (new) / base (old)', 'p99: head (new) / base (old)'],
       ['throughput: head (new) / rival'],

@@ -31,15 +31,15 @@ async function simulate(t, compile, seed = 1) {
       };
     },
   }));
-  const duel = {
+  const pair = {
     sides,
     claims: [changeClaim({ scenario: 's' }, 'head', 'base', 0.05)],
     limits: {},
     warmupMs: 70,
   };
-  const evidence = await sampleDuels([duel], { time: 30_000, random: new Random(seed) });
+  const evidence = await sampleDuels([pair], { time: 30_000, random: new Random(seed) });
   clock.mock.restore();
-  assert.equal(open, 0, 'every rig is closed');
+  assert.equal(open, 0, 'every benchmark is closed');
   return { ...evidence, ...evidence.comparisons[0], verdict: verdictOf(evidence) };
 }
 

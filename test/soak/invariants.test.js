@@ -13,7 +13,7 @@ const BUGS = [
   ["map('balance')", 'violation', /not conserved: the values written to key 15/],
   ["map('size')", 'violation', /wrong size/],
   ["map('crash')", 'crash', /threw RangeError: planted/],
-  ["map('deadlock')", 'deadlock', /with no thread struck, thread \d in (insert|remove)\(\)/],
+  ["map('deadlock')", 'deadlock', /with no thread frozen, thread \d in (insert|remove)\(\)/],
   ["queue('lost')", 'violation', /lost item/],
   ["queue('twice')", 'violation', /item twice/],
   ["queue('damaged')", 'violation', /damaged value/],

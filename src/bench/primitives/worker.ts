@@ -1,8 +1,8 @@
 // Times one primitive. A call costs less than a read of the clock, so tinybench's samples are batches.
 import { Bench } from 'tinybench';
-import { pulse, serve } from '../../workers/serve.js';
+import { heartbeat, serve } from '../../workers/serve.js';
 import { PRIMITIVES } from './catalogue.js';
-import type { Batch } from './primitive.js';
+import type { Loop } from './primitive.js';
 
 /** Some thousand reads of the clock, and still short enough that most batches are not interrupted. */
 const BATCH_MS = 0.1;
@@ -15,13 +15,13 @@ const WARMUP_MS = 60;
 const sink = new Float64Array(1);
 
 /** Runs batches for `timeMs`. Returns the median cost of a call in milliseconds, and how many were made. */
-function sample(batch: Batch, size: number, timeMs: number): { callMs: number; calls: number } {
+function sample(batch: Loop, size: number, timeMs: number): { callMs: number; calls: number } {
   const bench = new Bench({ time: timeMs, iterations: 5, warmup: false, throws: true });
   const timed = () => {
     sink[0] += batch(size);
   };
   const [{ result, runs }] = bench
-    .add('batch', timed, { async: false, afterEach: () => pulse.beat() })
+    .add('batch', timed, { async: false, afterEach: () => heartbeat.beat() })
     .runSync();
   if (result.state !== 'completed') throw new Error(`tinybench ended as ${result.state}`);
   return { callMs: result.latency.p50 / size, calls: runs * size };

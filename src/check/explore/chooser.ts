@@ -1,5 +1,5 @@
 // Decides which thread takes the next step. The running thread decides, so only a real switch costs
-// a pass of the baton.
+// a pass of the turn.
 //
 // Left to itself, a thread runs until it ends, sleeps or spins, and the next in turn takes over. A
 // schedule is the list of steps at which something else happens.

@@ -4,10 +4,10 @@ import { blindSpot } from '../../instrument/blind-spots.js';
 import { replaceClocks } from '../../instrument/determinism.js';
 import { intercept } from '../../instrument/index.js';
 import type { Job } from '../threads/job.js';
-import type { Driver, Pacing } from '../threads/mode.js';
-import type { Sheet } from '../threads/run-record.js';
+import type { ModeParts, RunPlanner } from '../threads/mode.js';
+import type { RunRecord } from '../threads/run-record.js';
 import { Snapshot } from '../threads/snapshot.js';
-import type { Baton } from '../threads/turns.js';
+import type { Turns } from '../threads/turns.js';
 import { Scheduler } from './scheduler.js';
 import { Search } from './search.js';
 import { ScheduleState, Word } from './state.js';
@@ -20,7 +20,7 @@ const JOBS_CHECKED_FOR_UNSEEN_WRITES = 8;
 
 let jobs = 0;
 
-class ExploreDriver implements Driver {
+class SchedulePlanner implements RunPlanner {
   private readonly search: Search | undefined;
   private sizes: number[] = [];
   private snapshot: Snapshot | undefined;
@@ -89,13 +89,13 @@ class ExploreDriver implements Driver {
 /** Prepares this worker to explore. Call it before the subject loads. */
 export function startExploring(
   memory: SharedArrayBuffer,
-  baton: Baton,
-  sheet: Sheet,
+  turns: Turns,
+  record: RunRecord,
   loaded: () => boolean,
-): Pacing {
+): ModeParts {
   const state = new ScheduleState(memory);
-  const pacer = new Scheduler(state, baton, sheet);
-  replaceClocks(pacer.readClock, loaded);
+  const control = new Scheduler(state, turns, record);
+  replaceClocks(control.readClock, loaded);
   intercept();
-  return { pacer, driverFor: (job) => new ExploreDriver(state, pacer, job) };
+  return { control, plannerFor: (job) => new SchedulePlanner(state, control, job) };
 }

@@ -1,5 +1,5 @@
 // Runs real threads one at a time. Every access to shared memory arrives here first, and is a point
-// at which the baton may pass.
+// at which the turn may pass.
 
 import {
   Access,
@@ -15,9 +15,9 @@ import {
 } from '../../instrument/index.js';
 import type { Cause, Step } from '../../results/check.js';
 import type { Job } from '../threads/job.js';
-import { ABANDONED, type Pacer } from '../threads/mode.js';
-import type { Sheet } from '../threads/run-record.js';
-import type { Baton } from '../threads/turns.js';
+import { ABANDONED, type ThreadControl } from '../threads/mode.js';
+import type { RunRecord } from '../threads/run-record.js';
+import type { Turns } from '../threads/turns.js';
 import { Chooser, nextAfter } from './chooser.js';
 import { ALWAYS, noteTouch } from './conflicts.js';
 import { Sleepers } from './sleepers.js';
@@ -35,7 +35,7 @@ const QUANTUM = 4000;
 const STALL = 200;
 const CLOCK_TICK_MS = 0.001;
 
-export class Scheduler implements Observer, Pacer {
+export class Scheduler implements Observer, ThreadControl {
   /** The buffers of the structure, by id. */
   memories: Memory[] = [];
   readonly undo: UndoLog;
@@ -49,7 +49,7 @@ export class Scheduler implements Observer, Pacer {
   private shared: unknown;
   /** The racing calls of the other threads. */
   private othersCalls = 0;
-  /** Those of them that had not returned when this thread last took the baton. */
+  /** Those of them that had not returned when this thread last took the turn. */
   private rivals = 0;
   private racing = false;
   private call: number | undefined;
@@ -62,10 +62,10 @@ export class Scheduler implements Observer, Pacer {
 
   constructor(
     private readonly state: ScheduleState,
-    private readonly baton: Baton,
-    private readonly sheet: Sheet,
+    private readonly turns: Turns,
+    private readonly record: RunRecord,
   ) {
-    this.thread = baton.thread;
+    this.thread = turns.thread;
     this.words = state.words;
     this.chooser = new Chooser(state, this.thread);
     this.sleepers = new Sleepers(state);
@@ -96,7 +96,7 @@ export class Scheduler implements Observer, Pacer {
   }
 
   enter(call: number | undefined, bit: number): void {
-    if (this.sheet.failed) throw ABANDONED;
+    if (this.record.failed) throw ABANDONED;
     if (this.racing && !this.justChosen) this.offerSwitch(ALWAYS);
     this.call = call;
     this.bit = bit;
@@ -116,17 +116,17 @@ export class Scheduler implements Observer, Pacer {
   }
 
   race(calls: () => void): void {
-    const { words, thread, baton } = this;
+    const { words, thread, turns } = this;
     this.racing = true;
     this.chooser.reset();
     if (thread === 0) {
-      const everyone = (1 << baton.threads) - 1;
+      const everyone = (1 << turns.threads) - 1;
       words[Word.Ready] = everyone;
       const first = this.chooser.choose(0, everyone, 0, ALWAYS, 0);
-      if (first !== 0) baton.pass(first);
-      if (first !== 0) baton.take();
+      if (first !== 0) turns.pass(first);
+      if (first !== 0) turns.take();
     }
-    this.rivals = this.othersCalls & ~this.sheet.ended;
+    this.rivals = this.othersCalls & ~this.record.ended;
     this.justChosen = true;
     calls();
     words[Word.Ready] &= ~(1 << thread);
@@ -134,8 +134,8 @@ export class Scheduler implements Observer, Pacer {
     words[Word.Dozing] &= ~(1 << thread);
     const next = words[Word.Ready] | words[Word.Asleep] ? this.successor() : 0;
     this.racing = false;
-    if (next !== thread) baton.pass(next);
-    if (next !== thread && thread === 0) baton.take();
+    if (next !== thread) turns.pass(next);
+    if (next !== thread && thread === 0) turns.take();
   }
 
   access(kind: Access, view: SharedView, index: number, count: number): void {
@@ -144,7 +144,7 @@ export class Scheduler implements Observer, Pacer {
     const address = view.addressOf(index);
     const bytes = count * view.elementSize;
     this.tracer?.approach(kind, view, index, count);
-    if (this.sheet.failed) throw ABANDONED;
+    if (this.record.failed) throw ABANDONED;
     let touch = ALWAYS;
     if (this.racing) {
       // Waiting and notifying change the word's queue, so they conflict as writes do.
@@ -227,28 +227,28 @@ export class Scheduler implements Observer, Pacer {
       if (lost) this.fail('lost-wake-up', (stuck) => `a word changed, but nobody woke its waiter: ${stuck}`);
       else this.fail('deadlock', (stuck) => `nobody is left to wake ${stuck}`);
     }
-    // After a failure, each thread that is left gets the baton once, to unwind.
-    if (usual === undefined || this.sheet.failed) return nextAfter(thread, ready | words[Word.Asleep]);
+    // After a failure, each thread that is left gets the turn once, to unwind.
+    if (usual === undefined || this.record.failed) return nextAfter(thread, ready | words[Word.Asleep]);
     if (!this.racing) return usual;
     return this.chooser.choose(usual, polling ? 0 : ready, ready | dozing, ALWAYS, 0);
   }
 
   private switchTo(next: number): void {
     if (next !== this.thread) {
-      this.baton.pass(next);
-      this.baton.take();
-      this.rivals = this.othersCalls & ~this.sheet.ended;
+      this.turns.pass(next);
+      this.turns.take();
+      this.rivals = this.othersCalls & ~this.record.ended;
       this.spin.repeats = 0;
     }
-    if (this.sheet.failed) throw ABANDONED;
+    if (this.record.failed) throw ABANDONED;
   }
 
   private fail(cause: Cause, word: (stuck: string) => string): void {
-    if (this.sheet.failed) return;
-    const stuck = this.sheet.history(this.job.program).filter(({ end }) => end === Infinity);
+    if (this.record.failed) return;
+    const stuck = this.record.history(this.job.program).filter(({ end }) => end === Infinity);
     const places = stuck.map(({ process, op }) => `thread ${process} in ${op}()`);
     const culprit = stuck.find(({ call }) => call === this.call) ?? stuck[0];
     const message = word(places.join(' and ') || `thread ${this.thread} in attach() or close()`);
-    this.sheet.fail({ cause, message, culprit: culprit?.call });
+    this.record.fail({ cause, message, culprit: culprit?.call });
   }
 }

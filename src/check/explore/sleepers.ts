@@ -51,7 +51,7 @@ export class Sleepers {
     return woken.length;
   }
 
-  /** For a sleeper that has the baton again. Returns whether it was notified; if not, its time is up. */
+  /** For a sleeper that has the turn again. Returns whether it was notified; if not, its time is up. */
   resume(thread: number): boolean {
     if (this.field(thread, Sleeper.Woken) === 1) return true;
     this.remove(thread);

@@ -1,4 +1,4 @@
-// The scheduler's shared memory. Only the thread with the baton touches it, so plain accesses are enough.
+// The scheduler's shared memory. Only the thread with the turn touches it, so plain accesses are enough.
 import type { Switch } from '../../kinds/finding.js';
 import { MOST_THREADS } from '../../kinds/program.js';
 

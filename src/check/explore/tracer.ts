@@ -70,7 +70,7 @@ export class Tracer {
     if (call !== undefined) this.add({ thread: this.thread, call, action: 'call' });
   }
 
-  /** Before the thread may lose the baton. */
+  /** Before the thread may lose the turn. */
   approach(kind: Access, view: SharedView, index: number, count: number): void {
     this.settle();
     const { thread, call } = this;
@@ -83,7 +83,7 @@ export class Tracer {
     this.open = { entry: this.add(step), read };
   }
 
-  /** Once it has the baton again, just before the access. */
+  /** Once it has the turn again, just before the access. */
   arrive(fruitless: boolean): void {
     this.spinning = fruitless ? this.spinning + 1 : Math.min(this.spinning, MOST_SPINNING_STEPS);
     if (!this.open) return;

@@ -9,10 +9,10 @@ import { Random } from '../../base/random.js';
 import { buffersIn } from '../../instrument/clone.js';
 import { atomics, replace } from '../../instrument/natives.js';
 import type { Job } from '../threads/job.js';
-import type { Driver, Pacer, Pacing } from '../threads/mode.js';
-import type { Sheet } from '../threads/run-record.js';
+import type { ModeParts, RunPlanner, ThreadControl } from '../threads/mode.js';
+import type { RunRecord } from '../threads/run-record.js';
 import { Snapshot } from '../threads/snapshot.js';
-import type { Baton } from '../threads/turns.js';
+import type { Turns } from '../threads/turns.js';
 
 const ARRIVED = 0;
 const SLEEPING = 1;
@@ -25,7 +25,7 @@ const LOOKS_AT_THE_LINE = 20_000;
 const NAP_MS = 0.02;
 const CORES = availableParallelism();
 
-class Racer implements Pacer, Driver {
+class ParallelControl implements ThreadControl, RunPlanner {
   private readonly words: Int32Array;
   private random = new Random(0);
   private shared: unknown;
@@ -36,13 +36,13 @@ class Racer implements Pacer, Driver {
 
   constructor(
     memory: SharedArrayBuffer,
-    private readonly baton: Baton,
+    private readonly turns: Turns,
   ) {
     this.words = new Int32Array(memory);
   }
 
   start(job: Job, shared: unknown): void {
-    this.random = new Random(job.seed, this.baton.thread + this.words[RUN] * 8);
+    this.random = new Random(job.seed, this.turns.thread + this.words[RUN] * 8);
     this.shared = shared;
     this.careful = job.careful;
   }
@@ -56,12 +56,12 @@ class Racer implements Pacer, Driver {
   leave(): void {}
 
   race(calls: () => void): void {
-    const { words, baton } = this;
-    const { thread, threads } = baton;
+    const { words, turns } = this;
+    const { thread, threads } = turns;
     if (thread === 0) {
       words[RUN]++;
       words[ARRIVED] = words[FINISHED] = 0;
-      for (let other = 1; other < threads; other++) baton.pass(other);
+      for (let other = 1; other < threads; other++) turns.pass(other);
     }
     const noisy = words[RUN] % 2 === 0;
     const delay = this.random.below(1 << this.random.below(9));
@@ -71,8 +71,8 @@ class Racer implements Pacer, Driver {
     calls();
     this.noise = 0;
     const last = atomics.add(words, FINISHED, 1) === threads - 1;
-    if (last && thread !== 0) baton.pass(0);
-    if (!last && thread === 0) baton.take();
+    if (last && thread !== 0) turns.pass(0);
+    if (!last && thread === 0) turns.take();
   }
 
   stop(): [] {
@@ -125,24 +125,24 @@ class Racer implements Pacer, Driver {
 }
 
 /** Prepares this worker for stress runs. Call it before the subject loads. */
-export function startStressing(memory: SharedArrayBuffer, baton: Baton, sheet: Sheet): Pacing {
-  const racer = new Racer(memory, baton);
+export function startStressing(memory: SharedArrayBuffer, turns: Turns, record: RunRecord): ModeParts {
+  const control = new ParallelControl(memory, turns);
   for (const name of ATOMICS) {
     replace(Atomics, name, (native) => (array, index, first, second) => {
-      racer.disturb();
+      control.disturb();
       const result = native(array, index, first, second);
-      racer.disturb();
+      control.disturb();
       return result;
     });
   }
   replace(Atomics, 'wait', (native) => (array, index, expected, timeout) => {
-    racer.disturb();
-    sheet.toggleAsleep();
+    control.disturb();
+    record.toggleAsleep();
     try {
       return native(array, index, expected, timeout);
     } finally {
-      sheet.toggleAsleep();
+      record.toggleAsleep();
     }
   });
-  return { pacer: racer, driverFor: () => racer };
+  return { control: control, plannerFor: () => control };
 }

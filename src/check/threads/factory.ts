@@ -7,7 +7,7 @@ import type { Setup } from '../../results/check.js';
 import type { CreateContext, Subject } from '../../subjects/contract/index.js';
 import { createShared } from '../../subjects/load.js';
 import { cloneFault } from '../../subjects/validate.js';
-import { pulse } from '../../workers/serve.js';
+import { heartbeat } from '../../workers/serve.js';
 
 export interface Delivery {
   shared: unknown;
@@ -30,7 +30,7 @@ export class Factory {
   async create(setup: Setup): Promise<void> {
     await this.destroy();
     const context = contextOf(setup);
-    pulse.enter('create');
+    heartbeat.enter('create');
     reseed(setup.seed, 0);
     this.made = { shared: await createShared(this.subject, context) };
     const shared = withoutProxies(this.made.shared);
@@ -47,7 +47,7 @@ export class Factory {
   async destroy(): Promise<void> {
     const { made } = this;
     this.made = undefined;
-    pulse.enter('destroy');
+    heartbeat.enter('destroy');
     if (made) await this.subject.destroy?.(made.shared);
   }
 }

@@ -4,7 +4,7 @@ import type { Flaw, Performed } from '../../kinds/finding.js';
 import { WorkerFault } from '../../workers/fault.js';
 import { watch } from '../../workers/hang-detector.js';
 import type { Thread } from '../../workers/thread.js';
-import type { Sheet } from './run-record.js';
+import type { RunRecord } from './run-record.js';
 import type { WorkerApi } from './worker.js';
 
 const STILL_MS = 1500;
@@ -21,7 +21,7 @@ const SET_UP = ['import', 'create', 'attach', 'destroy'];
 export async function watchPatiently<T>(
   work: Promise<T>,
   threads: readonly Thread<WorkerApi>[],
-  sheet: Sheet | undefined,
+  record: RunRecord | undefined,
   signal: AbortSignal | undefined,
 ): Promise<T> {
   let [lastPulses, spells, usage] = ['', 0, process.cpuUsage()];
@@ -30,14 +30,14 @@ export async function watchPatiently<T>(
       return await watch(work, threads, { hangMs: STILL_MS, signal });
     } catch (thrown) {
       if (!(thrown instanceof WorkerFault && thrown.kind === 'hang')) throw thrown;
-      const pulses = threads.map(({ pulse }) => pulse.word[0]).join();
-      if (pulses !== lastPulses) [lastPulses, spells, usage] = [pulses, 0, process.cpuUsage()];
-      const busy = threads.filter(({ pulse }) => pulse.operation !== undefined);
+      const heartbeats = threads.map(({ heartbeat }) => heartbeat.word[0]).join();
+      if (heartbeats !== lastPulses) [lastPulses, spells, usage] = [heartbeats, 0, process.cpuUsage()];
+      const busy = threads.filter(({ heartbeat }) => heartbeat.operation !== undefined);
       const inCalls = busy.length > 0 && !SET_UP.includes(thrown.operation ?? 'import');
-      const asleep = inCalls && busy.every(({ index = 0 }) => ((sheet?.asleep ?? 0) >> index) & 1);
+      const asleep = inCalls && busy.every(({ index = 0 }) => ((record?.asleep ?? 0) >> index) & 1);
       const looping = process.cpuUsage(usage).user / 1000 > (inCalls ? LOOPING_MS : LOOPING_IN_SET_UP_MS);
       // Where a thread has thrown, the finding is made, and the others merely wait for it.
-      if (sheet?.failed || looping || ++spells >= (asleep ? 2 : MOST_STILL_SPELLS)) throw thrown;
+      if (record?.failed || looping || ++spells >= (asleep ? 2 : MOST_STILL_SPELLS)) throw thrown;
     }
   }
 }

@@ -4,10 +4,10 @@ import type { KindName } from '../../kinds/index.js';
 import type { Program } from '../../kinds/program.js';
 
 /** The shared memory of a crew. */
-export interface CrewMemory {
-  baton: SharedArrayBuffer;
-  sheet: SharedArrayBuffer;
-  /** The scheduler's, or the start line's. */
+export interface CheckMemory {
+  turns: SharedArrayBuffer;
+  record: SharedArrayBuffer;
+  /** The scheduler's, or the start barrier's. */
   pace: SharedArrayBuffer;
 }
 
@@ -31,7 +31,7 @@ export interface Job {
 }
 
 /** Jobs to do in order. The first is always begun. */
-export interface Batch {
+export interface JobBatch {
   jobs: Job[];
   /** The most that any of them has. */
   threads: number;
@@ -40,7 +40,7 @@ export interface Batch {
   time: number;
 }
 
-export type Limits = Partial<Pick<Batch, 'runs' | 'time'>>;
+export type Limits = Partial<Pick<JobBatch, 'runs' | 'time'>>;
 
 /** What came of a job. */
 export interface JobReport {

@@ -12,9 +12,9 @@ import { WorkerFault } from '../../workers/fault.js';
 import { Thread } from '../../workers/thread.js';
 import { ScheduleState } from '../explore/state.js';
 import { flawOf, watchPatiently } from './faults.js';
-import { type CrewMemory, emptyReport, type Job, type JobReport, type Limits } from './job.js';
-import { Sheet } from './run-record.js';
-import { Baton } from './turns.js';
+import { type CheckMemory, emptyReport, type Job, type JobReport, type Limits } from './job.js';
+import { RunRecord } from './run-record.js';
+import { Turns } from './turns.js';
 import type { WorkerApi } from './worker.js';
 
 const WORKER = new URL('./worker.js', import.meta.url);
@@ -28,8 +28,8 @@ export interface Target {
 }
 
 interface Workers {
-  memory: CrewMemory;
-  sheet: Sheet;
+  memory: CheckMemory;
+  record: RunRecord;
   channels: MessageChannel[];
   hotline: MessageChannel;
   threads: Thread<WorkerApi>[];
@@ -48,14 +48,14 @@ export class Crew {
     const threads = Math.max(...jobs.map(({ program }) => program.setup.threads));
     const batch = { jobs, threads, runs, time };
     const workers = await this.muster(threads);
-    const [director, ...others] = workers.threads.slice(0, threads);
-    workers.sheet.job = 0;
-    workers.sheet.clear();
+    const [jobRunner, ...others] = workers.threads.slice(0, threads);
+    workers.record.job = 0;
+    workers.record.clear();
     try {
       const helping = others.map((thread) => thread.call('assist', [batch]));
       if (workers.host) helping.push(workers.host.call('supply', []));
       const [{ reports, steps }, ...more] = await this.watch(
-        Promise.all([director.call('direct', [batch]), ...helping]),
+        Promise.all([jobRunner.call('direct', [batch]), ...helping]),
       );
       const { finding } = reports[reports.length - 1];
       if (finding && jobs[reports.length - 1].trace) finding.steps = inOrder([steps, ...more].flat());
@@ -63,7 +63,7 @@ export class Crew {
     } catch (thrown) {
       await this.stop();
       if (!(thrown instanceof WorkerFault)) throw thrown;
-      const { job } = workers.sheet;
+      const { job } = workers.record;
       // The reports of the earlier jobs were lost with the workers.
       const finding = this.salvage(workers, jobs[job], thrown);
       return [...Array.from({ length: job }, emptyReport), { ...emptyReport(), runs: 1, finding }];
@@ -107,20 +107,24 @@ export class Crew {
   }
 
   private watch<T>(work: Promise<T>): Promise<T> {
-    return watchPatiently(work, this.all, this.workers?.sheet, this.target.signal);
+    return watchPatiently(work, this.all, this.workers?.record, this.target.signal);
   }
 
   private async muster(count: number): Promise<Workers> {
     const { ref, info, mode } = this.target;
     const loading: Promise<void>[] = [];
     if (!this.workers) {
-      const memory = { baton: Baton.allocate(), sheet: Sheet.allocate(), pace: ScheduleState.allocate() };
+      const memory = {
+        turns: Turns.allocate(),
+        record: RunRecord.allocate(),
+        pace: ScheduleState.allocate(),
+      };
       const channels = Array.from({ length: MOST_THREADS }, () => new MessageChannel());
       this.workers = {
         memory,
         channels,
         hotline: new MessageChannel(),
-        sheet: new Sheet(memory.sheet),
+        record: new RunRecord(memory.record),
         threads: [],
       };
     }
@@ -149,10 +153,10 @@ export class Crew {
   }
 
   /** What a run had come to when its workers hung or died. */
-  private salvage({ sheet, memory }: Workers, { program, patience }: Job, fault: WorkerFault): Finding {
-    const history = sheet.history(program);
+  private salvage({ record, memory }: Workers, { program, patience }: Job, fault: WorkerFault): Finding {
+    const history = record.history(program);
     const switches = this.target.mode === 'explore' ? new ScheduleState(memory.pace).taken : undefined;
-    const flaw = sheet.flaw ?? flawOf(fault, history, sheet.asleep);
+    const flaw = record.flaw ?? flawOf(fault, history, record.asleep);
     return { ...flaw, program, history, schedule: switches && { switches, patience }, fatal: true };
   }
 }

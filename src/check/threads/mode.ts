@@ -7,7 +7,7 @@ import type { Job, JobReport } from './job.js';
 export const ABANDONED = Object.freeze(new Error('threadmill has abandoned this run'));
 
 /** Each thread's part. */
-export interface Pacer {
+export interface ThreadControl {
   /** Takes up a job, and the structure as it arrived from `create`. */
   start(job: Job, shared: unknown): void;
   /** A copy of the structure for one `attach`, at the start of a run. */
@@ -22,7 +22,7 @@ export interface Pacer {
 }
 
 /** Thread 0's part, for one job. */
-export interface Driver {
+export interface RunPlanner {
   /** Called with each structure from `create`, before its first run. */
   adopt(): void;
   /** Plans a run. Returns false if there is none left. */
@@ -34,7 +34,7 @@ export interface Driver {
 }
 
 /** A mode, as one worker has it. */
-export interface Pacing {
-  pacer: Pacer;
-  driverFor(job: Job): Driver;
+export interface ModeParts {
+  control: ThreadControl;
+  plannerFor(job: Job): RunPlanner;
 }

@@ -2,7 +2,7 @@
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { InputError } from '../../base/errors.js';
 import { reseed } from '../../instrument/determinism.js';
-import { type Kind, type Operations, type Stage, THREW } from '../../kinds/checker.js';
+import { type CallTarget, type Checker, type Operations, THREW } from '../../kinds/checker.js';
 import { KINDS } from '../../kinds/index.js';
 import { type Call, callsOf } from '../../kinds/program.js';
 import { subjectFrames } from '../../platform/frames.js';
@@ -10,13 +10,13 @@ import type { AttachContext, Subject } from '../../subjects/contract/index.js';
 import { attachSubject, refusePromise } from '../../subjects/load.js';
 import { assignRoles } from '../../subjects/roles.js';
 import { InvalidResult, packError } from '../../workers/fault.js';
-import { pulse } from '../../workers/serve.js';
+import { heartbeat } from '../../workers/serve.js';
 import { contextOf, type Delivery } from './factory.js';
 import { addCounters, type Job } from './job.js';
-import { ABANDONED, type Pacer } from './mode.js';
+import { ABANDONED, type ThreadControl } from './mode.js';
 import { makeRoomFor } from './old-structures.js';
-import type { Sheet } from './run-record.js';
-import type { Baton } from './turns.js';
+import type { RunRecord } from './run-record.js';
+import type { Turns } from './turns.js';
 
 /** What thread 0 can tell a thread to do. An order of zero or more is the number of a call. */
 export enum Order {
@@ -24,77 +24,77 @@ export enum Order {
   Race = -2,
   Close = -3,
   Leave = -4,
-  /** Take up the sheet's job, and the structure that has just been sent. */
+  /** Take up the record's job, and the structure that has just been sent. */
   Receive = -5,
 }
 
 export interface Equipment {
-  baton: Baton;
-  sheet: Sheet;
-  pacer: Pacer;
+  turns: Turns;
+  record: RunRecord;
+  control: ThreadControl;
   /** Where structures arrive. */
   inlet: MessagePort;
 }
 
-export class Lane {
+export class ProgramThread {
   /** The batch that is under way. */
   jobs: readonly Job[] = [];
-  readonly baton: Baton;
-  readonly sheet: Sheet;
-  readonly pacer: Pacer;
+  readonly turns: Turns;
+  readonly record: RunRecord;
+  readonly control: ThreadControl;
   private readonly inlet: MessagePort;
-  private kind!: Kind;
+  private kind!: Checker;
   private job!: Job;
   private calls: Call[] = [];
   private context!: AttachContext;
-  private stage!: Stage;
+  private target!: CallTarget;
   private vetted = false;
   /** The call that is under way, or else the name of what is. */
   private doing: number | string = '';
 
   constructor(
     readonly subject: Subject,
-    { baton, sheet, pacer, inlet }: Equipment,
+    { turns, record, control, inlet }: Equipment,
   ) {
-    this.baton = baton;
-    this.sheet = sheet;
-    this.pacer = pacer;
+    this.turns = turns;
+    this.record = record;
+    this.control = control;
     this.inlet = inlet;
     // A worker that really exits must be replaced, which would make shrinking slow.
     const { exit } = process;
-    process.exit = (code) => (pulse.operation === 'create' ? exit(code) : this.exit(code));
+    process.exit = (code) => (heartbeat.operation === 'create' ? exit(code) : this.exit(code));
   }
 
   /** This thread's operations, once it has attached. */
   get operations(): Operations {
-    return this.stage.operations;
+    return this.target.operations;
   }
 
   private receive(): void {
-    const job = this.jobs[this.sheet.job];
+    const job = this.jobs[this.record.job];
     const { shared, ports } = (receiveMessageOnPort(this.inlet) as { message: Delivery }).message;
     makeRoomFor(shared);
     const { setup } = job.program;
-    const { thread } = this.baton;
+    const { thread } = this.turns;
     const role = assignRoles(this.subject.roles ?? [], setup.threads)[thread]?.name;
     this.job = job;
     this.kind = KINDS[job.kind];
     this.calls = callsOf(job.program);
     this.context = { ...contextOf(setup), thread, role, ports: ports };
     this.vetted = false;
-    this.baton.threads = setup.threads;
-    this.pacer.start(job, shared);
+    this.turns.threads = setup.threads;
+    this.control.start(job, shared);
   }
 
   /** Does as thread 0 says, until it says to leave. */
   async assist(): Promise<void> {
     for (;;) {
-      this.baton.take();
-      const { order } = this.baton;
+      this.turns.take();
+      const { order } = this.turns;
       const work = this.obey(order);
       if (work) await work;
-      // In a race, the pacer passes the baton.
-      if (order !== Order.Race) this.baton.pass(0);
+      // In a race, the mode passes the turn.
+      if (order !== Order.Race) this.turns.pass(0);
       if (order === Order.Leave) return;
     }
   }
@@ -102,7 +102,7 @@ export class Lane {
   /** Returns a promise only where the subject did. */
   obey(order: number): Promise<void> | undefined {
     if (order >= 0) this.call(order, 0);
-    else if (order === Order.Race) this.pacer.race(this.race);
+    else if (order === Order.Race) this.control.race(this.race);
     else if (order === Order.Receive) this.receive();
     else if (order === Order.Attach) return this.attach();
     else if (order === Order.Close) return this.guard('close', () => this.operations.close?.());
@@ -126,13 +126,13 @@ export class Lane {
   private attach(): Promise<void> | undefined {
     const { subject, context } = this;
     const keep = (operations: unknown): void => {
-      this.stage = { subject, operations: operations as Operations, scratch: this.sheet.scratch, context };
+      this.target = { subject, operations: operations as Operations, scratch: this.record.scratch, context };
       this.vetted = true;
     };
-    this.sheet.open();
+    this.record.open();
     reseed(context.seed, context.thread + 1);
     return this.guard('attach', () => {
-      const shared = this.pacer.copy();
+      const shared = this.control.copy();
       const made = this.vetted ? subject.attach(shared, context) : attachSubject(subject, shared, context);
       return made instanceof Promise ? made.then(keep) : keep(made);
     });
@@ -140,9 +140,9 @@ export class Lane {
 
   private guard(name: string, action: () => unknown): Promise<void> | undefined {
     this.doing = name;
-    pulse.enter(name);
+    heartbeat.enter(name);
     try {
-      this.pacer.enter(undefined, 0);
+      this.control.enter(undefined, 0);
       const result = action();
       if (result instanceof Promise) return result.then(undefined, this.caught);
     } catch (thrown) {
@@ -154,35 +154,35 @@ export class Lane {
   private readonly race = (): void => {
     const { prefix, race } = this.job.program;
     for (let place = 0; place < race.length; place++) {
-      if (race[place].thread === this.baton.thread && !this.call(prefix.length + place, 1 << place)) return;
+      if (race[place].thread === this.turns.thread && !this.call(prefix.length + place, 1 << place)) return;
     }
   };
 
   private call(number: number, bit: number): boolean {
     const call = this.calls[number];
     try {
-      this.pacer.enter(number, bit);
+      this.control.enter(number, bit);
       this.doing = number;
-      pulse.enter(call.op);
-      this.sheet.begin(number);
+      heartbeat.enter(call.op);
+      this.record.begin(number);
       const result = this.perform(call);
       if (typeof result === 'object') refusePromise(this.subject, call.op, result);
-      this.sheet.end(number, bit, result);
+      this.record.end(number, bit, result);
       return true;
     } catch (thrown) {
       this.caught(thrown);
       return false;
     } finally {
-      this.pacer.leave();
-      pulse.beat();
+      this.control.leave();
+      heartbeat.beat();
     }
   }
 
   private perform(call: Call): unknown {
     try {
-      return this.kind.perform(call, this.stage);
+      return this.kind.perform(call, this.target);
     } catch (thrown) {
-      if (call.mayThrow && !this.sheet.failed) return THREW;
+      if (call.mayThrow && !this.record.failed) return THREW;
       throw thrown;
     }
   }
@@ -190,7 +190,7 @@ export class Lane {
   private readonly caught = (thrown: unknown): void => {
     if (thrown === ABANDONED) return;
     const { message, stack } = packError(thrown);
-    if (thrown instanceof InputError) this.sheet.fail({ refusal: message });
+    if (thrown instanceof InputError) this.record.fail({ refusal: message });
     else if (thrown instanceof InvalidResult) this.report('corruption', message);
     else this.report('exception', `threw ${message.slice(0, 1000)}`, stack && subjectFrames(stack));
   };
@@ -198,11 +198,11 @@ export class Lane {
   private report(cause: 'exit' | 'corruption' | 'exception', detail: string, stack?: string): void {
     const culprit = typeof this.doing === 'number' ? this.doing : undefined;
     const name = culprit === undefined ? this.doing : this.calls[culprit].op;
-    this.sheet.fail({
+    this.record.fail({
       cause,
       culprit,
       stack,
-      message: `thread ${this.baton.thread}, in ${name}(), ${detail}`,
+      message: `thread ${this.turns.thread}, in ${name}(), ${detail}`,
     });
   }
 }

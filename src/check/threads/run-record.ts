@@ -46,7 +46,7 @@ function bitCount(mask: number): number {
   return count;
 }
 
-export class Sheet {
+export class RunRecord {
   /** Words for the kind's own use, zero at the start of each run. */
   readonly scratch: Int32Array;
   private readonly words: Int32Array;

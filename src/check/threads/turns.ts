@@ -25,7 +25,7 @@ const FEWEST_WAITS = 128;
 const MOST_WAITS = 4096;
 const CORES = availableParallelism();
 
-export class Baton {
+export class Turns {
   /** How many threads take part now. */
   threads = 1;
   private readonly words: Int32Array;
@@ -59,7 +59,7 @@ export class Baton {
     if (atomics.exchange(this.words, turn, GO) === ASLEEP) atomics.notify(this.words, turn);
   }
 
-  /** Returns once this thread has been passed the baton. */
+  /** Returns once this thread has been passed the turn. */
   take(): void {
     const { words } = this;
     const turn = this.thread * LINE + TURN;
@@ -70,7 +70,7 @@ export class Baton {
     while (looks === 0 && atomics.compareExchange(words, turn, AWAKE, ASLEEP) !== GO) {
       atomics.wait(words, turn, ASLEEP);
     }
-    // A plain write is enough: nobody passes the baton here again before this thread has passed it on.
+    // A plain write is enough: nobody passes the turn here again before this thread has passed it on.
     words[turn] = AWAKE;
   }
 

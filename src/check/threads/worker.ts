@@ -9,22 +9,22 @@ import type { Mode, Setup } from '../../results/check.js';
 import type { Subject } from '../../subjects/contract/index.js';
 import { loadSubject } from '../../subjects/load.js';
 import type { SubjectRef } from '../../subjects/reference.js';
-import { pulse, serve } from '../../workers/serve.js';
+import { heartbeat, serve } from '../../workers/serve.js';
 import { startExploring } from '../explore/mode.js';
 import { startStressing } from '../parallel/mode.js';
 import { Factory } from './factory.js';
-import type { Batch, CrewMemory } from './job.js';
-import { Director } from './job-runner.js';
-import { Lane } from './program-thread.js';
-import { Sheet } from './run-record.js';
+import type { CheckMemory, JobBatch } from './job.js';
+import { JobRunner } from './job-runner.js';
+import { ProgramThread } from './program-thread.js';
+import { RunRecord } from './run-record.js';
 import { survey } from './survey.js';
-import { Baton } from './turns.js';
+import { Turns } from './turns.js';
 
 export interface Posting {
   ref: SubjectRef;
   mode: Mode;
   thread: number;
-  memory: CrewMemory;
+  memory: CheckMemory;
   /** Where this thread's structures arrive. A host has none. */
   inlet?: MessagePort | undefined;
   /** Where they are sent, for the worker that creates them. */
@@ -34,9 +34,9 @@ export interface Posting {
 }
 
 let subject: Subject;
-let lane: Lane;
+let programThread: ProgramThread;
 let factory: Factory;
-let director: Director;
+let jobRunner: JobRunner;
 let hotline: MessagePort | undefined;
 
 async function askHost(port: MessagePort, setup: Setup): Promise<void> {
@@ -47,36 +47,36 @@ async function askHost(port: MessagePort, setup: Setup): Promise<void> {
 const methods = {
   async load(posting: Posting) {
     const { ref, mode, thread, memory, inlet } = posting;
-    const baton = new Baton(memory.baton, thread);
-    const sheet = new Sheet(memory.sheet, thread);
+    const turns = new Turns(memory.turns, thread);
+    const record = new RunRecord(memory.record, thread);
     const start = mode === 'explore' ? startExploring : startStressing;
     const loaded = () => subject !== undefined;
-    const { pacer, driverFor } = start(memory.pace, baton, sheet, loaded);
+    const { control, plannerFor } = start(memory.pace, turns, record, loaded);
     watchForBlindSpots(loaded);
     fixRandomnessAndId(thread);
-    pulse.enter('import');
+    heartbeat.enter('import');
     subject = await loadSubject(ref);
     factory = new Factory(subject, ref.written, posting.outlets);
     hotline = posting.hotline;
     if (!inlet) return;
-    lane = new Lane(subject, { baton, sheet, pacer, inlet });
-    director = new Director(lane, driverFor, (setup) =>
+    programThread = new ProgramThread(subject, { turns, record, control, inlet });
+    jobRunner = new JobRunner(programThread, plannerFor, (setup) =>
       hotline ? askHost(hotline, setup) : factory.create(setup),
     );
   },
 
   /** On thread 0. */
-  async direct(batch: Batch) {
-    const reports = await director.direct(batch);
+  async direct(batch: JobBatch) {
+    const reports = await jobRunner.direct(batch);
     hotline?.postMessage(undefined);
-    return { reports, steps: lane.pacer.stop() };
+    return { reports, steps: programThread.control.stop() };
   },
 
   /** On every other thread. */
-  async assist({ jobs }: Batch) {
-    lane.jobs = jobs;
-    await lane.assist();
-    return lane.pacer.stop();
+  async assist({ jobs }: JobBatch) {
+    programThread.jobs = jobs;
+    await programThread.assist();
+    return programThread.control.stop();
   },
 
   /** On the host: creates structures for thread 0, until its batch ends. */
@@ -91,10 +91,10 @@ const methods = {
 
   destroy: () => factory.destroy(),
   /** On thread 0, after a job. */
-  survey: (seed: number, file: string) => survey(subject, lane.operations, seed, file),
+  survey: (seed: number, file: string) => survey(subject, programThread.operations, seed, file),
   mend(kind: KindName, programs: Program[]) {
     return programs.map((program) => {
-      pulse.beat();
+      heartbeat.beat();
       return KINDS[kind].mend?.(program, subject) ?? program;
     });
   },

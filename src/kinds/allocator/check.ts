@@ -7,7 +7,14 @@
 
 import { atomics } from '../../instrument/natives.js';
 import { InvalidResult } from '../../workers/fault.js';
-import { type Draft, type Kind, type Operations, pick, type Request, type Stage } from '../checker.js';
+import {
+  type CallTarget,
+  type Checker,
+  type Operations,
+  type ProgramBuilder,
+  pick,
+  type Request,
+} from '../checker.js';
 
 const HELD = 0;
 const STATE = 0;
@@ -47,17 +54,17 @@ function verify(allocator: Operations, handle: unknown, buffer: number, size: nu
   }
 }
 
-function allocate({ operations: allocator }: Stage, pattern: Uint8Array): unknown {
+function allocate({ operations: allocator }: CallTarget, pattern: Uint8Array): unknown {
   const handle = allocator.allocate(pattern.length);
   if (handle != null && !(handle instanceof Promise)) allocator.write(handle, pattern, pattern.length);
   return handle ?? undefined;
 }
 
 /** The threads whose extendable buffer found no room, and so is still open. */
-const stuckOpen = new WeakSet<Stage>();
+const stuckOpen = new WeakSet<CallTarget>();
 
-function extend(stage: Stage, pattern: Uint8Array): unknown {
-  const allocator = stage.operations;
+function extend(target: CallTarget, pattern: Uint8Array): unknown {
+  const allocator = target.operations;
   allocator.begin();
   let fits = true;
   for (let at = 0; fits && at < pattern.length; at += PIECE_BYTES) {
@@ -65,16 +72,16 @@ function extend(stage: Stage, pattern: Uint8Array): unknown {
     fits = allocator.append(piece, piece.length);
   }
   const handle = fits ? allocator.finalize() : undefined;
-  if (handle == null) stuckOpen.add(stage);
+  if (handle == null) stuckOpen.add(target);
   return handle ?? undefined;
 }
 
-function produce(op: string, buffer: number, size: number, stage: Stage): unknown {
-  const { operations: allocator, scratch, context } = stage;
-  if (stuckOpen.has(stage)) return undefined;
+function produce(op: string, buffer: number, size: number, target: CallTarget): unknown {
+  const { operations: allocator, scratch, context } = target;
+  if (stuckOpen.has(target)) return undefined;
   const make = op === 'extend' ? extend : allocate;
   const handle =
-    atomics.add(scratch, HELD, 1) < context.capacity ? make(stage, patternOf(buffer, size)) : undefined;
+    atomics.add(scratch, HELD, 1) < context.capacity ? make(target, patternOf(buffer, size)) : undefined;
   if (handle === undefined) atomics.sub(scratch, HELD, 1);
   if (handle === undefined || handle instanceof Promise) return handle;
   if (allocator.send) {
@@ -111,7 +118,11 @@ function claim(scratch: Int32Array, skip: number, count: number): number[] {
     .filter((buffer) => atomics.compareExchange(scratch, slotOf(buffer) + STATE, LIVE, TAKEN) === LIVE);
 }
 
-function release(buffers: number[], together: boolean, { operations: allocator, scratch }: Stage): unknown {
+function release(
+  buffers: number[],
+  together: boolean,
+  { operations: allocator, scratch }: CallTarget,
+): unknown {
   if (buffers.length === 0) return undefined;
   const handles = buffers.map((buffer) => {
     const [word, size] = [scratch[slotOf(buffer) + HANDLE], scratch[slotOf(buffer) + SIZE]];
@@ -126,7 +137,7 @@ function release(buffers: number[], together: boolean, { operations: allocator, 
   return buffers.map((buffer) => `#${buffer}`).join(' ');
 }
 
-function receive({ operations: allocator, scratch }: Stage): unknown {
+function receive({ operations: allocator, scratch }: CallTarget): unknown {
   const handle = allocator.receive();
   if (handle == null) return undefined;
   const [buffer, size] = [allocator.read(handle, 0), allocator.read(handle, 1)];
@@ -140,14 +151,14 @@ function receive({ operations: allocator, scratch }: Stage): unknown {
   return `#${buffer}`;
 }
 
-function draft(dials: readonly number[], methods: readonly string[]): Draft {
+function builder(choices: readonly number[], methods: readonly string[]): ProgramBuilder {
   const sends = methods.includes('send');
-  const valueSize = pick([8, 16, 64, 24, 200], dials[0]);
+  const valueSize = pick([8, 16, 64, 24, 200], choices[0]);
   const makers =
-    methods.includes('begin') && dials[1] % 2 === 1 ? ['allocate', 'extend'] : ['allocate', 'allocate'];
+    methods.includes('begin') && choices[1] % 2 === 1 ? ['allocate', 'extend'] : ['allocate', 'allocate'];
   const taker = sends ? 'receive' : 'release';
   const takers =
-    methods.includes('releaseAll') && !sends && dials[2] % 2 === 1 ? [taker, 'releaseAll'] : [taker, taker];
+    methods.includes('releaseAll') && !sends && choices[2] % 2 === 1 ? [taker, 'releaseAll'] : [taker, taker];
   let buffers = 0;
   const request = (op: string, a: number, b: number): Request => {
     if (!makers.includes(op) || buffers === MOST_BUFFERS) {
@@ -156,33 +167,33 @@ function draft(dials: readonly number[], methods: readonly string[]): Draft {
         : { op: taker, args: sends ? [] : [pick([0, 0, 1, 2], a)] };
     }
     // Buffers of one size reuse each other's room; those of many sizes split and merge it.
-    const size = dials[3] % 2 === 0 ? valueSize : Math.max(sends ? 2 : 1, valueSize - (a % valueSize));
+    const size = choices[3] % 2 === 0 ? valueSize : Math.max(sends ? 2 : 1, valueSize - (a % valueSize));
     return { op, args: [`#${++buffers}`, size] };
   };
-  const capacity = pick([4, 2, 8, 16], dials[4]);
+  const capacity = pick([4, 2, 8, 16], choices[4]);
   return {
     operations: (phase) => (phase === 'race' ? [...makers, ...takers] : [...makers, makers[0], ...takers]),
     request,
     readBack() {
       // A damaged free list shows only when it is used.
-      const more = Array.from({ length: pick([2, 1, 3], dials[5]) }, () => request('allocate', 0, 0));
+      const more = Array.from({ length: pick([2, 1, 3], choices[5]) }, () => request('allocate', 0, 0));
       return [...more, ...Array.from({ length: Math.min(buffers, capacity) }, () => request(taker, 0, 0))];
     },
     setup: () => ({ capacity, valueSize, valueType: 'bytes' }),
   };
 }
 
-export const allocatorKind: Kind = {
+export const allocatorChecker: Checker = {
   prepare: async ({ methods }) => ({
-    draft: (dials) => draft(dials, methods),
+    builder: (choices) => builder(choices, methods),
     methodOf: (op) => METHODS[op] ?? op,
   }),
 
-  perform({ op, args }, stage) {
-    if (op === 'receive') return receive(stage);
-    if (op === 'release') return release(claim(stage.scratch, args[0] as number, 1), false, stage);
-    if (op === 'releaseAll') return release(claim(stage.scratch, 0, args[0] as number), true, stage);
-    return produce(op, Number((args[0] as string).slice(1)), args[1] as number, stage);
+  perform({ op, args }, target) {
+    if (op === 'receive') return receive(target);
+    if (op === 'release') return release(claim(target.scratch, args[0] as number, 1), false, target);
+    if (op === 'releaseAll') return release(claim(target.scratch, 0, args[0] as number), true, target);
+    return produce(op, Number((args[0] as string).slice(1)), args[1] as number, target);
   },
 
   // Damage ends a run as soon as it is found.

@@ -1,4 +1,4 @@
-// The shared record of an allocator's drill: a shelf for each buffer that may be live.
+// The shared record of an allocator's workload: a shelf for each buffer that may be live.
 //
 //   shelf: [ state ][ handle ][ size ][ mark ]
 //

@@ -1,13 +1,13 @@
 import { atomics } from '../../instrument/natives.js';
 import type { AllocatorOperations } from '../../subjects/contract/index.js';
 import { byteOf, VALUE_SIZE } from '../sealed-values.js';
-import type { Drill } from '../soak.js';
+import type { SoakWorkload } from '../soak.js';
 import { Count } from '../soak-status.js';
-import { type Lane, shown } from '../soak-thread.js';
+import { type SoakThread, shown } from '../soak-thread.js';
 import { SHELF_WORDS, SHELVES, Shelf, State } from './shelves.js';
 
 /** A buffer keeps its bytes from one thread's write until another's release. */
-export class AllocatorDrill implements Drill {
+export class AllocatorSoak implements SoakWorkload {
   private readonly allocator: Required<AllocatorOperations>;
   private readonly allocates: boolean;
   private readonly extends: boolean;
@@ -18,25 +18,25 @@ export class AllocatorDrill implements Drill {
   private unfinished: { size: number; mark: number; appended: boolean } | undefined;
 
   constructor(
-    private readonly lane: Lane,
+    private readonly thread: SoakThread,
     operations: AllocatorOperations,
   ) {
     this.allocator = operations as Required<AllocatorOperations>;
-    this.allocates = lane.can('allocate') && lane.can('write');
-    this.extends = ['begin', 'append', 'finalize'].every((name) => lane.can(name));
-    this.reads = lane.can('read');
-    this.releases = lane.can('release');
+    this.allocates = thread.can('allocate') && thread.can('write');
+    this.extends = ['begin', 'append', 'finalize'].every((name) => thread.can(name));
+    this.reads = thread.can('read');
+    this.releases = thread.can('release');
   }
 
   step(): boolean {
-    const first = this.lane.below(SHELVES);
+    const first = this.thread.below(SHELVES);
     let mayAllocate = this.allocates;
     for (let turn = 0; turn < SHELVES; turn++) {
       const at = ((first + turn) % SHELVES) * SHELF_WORDS;
       if (this.releases && this.clear(at)) return true;
       if (!mayAllocate || !this.take(at, State.Empty)) continue;
       mayAllocate = this.fill(at);
-      atomics.store(this.lane.ledger, at, mayAllocate ? State.Full : State.Empty);
+      atomics.store(this.thread.ledger, at, mayAllocate ? State.Full : State.Empty);
       if (mayAllocate) return true;
     }
     return false;
@@ -48,91 +48,94 @@ export class AllocatorDrill implements Drill {
 
   audit(): void {
     for (let at = 0; at < SHELVES * SHELF_WORDS; at += SHELF_WORDS) {
-      if (this.lane.ledger[at] === State.Full) this.verify(at);
+      if (this.thread.ledger[at] === State.Full) this.verify(at);
     }
   }
 
   private take(at: number, state: State): boolean {
-    return atomics.compareExchange(this.lane.ledger, at, state, State.Taken) === state;
+    return atomics.compareExchange(this.thread.ledger, at, state, State.Taken) === state;
   }
 
   private fill(at: number): boolean {
-    const { lane, source } = this;
-    const { size, mark } = this.unfinished ?? { size: 1 + lane.below(VALUE_SIZE), mark: lane.below(2 ** 30) };
+    const { thread, source } = this;
+    const { size, mark } = this.unfinished ?? {
+      size: 1 + thread.below(VALUE_SIZE),
+      mark: thread.below(2 ** 30),
+    };
     for (let index = 0; index < size; index++) source[index] = byteOf(mark, index);
-    const extending = this.unfinished || (this.extends && lane.below(4) === 0);
+    const extending = this.unfinished || (this.extends && thread.below(4) === 0);
     const handle = extending ? this.extend(size, mark) : this.allocate(size);
     if (handle === undefined) return false;
     // Handles may be signed or not, so the sign goes with the size.
-    lane.ledger[at + Shelf.Handle] = handle;
-    lane.ledger[at + Shelf.Size] = handle < 0 ? -size : size;
-    lane.ledger[at + Shelf.Mark] = mark;
+    thread.ledger[at + Shelf.Handle] = handle;
+    thread.ledger[at + Shelf.Size] = handle < 0 ? -size : size;
+    thread.ledger[at + Shelf.Mark] = mark;
     return true;
   }
 
   private allocate(size: number): number | undefined {
-    const { lane, allocator } = this;
-    lane.enter('allocate');
+    const { thread, allocator } = this;
+    thread.enter('allocate');
     const handle = this.granted(allocator.allocate(size));
     if (handle === undefined) return undefined;
-    lane.enter('write');
+    thread.enter('write');
     allocator.write(handle, this.source, size);
-    lane.leave(Count.Writes);
+    thread.leave(Count.Writes);
     return handle;
   }
 
   private extend(size: number, mark: number): number | undefined {
-    const { lane, allocator } = this;
+    const { thread, allocator } = this;
     if (!this.unfinished) {
-      lane.enter('begin');
+      thread.enter('begin');
       allocator.begin();
-      lane.leave(Count.Writes);
+      thread.leave(Count.Writes);
       this.unfinished = { size, mark, appended: false };
     }
     if (!this.unfinished.appended) {
-      lane.enter('append');
+      thread.enter('append');
       this.unfinished.appended = allocator.append(this.source, size);
-      lane.leave(this.unfinished.appended ? Count.Writes : Count.Refusals);
+      thread.leave(this.unfinished.appended ? Count.Writes : Count.Refusals);
       if (!this.unfinished.appended) return undefined;
     }
-    lane.enter('finalize');
+    thread.enter('finalize');
     const handle = this.granted(allocator.finalize());
     if (handle !== undefined) this.unfinished = undefined;
     return handle;
   }
 
   private granted(handle: number | undefined): number | undefined {
-    this.lane.leave(handle === undefined ? Count.Refusals : Count.Writes);
+    this.thread.leave(handle === undefined ? Count.Refusals : Count.Writes);
     if (handle === undefined || handle === (handle | 0) || handle === handle >>> 0) return handle;
-    return this.lane.fail(`got ${shown(handle)} for a handle, which is no 32-bit integer`, handle);
+    return this.thread.fail(`got ${shown(handle)} for a handle, which is no 32-bit integer`, handle);
   }
 
   private clear(at: number): boolean {
-    const { lane } = this;
+    const { thread } = this;
     if (!this.take(at, State.Full)) return false;
     if (this.reads) this.verify(at);
-    lane.enter('release');
+    thread.enter('release');
     this.allocator.release(this.handleAt(at));
-    lane.leave(Count.Writes);
-    atomics.store(lane.ledger, at, State.Empty);
+    thread.leave(Count.Writes);
+    atomics.store(thread.ledger, at, State.Empty);
     return true;
   }
 
   private handleAt(at: number): number {
-    const { ledger } = this.lane;
+    const { ledger } = this.thread;
     return ledger[at + Shelf.Size] < 0 ? ledger[at + Shelf.Handle] : ledger[at + Shelf.Handle] >>> 0;
   }
 
   private verify(at: number): void {
-    const { lane } = this;
+    const { thread } = this;
     const handle = this.handleAt(at);
-    for (let index = Math.abs(lane.ledger[at + Shelf.Size]) - 1; index >= 0; index--) {
-      lane.enter('read');
+    for (let index = Math.abs(thread.ledger[at + Shelf.Size]) - 1; index >= 0; index--) {
+      thread.enter('read');
       const found = this.allocator.read(handle, index);
-      lane.leave(Count.Reads);
-      const written = byteOf(lane.ledger[at + Shelf.Mark], index);
+      thread.leave(Count.Reads);
+      const written = byteOf(thread.ledger[at + Shelf.Mark], index);
       if (found === written) continue;
-      lane.fail(
+      thread.fail(
         `found a damaged buffer: byte ${index} of buffer ${handle} is ${shown(found)}, not ${written}, so it ` +
           'overlaps another or was freed while live',
         found,

@@ -4,9 +4,9 @@ import { snapshotOf } from '../../linearize/models/instances.js';
 import { type Model, REFUSED } from '../../linearize/models/model.js';
 import type { CustomSubject, Subject } from '../../subjects/contract/index.js';
 import {
+  type Checker,
   type CustomOperation,
-  type Draft,
-  type Kind,
+  type ProgramBuilder,
   pick,
   type Request,
   unlessLinearizable,
@@ -18,33 +18,33 @@ import { applyTo, invoke, modelOf } from './model.js';
 const CAPACITY = 64;
 const MOST_READ_BACK = 10;
 
-function draft(dials: readonly number[], operations: readonly CustomOperation[]): Draft {
+function builder(choices: readonly number[], operations: readonly CustomOperation[]): ProgramBuilder {
   const names = operations.map(({ name }) => name);
   // Few distinct arguments make calls meet; many make each tell which call had which effect.
-  const variety = pick([Infinity, 2, 3, Infinity], dials[0]);
-  const stride = pick([1, 1, 7, 13], dials[1]);
+  const variety = pick([Infinity, 2, 3, Infinity], choices[0]);
+  const stride = pick([1, 1, 7, 13], choices[1]);
   const used = new Map<string, number[]>();
   const request = (op: string, a: number): Request => {
     const { argumentLists, throws } = operations[names.indexOf(op)];
     used.set(op, [...(used.get(op) ?? []), a]);
     return { op, args: pick(argumentLists, (a % variety) * stride), ...(throws && { mayThrow: true }) };
   };
-  const favouring = (dial: number): string[] => [...names, ...names.map(() => pick(names, dial))];
+  const favouring = (choice: number): string[] => [...names, ...names.map(() => pick(names, choice))];
   return {
     operations(phase) {
-      if (phase === 'prefix') return dials[2] % 2 === 0 ? names : favouring(dials[3]);
+      if (phase === 'prefix') return choices[2] % 2 === 0 ? names : favouring(choices[3]);
       return pick(
-        [names, favouring(dials[4]), [pick(names, dials[4]), pick(names, dials[5]), ...names]],
-        dials[6],
+        [names, favouring(choices[4]), [pick(names, choices[4]), pick(names, choices[5]), ...names]],
+        choices[6],
       );
     },
     request,
     readBack() {
       // Nothing says which operations only read, so each has its turn, once or several times over.
-      const turns = pick([1, 2, 3], dials[7]);
+      const turns = pick([1, 2, 3], choices[7]);
       const raced = [...used.values()].flat().reverse();
       return names
-        .map((_, at) => pick(names, names.length - 1 - at + dials[8]))
+        .map((_, at) => pick(names, names.length - 1 - at + choices[8]))
         .flatMap((op) => Array.from({ length: turns }, (_, turn) => request(op, raced[turn] ?? turn)))
         .slice(0, MOST_READ_BACK);
     },
@@ -83,8 +83,8 @@ function stuckCall({ prefix, race, readBack }: Program, subject: CustomSubject):
 
 const models = new WeakMap<Subject, Model>();
 
-export const customKind: Kind = {
-  prepare: async ({ custom = [] }) => ({ draft: (dials) => draft(dials, custom) }),
+export const customChecker: Checker = {
+  prepare: async ({ custom = [] }) => ({ builder: (choices) => builder(choices, custom) }),
 
   perform: ({ op, args }, { operations }) => invoke(operations, op, args),
 

@@ -3,9 +3,9 @@
 import { queueModel } from '../../linearize/models/queue.js';
 import type { QueueSubject } from '../../subjects/contract/index.js';
 import {
-  type Draft,
-  type Kind,
+  type Checker,
   overlap,
+  type ProgramBuilder,
   pick,
   powerOfTwoFrom,
   type Request,
@@ -25,13 +25,13 @@ const OVERFILL = 6;
 const ROOMY = queueModel(undefined, 1);
 const TIGHT = queueModel();
 
-function draft(dials: readonly number[], bounded: boolean): Draft {
+function builder(choices: readonly number[], bounded: boolean): ProgramBuilder {
   let enqueued = 0;
-  const enqueue = (): Request => ({ op: 'enqueue', args: [++enqueued * pick([1, 1_010_101], dials[0])] });
+  const enqueue = (): Request => ({ op: 'enqueue', args: [++enqueued * pick([1, 1_010_101], choices[0])] });
   const dequeue = (): Request => ({ op: 'dequeue', args: [] });
   let held = 0;
   return {
-    operations: (phase) => pick(MIXES, phase === 'race' ? dials[1] : dials[2]),
+    operations: (phase) => pick(MIXES, phase === 'race' ? choices[1] : choices[2]),
     request(op, _a, _b, phase) {
       if (op === 'enqueue') held++;
       else if (phase === 'prefix') held = Math.max(0, held - 1);
@@ -39,12 +39,12 @@ function draft(dials: readonly number[], bounded: boolean): Draft {
     },
     readBack() {
       // Damage to a queue's spare nodes shows only when they are used.
-      const more = Array.from({ length: pick([0, 0, 1, 2], dials[3]) }, enqueue);
+      const more = Array.from({ length: pick([0, 0, 1, 2], choices[3]) }, enqueue);
       return [...more, ...Array.from({ length: held + more.length + 1 }, dequeue)];
     },
     setup() {
-      const tight = bounded && dials[4] % 2 === 1;
-      return { capacity: tight ? pick([2, 4], dials[5]) : powerOfTwoFrom(enqueued + 1) };
+      const tight = bounded && choices[4] % 2 === 1;
+      return { capacity: tight ? pick([2, 4], choices[5]) : powerOfTwoFrom(enqueued + 1) };
     },
   };
 }
@@ -53,12 +53,12 @@ function cameToNothing({ op, result }: Performed): boolean {
   return op === 'enqueue' ? result === false : result == null;
 }
 
-export const queueKind: Kind = {
-  async prepare(_facts, trial) {
+export const queueChecker: Checker = {
+  async prepare(_facts, runSerially) {
     // Only a queue that refuses items when it is full may be given more than its capacity.
     const overfill = Array.from({ length: OVERFILL }, (_, at) => ({ op: 'enqueue', args: [at + 1] }));
-    const bounded = (await trial({ capacity: 2 }, overfill))?.some(cameToNothing) ?? false;
-    return { draft: (dials) => draft(dials, bounded) };
+    const bounded = (await runSerially({ capacity: 2 }, overfill))?.some(cameToNothing) ?? false;
+    return { builder: (choices) => builder(choices, bounded) };
   },
 
   perform({ op, args }, { operations: queue }) {

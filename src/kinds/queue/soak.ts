@@ -2,29 +2,29 @@ import { countOf } from '../../base/words.js';
 import { atomics } from '../../instrument/natives.js';
 import type { QueueOperations } from '../../subjects/contract/index.js';
 import { isSealed, payloadOf, seal } from '../sealed-values.js';
-import type { Drill } from '../soak.js';
-import { Count, MOST_LANES } from '../soak-status.js';
-import { type Lane, shown } from '../soak-thread.js';
-import { HELD, ITEMS, ITEMS_OF_A_LANE, LAST_NUMBERS, QUEUE_CAPACITY } from './ledger.js';
+import type { SoakWorkload } from '../soak.js';
+import { Count, MOST_SOAK_THREADS } from '../soak-status.js';
+import { type SoakThread, shown } from '../soak-thread.js';
+import { HELD, ITEMS, ITEMS_OF_A_THREAD, LAST_NUMBERS, QUEUE_CAPACITY } from './ledger.js';
 
 /** Every item comes out once, whole, and after the earlier items of its producer. */
-export class QueueDrill implements Drill {
+export class QueueSoak implements SoakWorkload {
   private readonly produces: boolean;
   private readonly consumes: boolean;
-  private readonly lastSeen = new Array<number | undefined>(MOST_LANES);
+  private readonly lastSeen = new Array<number | undefined>(MOST_SOAK_THREADS);
 
   constructor(
-    private readonly lane: Lane,
+    private readonly thread: SoakThread,
     private readonly queue: QueueOperations,
   ) {
-    this.produces = lane.can('enqueue');
-    this.consumes = lane.can('dequeue');
+    this.produces = thread.can('enqueue');
+    this.consumes = thread.can('dequeue');
   }
 
   step(): boolean {
     if (!this.consumes) return this.produces && this.enqueue();
     if (!this.produces) return this.dequeue();
-    return this.lane.below(2) === 0 ? this.enqueue() || this.dequeue() : this.dequeue() || this.enqueue();
+    return this.thread.below(2) === 0 ? this.enqueue() || this.dequeue() : this.dequeue() || this.enqueue();
   }
 
   shed(): void {
@@ -33,25 +33,25 @@ export class QueueDrill implements Drill {
 
   audit(kills: number): void {
     this.shed();
-    const missing = this.lane.ledger[HELD];
+    const missing = this.thread.ledger[HELD];
     if (missing <= kills) return;
-    this.lane.fail(
+    this.thread.fail(
       `found a lost item: the queue is empty, and ${countOf(missing - kills, 'item')} never came out`,
     );
   }
 
   private enqueue(): boolean {
-    const { lane } = this;
-    const { ledger, index } = lane;
+    const { thread } = this;
+    const { ledger, index } = thread;
     if (atomics.add(ledger, HELD, 1) < QUEUE_CAPACITY) {
       const number = (ledger[LAST_NUMBERS + index] + 1) | 0 || 1;
       ledger[LAST_NUMBERS + index] = number;
-      const item = index * ITEMS_OF_A_LANE + (number & (ITEMS_OF_A_LANE - 1));
+      const item = index * ITEMS_OF_A_THREAD + (number & (ITEMS_OF_A_THREAD - 1));
       // The record is taken if a consumer was stopped with that item in its hands.
       if (atomics.compareExchange(ledger, ITEMS + item, 0, number) === 0) {
-        lane.enter('enqueue');
+        thread.enter('enqueue');
         const accepted = this.queue.enqueue(seal(0, item)) !== false;
-        lane.leave(accepted ? Count.Writes : Count.Refusals);
+        thread.leave(accepted ? Count.Writes : Count.Refusals);
         if (accepted) return true;
         atomics.store(ledger, ITEMS + item, 0);
       }
@@ -61,22 +61,22 @@ export class QueueDrill implements Drill {
   }
 
   private dequeue(): boolean {
-    const lane: Lane = this.lane;
-    lane.enter('dequeue');
+    const thread: SoakThread = this.thread;
+    thread.enter('dequeue');
     const value = this.queue.dequeue() ?? undefined;
-    lane.leave(value === undefined ? Count.Refusals : Count.Reads);
+    thread.leave(value === undefined ? Count.Refusals : Count.Reads);
     if (value === undefined) return false;
-    const producer = Math.floor(payloadOf(value) / ITEMS_OF_A_LANE);
-    if (!isSealed(0, value) || producer >= MOST_LANES) {
-      lane.fail(`got a damaged value: nobody enqueued ${shown(value)}`, value);
+    const producer = Math.floor(payloadOf(value) / ITEMS_OF_A_THREAD);
+    if (!isSealed(0, value) || producer >= MOST_SOAK_THREADS) {
+      thread.fail(`got a damaged value: nobody enqueued ${shown(value)}`, value);
     }
-    const number = atomics.exchange(lane.ledger, ITEMS + payloadOf(value), 0);
-    if (number === 0) lane.fail(`got an item twice: ${value} had already come out, or was refused`);
+    const number = atomics.exchange(thread.ledger, ITEMS + payloadOf(value), 0);
+    if (number === 0) thread.fail(`got an item twice: ${value} had already come out, or was refused`);
     if (((number - (this.lastSeen[producer] ?? number)) | 0) < 0) {
-      lane.fail(`got an item out of order: ${value} came out after a later item of the same producer`);
+      thread.fail(`got an item out of order: ${value} came out after a later item of the same producer`);
     }
     this.lastSeen[producer] = number;
-    atomics.sub(lane.ledger, HELD, 1);
+    atomics.sub(thread.ledger, HELD, 1);
     return true;
   }
 }

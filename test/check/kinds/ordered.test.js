@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { check } from '#dist/check/check.js';
 import { verify } from '#dist/history/verify.js';
 import { formatHistory } from '#dist/history/write.js';
-import { orderedKind, twoStepOrderedKind } from '#dist/kinds/map/check/ordered.js';
+import { orderedChecker, twoStepChecker } from '#dist/kinds/map/check/ordered.js';
 import { scratch } from '../../support/cli.js';
 import { plantMutant } from '../../support/mutant.js';
 
@@ -64,7 +64,7 @@ function historyOf(slow, ...meanwhile) {
   }));
 }
 
-const causesOf = (history) => [orderedKind, twoStepOrderedKind].map((kind) => kind.judge(history)?.cause);
+const causesOf = (history) => [orderedChecker, twoStepChecker].map((kind) => kind.judge(history)?.cause);
 
 test('only a two-step pop or bound may be overtaken by a smaller key', async (context) => {
   const overtaken = [
@@ -74,9 +74,7 @@ test('only a two-step pop or bound may be overtaken by a smaller key', async (co
   for (const op of ['popFirst', 'first']) {
     assert.deepEqual(causesOf(historyOf([op, [], [5, 51]], ...overtaken)), ['not-linearizable', undefined]);
   }
-  const { operations, model } = twoStepOrderedKind.portable(
-    historyOf(['popFirst', [], [5, 51]], ...overtaken),
-  );
+  const { operations, model } = twoStepChecker.portable(historyOf(['popFirst', [], [5, 51]], ...overtaken));
   const folder = scratch(context, { 'history.jsonl': formatHistory(operations, model) });
   const { files } = await verify({ files: [join(folder, 'history.jsonl')] });
   assert.equal(files[0].verdict, 'linearizable');

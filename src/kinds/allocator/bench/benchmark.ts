@@ -5,8 +5,8 @@ import type { CreateContext } from '../../../subjects/contract/index.js';
 import { assignRoles } from '../../../subjects/roles.js';
 import { DEFAULT_HANG_MS } from '../../../workers/hang-detector.js';
 import { Crew } from '../../../workers/pool.js';
-import { createStartLine } from '../../../workers/start-barrier.js';
-import { type Rig, type RigOptions, type Round, Unsupported } from '../../benchmark.js';
+import { createStartBarrier } from '../../../workers/start-barrier.js';
+import { type Benchmark, type BenchmarkOptions, type Round, Unsupported } from '../../benchmark.js';
 import { decodeHistogram } from '../../histogram.js';
 import { createPipe, pipeDepth } from './pipe.js';
 import type { AllocatorApi, Purpose } from './worker.js';
@@ -21,14 +21,17 @@ const FIRST_ROUND_MS = 3000;
 const LAST_ROUND_MS = 100;
 
 /** Starts a producer and a consumer for one subject and one row of an allocator table. */
-export async function openAllocatorRig(row: AllocatorCase, options: RigOptions): Promise<Rig> {
+export async function openAllocatorBenchmark(
+  row: AllocatorCase,
+  options: BenchmarkOptions,
+): Promise<Benchmark> {
   const crew = await Crew.start<AllocatorApi>({ ...options, entry: WORKER, threads: 2 });
   const depth = pipeDepth(row.bufferSize);
   const capacity = row.maxBuffers + depth;
 
   async function runRound(purpose: Purpose, iterations: number, limitMs: number): Promise<Round> {
     const patienceMs = (options.hangMs ?? DEFAULT_HANG_MS) / 5;
-    const shared = { row, patienceMs, pipe: createPipe(depth), startLine: createStartLine() };
+    const shared = { row, patienceMs, pipe: createPipe(depth), barrier: createStartBarrier() };
     const [producer, consumer] = await crew.all('round', () => [{ purpose, iterations, limitMs, ...shared }]);
     return {
       operations: consumer.buffers,
@@ -64,7 +67,7 @@ export async function openAllocatorRig(row: AllocatorCase, options: RigOptions):
   };
 }
 
-function contextOf(row: AllocatorCase, capacity: number, { seed, options }: RigOptions): CreateContext {
+function contextOf(row: AllocatorCase, capacity: number, { seed, options }: BenchmarkOptions): CreateContext {
   return {
     capacity,
     initialCapacity: capacity,

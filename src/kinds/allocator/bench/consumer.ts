@@ -54,7 +54,7 @@ export class Consumer {
     }
   }
 
-  /** A buffer that never comes is left to the watchdog, which names this operation. */
+  /** A buffer that never comes is left to the hang detector, which names this operation. */
   private receive(): unknown {
     mark(this.released + this.holding, ACTIVITY.receive);
     for (;;) {

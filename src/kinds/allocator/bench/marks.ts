@@ -1,20 +1,20 @@
-import { pulse } from '../../../workers/serve.js';
+import { heartbeat } from '../../../workers/serve.js';
 
-/** The operations of an allocator, as the watchdog knows them. */
+/** The operations of an allocator, as the hang detector knows them. */
 export const ACTIVITY = {
-  allocate: pulse.activity('allocate'),
-  write: pulse.activity('write'),
-  read: pulse.activity('read'),
-  release: pulse.activity('release'),
-  releaseAll: pulse.activity('releaseAll'),
-  begin: pulse.activity('begin'),
-  append: pulse.activity('append'),
-  finalize: pulse.activity('finalize'),
-  send: pulse.activity('send'),
-  receive: pulse.activity('receive'),
+  allocate: heartbeat.activity('allocate'),
+  write: heartbeat.activity('write'),
+  read: heartbeat.activity('read'),
+  release: heartbeat.activity('release'),
+  releaseAll: heartbeat.activity('releaseAll'),
+  begin: heartbeat.activity('begin'),
+  append: heartbeat.activity('append'),
+  finalize: heartbeat.activity('finalize'),
+  send: heartbeat.activity('send'),
+  receive: heartbeat.activity('receive'),
 } as const;
 
-const { word } = pulse;
+const { word } = heartbeat;
 
 /** Says what this thread does next, and to which buffer. The same mark twice is no sign of life. */
 export const mark = (buffer: number, activity: number): void => {

@@ -129,7 +129,7 @@ export class Producer {
     this.pipe.publish();
     let hopefulAt = performance.now();
     for (let round = 0; ; round++) {
-      // One mark throughout: if the consumer is stuck, the watchdog must see that nothing moves.
+      // One mark throughout: if the consumer is stuck, the hang detector must see that nothing moves.
       const result = attempt();
       if (result !== undefined && result !== null) return result;
       if (round < EAGER_RETRIES) pause(3);

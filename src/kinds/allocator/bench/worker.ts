@@ -1,7 +1,7 @@
 // One of the two threads of an allocator run: thread 0 produces, and thread 1 consumes.
 import type { AllocatorCase } from '../../../scenario/workload.js';
 import { attachment, serveCrew } from '../../../workers/life-cycle.js';
-import { StartLine, sharedNow } from '../../../workers/start-barrier.js';
+import { StartBarrier, sharedNow } from '../../../workers/start-barrier.js';
 import type { Pass } from '../../benchmark.js';
 import { encodeHistogram, newHistogram } from '../../histogram.js';
 import { Consumer } from './consumer.js';
@@ -9,7 +9,7 @@ import { Payloads } from './payloads.js';
 import { Receiver, Sender } from './pipe.js';
 import { Producer } from './producer.js';
 
-/** The first and the last round of a rig are not timed, and check buffers thoroughly. */
+/** The first and the last round of a benchmark are not timed, and check buffers thoroughly. */
 export type Purpose = Pass | 'first' | 'last';
 
 /** What both threads are told about a round. */
@@ -20,11 +20,11 @@ export interface RoundOrder {
   patienceMs: number;
   purpose: Purpose;
   pipe: SharedArrayBuffer;
-  startLine: SharedArrayBuffer;
+  barrier: SharedArrayBuffer;
 }
 
 /** What one thread did in a round. Times are on the clock that threads share. */
-export interface Shift {
+export interface ThreadReport {
   buffers: number;
   start: number;
   end: number;
@@ -33,8 +33,8 @@ export interface Shift {
 
 let usual: Payloads;
 
-function timed(startLine: SharedArrayBuffer, work: () => number): Shift {
-  new StartLine(startLine).wait(2);
+function timed(barrier: SharedArrayBuffer, work: () => number): ThreadReport {
+  new StartBarrier(barrier).wait(2);
   const start = sharedNow();
   const buffers = work();
   return { buffers, start, end: sharedNow() };
@@ -48,20 +48,20 @@ const methods = {
     return needed.filter((name) => typeof operations[name] !== 'function');
   },
 
-  round(order: RoundOrder): Shift {
-    const { row, purpose, pipe, startLine } = order;
+  round(order: RoundOrder): ThreadReport {
+    const { row, purpose, pipe, barrier } = order;
     const { thread, seed } = attachment().context;
     // Full buffers touch all of the allocator's pages, so that no timed round pays for a first touch.
     const payloads = purpose === 'first' ? new Payloads(seed, row.bufferSize, true) : usual;
     if (thread === 1) {
       const thorough = purpose === 'first' || purpose === 'last';
       const consumer = new Consumer(row.maxBuffers, payloads, new Receiver(pipe), thorough);
-      return timed(startLine, () => consumer.run());
+      return timed(barrier, () => consumer.run());
     }
     const producer = new Producer(row, payloads, new Sender(pipe), order.patienceMs);
     const latencies = purpose === 'latency' ? newHistogram() : undefined;
-    const shift = timed(startLine, () => producer.run(order.iterations, order.limitMs, latencies));
-    return { ...shift, histogram: latencies && encodeHistogram(latencies) };
+    const report = timed(barrier, () => producer.run(order.iterations, order.limitMs, latencies));
+    return { ...report, histogram: latencies && encodeHistogram(latencies) };
   },
 };
 

@@ -5,7 +5,7 @@ import type { Mix } from '../../../scenario/workload.js';
 import type { MapOperations } from '../../../subjects/contract/index.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import type { Attachment } from '../../../workers/life-cycle.js';
-import { pulse } from '../../../workers/serve.js';
+import { heartbeat } from '../../../workers/serve.js';
 import { type Driver, show } from './driver.js';
 import { sameValue } from './values.js';
 
@@ -15,7 +15,7 @@ const STRIDE = 16;
 export class Audit {
   private readonly operations: MapOperations;
   private readonly alone: boolean;
-  private readonly getting = pulse.activity('get');
+  private readonly getting = heartbeat.activity('get');
 
   constructor(
     private readonly driver: Driver,
@@ -28,7 +28,7 @@ export class Audit {
 
   /** Reads back another thread's keys, since a map that shares nothing would pass on its own ones. */
   readBack(cursors: RingCursor[], budgetMs: number): void {
-    const { space, thread } = this.driver.materials;
+    const { space, thread } = this.driver.inputs;
     const owner = this.alone ? thread : (thread + 1) % space.threads;
     const { tail, present } = cursors[owner];
     const share = shareBelow(space, owner, space.capacity);
@@ -50,7 +50,7 @@ export class Audit {
   /** Shows that writes take effect: an old value looks as plausible as a new one during a run. */
   rewrite(): void {
     const { driver, operations, mix } = this;
-    const { values } = driver.materials;
+    const { values } = driver.inputs;
     // The upsert goes first, since it makes the key present.
     const shares = [
       [OPCODE.UPSERT, mix.upsert],
@@ -64,7 +64,7 @@ export class Audit {
         const value = values.make(index, version);
         driver.announce(opcode);
         driver.overwrite(opcode, index, value);
-        pulse.beat(this.getting);
+        heartbeat.beat(this.getting);
         const found = operations.get(driver.key(index));
         if (!sameValue(found, value)) driver.reject(index, found, `${show(value)} had just been written`);
       }
@@ -74,14 +74,14 @@ export class Audit {
   /** Compares `size`, and the length of a full scan, with the keys that must be there. */
   count(cursors: RingCursor[], scanToo: boolean): void {
     const { operations, mix } = this;
-    const { space, thread } = this.driver.materials;
+    const { space, thread } = this.driver.inputs;
     // Nobody knows how many upserts found their key absent.
     if (space.ringStart > space.stable) return;
     const growth = cursors.map(({ present }, owner) => present - startingCursor(space, owner).present);
     const expected =
       space.prefilled + (this.alone ? growth[thread] : growth.reduce((sum, each) => sum + each));
 
-    pulse.enter('size');
+    heartbeat.enter('size');
     const size = typeof operations.size === 'function' ? operations.size() : operations.size;
     if (size !== undefined && size !== expected) {
       throw new InvalidResult(
@@ -89,11 +89,11 @@ export class Audit {
       );
     }
     if (!scanToo || mix.scan === 0) return;
-    const scanning = pulse.activity('range');
+    const scanning = heartbeat.activity('range');
     let scanned = 0;
-    pulse.beat(scanning);
+    heartbeat.beat(scanning);
     for (const _entry of operations.range?.(undefined, undefined) ?? []) {
-      pulse.beat(scanning);
+      heartbeat.beat(scanning);
       if (++scanned > expected) break;
     }
     if (scanned !== expected) {
@@ -104,12 +104,12 @@ export class Audit {
 
   private expect(index: number, present: boolean | undefined): void {
     const { driver } = this;
-    pulse.beat(this.getting);
+    heartbeat.beat(this.getting);
     const found = this.operations.get(driver.key(index));
     if (found !== undefined && present === false) {
       driver.reject(index, found, 'the key had been removed, or never inserted');
     }
-    if (found === undefined ? present : !driver.materials.values.isWhole(found, index))
+    if (found === undefined ? present : !driver.inputs.values.isWhole(found, index))
       driver.reject(index, found);
   }
 }

@@ -4,18 +4,18 @@ import { OPERATION_OF, scanLengths } from '../../../scenario/stream.js';
 import { type MapWorkload, OPERATIONS } from '../../../scenario/workload.js';
 import type { CreateContext, KeyType, ValueType } from '../../../subjects/contract/index.js';
 import { Crew } from '../../../workers/pool.js';
-import { createStartLine } from '../../../workers/start-barrier.js';
+import { createStartBarrier } from '../../../workers/start-barrier.js';
 import {
+  type Benchmark,
+  type BenchmarkOptions,
   type Pass,
-  type Rig,
-  type RigOptions,
   type Round,
   type RoundLimits,
   Unsupported,
 } from '../../benchmark.js';
 import { decodeHistogram, mergeHistograms } from '../../histogram.js';
 import { mergeMemory, spanOf, splitEvenly } from '../../tally.js';
-import type { LapOrder, LapReport, MapWorkerApi } from './worker.js';
+import type { MapWorkerApi, SegmentOrder, SegmentReport } from './worker.js';
 
 /** A workload whose subjects have settled its types. */
 export type TypedMapWorkload = MapWorkload & { keyType: KeyType; valueType: ValueType };
@@ -34,7 +34,7 @@ const FINAL_AUDIT_MS = 1000;
 const SETUP_ALLOWANCE = 10;
 const COLLECT_EVERY_BYTES = 2 ** 26;
 
-export async function openMapRig(job: MapJob, options: RigOptions): Promise<Rig> {
+export async function openMapBenchmark(job: MapJob, options: BenchmarkOptions): Promise<Benchmark> {
   const { workload, streams, batch } = job;
   const space = keySpaceOf(workload, streams.length);
   const threads = space.threads + (workload.stalledReader ? 1 : 0);
@@ -55,17 +55,17 @@ export async function openMapRig(job: MapJob, options: RigOptions): Promise<Rig>
     await crew.all('prepare', (thread) => [
       { workload, space, thread, stream: streams[thread % space.threads], scanLengths: lengths, batch },
     ]);
-    const rig = new MapRig(crew, workload, space, context);
-    await rig.openMap();
-    return rig;
+    const benchmark = new MapBenchmark(crew, workload, space, context);
+    await benchmark.openMap();
+    return benchmark;
   } catch (thrown) {
     await crew.stop();
     throw thrown;
   }
 }
 
-class MapRig implements Rig {
-  /** Where each thread's last lap left the open map. Absent while the map is as it was filled. */
+class MapBenchmark implements Benchmark {
+  /** Where each thread's last segment left the open map. Absent while the map is as it was filled. */
   private cursors: RingCursor[] | undefined;
   private droppedBytes = 0;
 
@@ -77,7 +77,7 @@ class MapRig implements Rig {
   ) {}
 
   /** The threads that run the stream: all but a stalled reader. */
-  private get players() {
+  private get runners() {
     return this.crew.threads.slice(0, this.space.threads);
   }
 
@@ -94,7 +94,7 @@ class MapRig implements Rig {
     const allowedMs = Math.min(durationMs, limits.cutAfterMs ?? Infinity);
     const patienceMs = (ops === undefined ? durationMs : (limits.cutAfterMs ?? Infinity)) * SETUP_ALLOWANCE;
     const quotas =
-      typeof ops === 'number' ? splitEvenly(ops, space.threads) : this.players.map(() => Infinity);
+      typeof ops === 'number' ? splitEvenly(ops, space.threads) : this.runners.map(() => Infinity);
     const opCounts = Object.fromEntries(OPERATIONS.map((name) => [name, 0]));
     const round: Round = { operations: 0, elapsedMs: 0, opCounts };
 
@@ -102,24 +102,24 @@ class MapRig implements Rig {
     const pace = { rate, timed: pass === 'latency' || rate !== undefined, endTogether: ops === undefined };
     const began = performance.now();
     for (let more = true; more; ) {
-      const laps = await this.lap({ ...pace, durationMs: allowedMs - round.elapsedMs }, quotas);
-      round.elapsedMs += spanOf(laps);
-      for (const [thread, { operations, counts, memory }] of laps.entries()) {
+      const segments = await this.segment({ ...pace, durationMs: allowedMs - round.elapsedMs }, quotas);
+      round.elapsedMs += spanOf(segments);
+      for (const [thread, { operations, counts, memory }] of segments.entries()) {
         quotas[thread] -= operations;
         round.operations += operations;
         round.memory = mergeMemory(round.memory, memory);
         for (const [opcode, count] of counts.entries()) opCounts[OPERATION_OF[opcode]] += count;
       }
       const complete =
-        ops === 'fill' ? laps.every((lap) => lap.exhausted) : quotas.every((left) => left === 0);
-      const timeLeft = round.elapsedMs < allowedMs && laps.some((lap) => lap.exhausted);
+        ops === 'fill' ? segments.every((segment) => segment.exhausted) : quotas.every((left) => left === 0);
+      const timeLeft = round.elapsedMs < allowedMs && segments.some((segment) => segment.exhausted);
       more = !complete && timeLeft && performance.now() - began < patienceMs;
       round.cutShort = !complete && (timeLeft || allowedMs < durationMs);
     }
 
     if (pace.timed) {
       const taken = await this.crew.watch(
-        Promise.all(this.players.map((player) => player.call('takeHistogram', []))),
+        Promise.all(this.runners.map((runner) => runner.call('takeHistogram', []))),
       );
       round.histogram = mergeHistograms(taken.map(decodeHistogram));
     }
@@ -134,31 +134,31 @@ class MapRig implements Rig {
     return this.crew.stop();
   }
 
-  private async lap(
-    pace: Omit<LapOrder, 'line' | 'parties' | 'quota'>,
+  private async segment(
+    pace: Omit<SegmentOrder, 'barrier' | 'parties' | 'quota'>,
     quotas: number[],
-  ): Promise<LapReport[]> {
-    // A map that grows or shrinks is not the one that the workload describes for a second lap.
+  ): Promise<SegmentReport[]> {
+    // A map that grows or shrinks is not the one that the workload describes for a second segment.
     if (this.cursors && this.space.trend !== 'steady') await this.replaceMap();
     const { threads } = this.crew;
-    const order = { ...pace, line: createStartLine(), parties: threads.length };
+    const order = { ...pace, barrier: createStartBarrier(), parties: threads.length };
     const running = Promise.all(
-      this.players.map((player, at) => player.call('lap', [{ ...order, quota: quotas[at] }])),
+      this.runners.map((runner, at) => runner.call('segment', [{ ...order, quota: quotas[at] }])),
     );
-    const stalling = threads[this.space.threads]?.call('stall', [order.line, order.parties]);
-    const [laps] = await this.crew.watch(Promise.all([running, stalling]));
+    const stalling = threads[this.space.threads]?.call('stall', [order.barrier, order.parties]);
+    const [segments] = await this.crew.watch(Promise.all([running, stalling]));
 
-    this.cursors = laps.map(({ cursor }) => cursor);
+    this.cursors = segments.map(({ cursor }) => cursor);
     // A steady map gets a full audit at the end. Any other is about to go.
-    await this.audit(spanOf(laps) * (this.space.trend === 'steady' ? 0.1 : 1), false);
-    return laps;
+    await this.audit(spanOf(segments) * (this.space.trend === 'steady' ? 0.1 : 1), false);
+    return segments;
   }
 
   private async audit(budgetMs: number, last: boolean): Promise<void> {
-    const { cursors, crew, players } = this;
+    const { cursors, crew, runners } = this;
     if (!cursors || !this.workload.validate) return;
-    await crew.watch(Promise.all(players.map((player) => player.call('audit', [cursors, budgetMs, last]))));
-    if (last) await crew.watch(players[0].call('rewrite', []));
+    await crew.watch(Promise.all(runners.map((runner) => runner.call('audit', [cursors, budgetMs, last]))));
+    if (last) await crew.watch(runners[0].call('rewrite', []));
   }
 
   private async closeMap(auditMs?: number): Promise<void> {

@@ -1,19 +1,19 @@
 // Plans a map workload: settles the types of its keys and values, and makes a cell for each thread count.
 
-import type { Entrant } from '../../../bench/participants.js';
+import type { Participant } from '../../../bench/participants.js';
 import { withoutUndefined } from '../../../bench/rows.js';
 import type { MapParams } from '../../../results/run.js';
 import { prefilledKeys } from '../../../scenario/key-space.js';
 import { generateStream } from '../../../scenario/stream.js';
 import type { MapWorkload } from '../../../scenario/workload.js';
 import { Unsupported } from '../../benchmark.js';
-import { type Cell, type CellBasis, defaultWarmupMs, rigOptions } from '../../cell.js';
-import { openMapRig, type TypedMapWorkload } from './benchmark.js';
+import { benchmarkOptions, type Cell, type CellBasis, defaultWarmupMs } from '../../cell.js';
+import { openMapBenchmark, type TypedMapWorkload } from './benchmark.js';
 
 const DEFAULT_VALUE_SIZE = 8;
 
 export function mapCells(untyped: MapWorkload, basis: CellBasis): Cell[] {
-  const workload = settleTypes(untyped, basis.entrants);
+  const workload = settleTypes(untyped, basis.participants);
   const { name, runs, durationMs, ops, keys, mix } = workload;
   return workload.threads.map((threads) => ({
     kind: 'map',
@@ -21,25 +21,28 @@ export function mapCells(untyped: MapWorkload, basis: CellBasis): Cell[] {
     workload: name,
     threads,
     params: paramsOf(workload),
-    entrants: basis.entrants.map((entrant) => ({ ...entrant, batch: entrant.batch ?? workload.batch })),
+    participants: basis.participants.map((participant) => ({
+      ...participant,
+      batch: participant.batch ?? workload.batch,
+    })),
     runs,
     warmupMs: workload.warmupMs ?? defaultWarmupMs(durationMs),
     durationMs,
     ops: ops === 'fill' ? (keys - prefilledKeys(workload)) / (mix.insert - mix.remove) : ops,
     latencyPass: workload.latency && workload.rate === undefined,
     validated: workload.validate,
-    async open(entrant, settings) {
-      const reason = mismatch(workload, entrant);
+    async open(participant, settings) {
+      const reason = mismatch(workload, participant);
       if (reason) throw new Unsupported(reason);
-      const options = rigOptions(basis, entrant, settings);
+      const options = benchmarkOptions(basis, participant, settings);
       const streams = await streamsOf(workload, basis.seed, threads, options.signal);
-      return openMapRig({ workload, streams, batch: entrant.batch }, options);
+      return openMapBenchmark({ workload, streams, batch: participant.batch }, options);
     },
   }));
 }
 
 // One table compares like with like, so the subjects that take one type only choose it for all.
-function settleTypes(workload: MapWorkload, entrants: Entrant[]): TypedMapWorkload {
+function settleTypes(workload: MapWorkload, participants: Participant[]): TypedMapWorkload {
   const commonest = <Type>(choices: Type[], demands: (Type | undefined)[]) => {
     const takers = (type: Type) => demands.filter((demand) => demand === type).length;
     return choices.reduce((best, type) => (takers(type) > takers(best) ? type : best));
@@ -54,20 +57,20 @@ function settleTypes(workload: MapWorkload, entrants: Entrant[]): TypedMapWorklo
     workload.keyType ??
     commonest(
       [...keyTypes],
-      entrants.map(({ info }) => info.keyType),
+      participants.map(({ info }) => info.keyType),
     );
   const valueType =
     workload.valueType ??
     commonest(
       [...valueTypes],
-      entrants.map(({ info }) => info.valueType),
+      participants.map(({ info }) => info.valueType),
     );
   const valueSize = valueType === 'int' ? undefined : (workload.valueSize ?? DEFAULT_VALUE_SIZE);
   // The workers get a copy, and the entries of the list cannot be cloned.
   return { ...workload, subjects: [], keyType, valueType, valueSize };
 }
 
-function mismatch({ keyType, valueType }: TypedMapWorkload, { info }: Entrant): string | undefined {
+function mismatch({ keyType, valueType }: TypedMapWorkload, { info }: Participant): string | undefined {
   if (info.roles) return 'it has roles, but every thread of a map workload runs the whole mix';
   if (info.keyType && info.keyType !== keyType) {
     return `it takes only ${info.keyType} keys, and this workload has ${keyType} keys. Try --key-type ${info.keyType}`;

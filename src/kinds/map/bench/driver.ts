@@ -6,13 +6,13 @@ import { OPCODE, OPCODE_BITS } from '../../../scenario/stream.js';
 import type { MapKey, MapOperations, MapValue, Subject } from '../../../subjects/contract/index.js';
 import { refusePromise } from '../../../subjects/load.js';
 import { InvalidResult } from '../../../workers/fault.js';
-import { pulse } from '../../../workers/serve.js';
+import { heartbeat } from '../../../workers/serve.js';
 import { intKey } from './keys.js';
 import type { ChangeMethod, MethodChoice } from './methods.js';
 import type { Values } from './values.js';
 
 /** What a thread makes once, and keeps from map to map. */
-export interface Materials {
+export interface ThreadInputs {
   space: KeySpace;
   thread: number;
   stream: Int32Array;
@@ -50,9 +50,9 @@ export class Driver implements RingCursor {
     private readonly subject: Subject,
     operations: MapOperations,
     readonly methods: MethodChoice,
-    readonly materials: Materials,
+    readonly inputs: ThreadInputs,
   ) {
-    const { space, thread, values } = materials;
+    const { space, thread, values } = inputs;
     ({ head: this.head, tail: this.tail, present: this.present } = startingCursor(space, thread));
     this.share = shareBelow(space, thread, space.capacity);
     this.pending = values.make(0, 0);
@@ -61,13 +61,13 @@ export class Driver implements RingCursor {
     const { write, erase, update, rmw } = methods;
     const names = ['get', write, erase, update, write, rmw, 'range', erase];
     this.activities = Int32Array.from(names, (name) =>
-      pulse.activity(name && name !== 'write' ? name : write),
+      heartbeat.activity(name && name !== 'write' ? name : write),
     );
   }
 
   /** Runs up to `count` operations and returns how many. Fewer means that the ring is full or empty. */
   run(count: number): number {
-    const { length } = this.materials.stream;
+    const { length } = this.inputs.stream;
     let done = 0;
     do {
       const from = this.position;
@@ -83,12 +83,12 @@ export class Driver implements RingCursor {
   // The commonest operations are written out here: a call of our own would cost as much as all the rest.
   private play(from: number, to: number): number {
     const { operations, activities, counts, share } = this;
-    const { stream, strings, values, latest, validate, space, thread } = this.materials;
+    const { stream, strings, values, latest, validate, space, thread } = this.inputs;
     const { stable, threads, capacity } = space;
     const first = space.ringStart + thread;
     const inserts = this.methods.write === 'insert';
     const removes = this.methods.erase === 'remove';
-    const { word } = pulse;
+    const { word } = heartbeat;
     let hits = 0;
     let at = from;
     for (; at < to; at++) {
@@ -140,21 +140,21 @@ export class Driver implements RingCursor {
   }
 
   key(index: number): MapKey {
-    const { strings } = this.materials;
+    const { strings } = this.inputs;
     return strings === undefined ? intKey(index) : strings[index];
   }
 
-  /** Marks on the pulse that an operation is about to run outside the loop. */
+  /** Marks on the heartbeat that an operation is about to run outside the loop. */
   announce(opcode: number): void {
-    pulse.beat(this.activities[opcode]);
+    heartbeat.beat(this.activities[opcode]);
   }
 
   /** Inserts one of the starting keys. */
   insertAtStart(index: number): void {
     const { write } = this.methods;
-    const answer = this.operations[write](this.key(index), this.materials.values.make(index, 0));
+    const answer = this.operations[write](this.key(index), this.inputs.values.make(index, 0));
     refusePromise(this.subject, write, answer);
-    if (this.materials.validate && write === 'insert' && answer !== undefined)
+    if (this.inputs.validate && write === 'insert' && answer !== undefined)
       this.reject(index, answer, WAS_ABSENT);
   }
 
@@ -183,7 +183,7 @@ export class Driver implements RingCursor {
   }
 
   private checkRemoved(index: number, answer: unknown, wasPresent: boolean): void {
-    const { validate, values } = this.materials;
+    const { validate, values } = this.inputs;
     if (!validate) return;
     if (this.methods.erase === 'remove') {
       if (answer === undefined ? wasPresent : !values.fits(answer, index)) this.reject(index, answer);
@@ -195,7 +195,7 @@ export class Driver implements RingCursor {
   }
 
   private scan(index: number): void {
-    const { scanLengths, validate, space } = this.materials;
+    const { scanLengths, validate, space } = this.inputs;
     let left = scanLengths[this.counts[SCAN] & (scanLengths.length - 1)];
     const from = this.key(index);
     let last: MapKey | undefined;
@@ -213,21 +213,21 @@ export class Driver implements RingCursor {
   }
 
   private check(index: number, found: unknown): void {
-    const { validate, values, space } = this.materials;
+    const { validate, values, space } = this.inputs;
     if (validate && (found === undefined ? index < space.stable : !values.fits(found, index)))
       this.reject(index, found);
   }
 
   /** Reports an answer that no correct map could have given. */
   reject(index: number, found: unknown, why = found === undefined ? LOST : NEVER_WRITTEN): never {
-    refusePromise(this.subject, pulse.operation ?? 'an operation', found);
-    const hint = hintFor(pulse.operation, found);
+    refusePromise(this.subject, heartbeat.operation ?? 'an operation', found);
+    const hint = hintFor(heartbeat.operation, found);
     throw new InvalidResult(`returned ${show(found)} for key ${show(this.key(index))}, but ${why}${hint}`);
   }
 
   // A thread goes by its own inserts, so that its keys do not depend on how fast the others are.
   private indexAtAge(age: number): number {
-    const { space } = this.materials;
+    const { space } = this.inputs;
     const inserted = this.counts[INSERT] | 0;
     const inRing = space.ringStart === 0 && inserted > 0;
     if (inRing && space.stable === 0) return wrap(this.head - space.threads - age, space.capacity);

@@ -2,7 +2,7 @@
 import type { MapKey, MapOperations, MapValue } from '../../../subjects/contract/index.js';
 import { refusePromise } from '../../../subjects/load.js';
 import type { Attachment } from '../../../workers/life-cycle.js';
-import { pulse } from '../../../workers/serve.js';
+import { heartbeat } from '../../../workers/serve.js';
 import type { Driver } from './driver.js';
 
 const BASE_BUDGET_MS = 10_000;
@@ -14,23 +14,23 @@ export function prefill(
   driver: Driver,
   { subject, operations }: Attachment<MapOperations>,
 ): string | undefined {
-  const { space, thread } = driver.materials;
+  const { space, thread } = driver.inputs;
   // A per-thread reference needs every key in every thread.
   const alone = subject.sharing === 'none';
   if (operations.extend) {
-    pulse.enter('extend');
+    heartbeat.enter('extend');
     if (space.prefilled > 0 && (alone || thread === 0)) {
       refusePromise(subject, 'extend', operations.extend(startingEntries(driver)));
     }
     return undefined;
   }
 
-  const writing = pulse.activity(driver.methods.write);
+  const writing = heartbeat.activity(driver.methods.write);
   const budgetMs = BASE_BUDGET_MS + BUDGET_MS_PER_KEY * space.prefilled;
   const started = performance.now();
   const [first, step] = alone ? [0, 1] : [thread, space.threads];
   for (let index = first, done = 1; index < space.prefilled; index += step, done++) {
-    pulse.beat(writing);
+    heartbeat.beat(writing);
     driver.insertAtStart(index);
     if (done % 8 !== 0) continue;
     const spentMs = performance.now() - started;
@@ -46,10 +46,10 @@ export function prefill(
 }
 
 function* startingEntries(driver: Driver): Generator<[MapKey, MapValue]> {
-  const { space, values } = driver.materials;
-  const extending = pulse.activity('extend');
+  const { space, values } = driver.inputs;
+  const extending = heartbeat.activity('extend');
   for (let index = 0; index < space.prefilled; index++) {
-    pulse.beat(extending);
+    heartbeat.beat(extending);
     yield [driver.key(index), values.make(index, 0)];
   }
 }

@@ -6,11 +6,11 @@ import type { MapWorkload } from '../../../scenario/workload.js';
 import type { MapOperations, ValueType } from '../../../subjects/contract/index.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import { attachment, serveCrew } from '../../../workers/life-cycle.js';
-import { pulse } from '../../../workers/serve.js';
-import { StartLine, sharedNow } from '../../../workers/start-barrier.js';
-import { flatOut, onSchedule, type RunOperations, timedStep } from '../../pacing.js';
+import { heartbeat } from '../../../workers/serve.js';
+import { StartBarrier, sharedNow } from '../../../workers/start-barrier.js';
+import { atRate, flatOut, type RunOperations, timedStep } from '../../pacing.js';
 import { Audit } from './audit.js';
-import { Driver, type Materials } from './driver.js';
+import { Driver, type ThreadInputs } from './driver.js';
 import { stringKeys } from './keys.js';
 import { chooseMethods, missingMethod } from './methods.js';
 import { prefill } from './prefill.js';
@@ -25,20 +25,20 @@ export interface Job {
   batch: number | undefined;
 }
 
-/** A lap is the part of a round that runs on one map. */
-export interface LapOrder {
-  line: SharedArrayBuffer;
+/** A segment is the part of a round that runs on one map. */
+export interface SegmentOrder {
+  barrier: SharedArrayBuffer;
   parties: number;
   quota: number;
   durationMs: number;
   /** Whether each operation's latency is recorded. */
   timed: boolean;
   rate: number | undefined;
-  /** Whether this thread's running out of keys ends the lap for all. */
+  /** Whether this thread's running out of keys ends the segment for all. */
   endTogether: boolean;
 }
 
-export interface LapReport {
+export interface SegmentReport {
   start: number;
   end: number;
   operations: number;
@@ -53,7 +53,7 @@ export interface LapReport {
 const STATS_EVERY_MS = 2;
 
 let job: Job;
-let materials: Materials;
+let inputs: ThreadInputs;
 let driver: Driver | undefined;
 let histogram: Histogram | undefined;
 
@@ -63,7 +63,7 @@ const histograms = () => import('../../histogram.js');
 
 function inBatches(step: RunOperations, size: number): RunOperations {
   const operations = current().operations as Required<MapOperations>;
-  const batching = pulse.activity('batch');
+  const batching = heartbeat.activity('batch');
   let wanted = 0;
   let ran = 0;
   const body = () => {
@@ -74,7 +74,7 @@ function inBatches(step: RunOperations, size: number): RunOperations {
     do {
       wanted = Math.min(size, count - done);
       ran = -1;
-      pulse.beat(batching);
+      heartbeat.beat(batching);
       operations.batch(body);
       if (ran < 0) throw new InvalidResult('returned without calling the function that it was given');
       done += ran;
@@ -84,7 +84,7 @@ function inBatches(step: RunOperations, size: number): RunOperations {
 }
 
 function sampleMemory(memory: Memory): void {
-  pulse.enter('stats');
+  heartbeat.enter('stats');
   const { bytesInUse, garbageBytes } = current().operations.stats?.() ?? {};
   if (Number.isFinite(bytesInUse)) memory.bytesInUse = bytesInUse;
   if (Number.isFinite(garbageBytes))
@@ -111,9 +111,9 @@ const methods = {
     const { workload, space, thread, stream, scanLengths } = job;
     const { keyType, keyStyle, valueType, valueSize = 0, distribution, validate } = workload;
     const strings =
-      keyType === 'string' ? stringKeys(space.capacity, keyStyle, () => pulse.beat()) : undefined;
+      keyType === 'string' ? stringKeys(space.capacity, keyStyle, () => heartbeat.beat()) : undefined;
     const values = createValues(valueType, valueSize);
-    materials = {
+    inputs = {
       space,
       thread,
       stream,
@@ -129,67 +129,67 @@ const methods = {
   fill(): string | undefined {
     const { subject, operations } = current();
     const choice = chooseMethods(operations, job.space);
-    driver = new Driver(subject, operations, choice, materials);
+    driver = new Driver(subject, operations, choice, inputs);
     const missing = missingMethod(operations, choice, job.workload, job.batch);
     return missing ?? (job.thread < job.space.threads ? prefill(driver, current()) : undefined);
   },
 
-  async lap(order: LapOrder): Promise<LapReport> {
+  async segment(order: SegmentOrder): Promise<SegmentReport> {
     const { parties, quota, durationMs, timed, rate, endTogether } = order;
     const { thread, batch, space } = job;
 
-    const playing = driver as Driver;
-    const line = new StartLine(order.line);
+    const running = driver as Driver;
+    const barrier = new StartBarrier(order.barrier);
     const memory: Memory = {};
     if (timed) histogram ??= (await histograms()).newHistogram();
 
-    let step: RunOperations = (count) => playing.run(count);
+    let step: RunOperations = (count) => running.run(count);
     if (histogram && !rate) step = timedStep(step, histogram);
     if (batch) step = inBatches(step, batch);
     // Only a latency pass can afford it: there it falls between the timed operations.
     if (histogram && !rate && thread === 0) step = samplingMemory(step, memory);
-    const before = [...playing.counts];
-    const stint = { quota, durationMs, line };
+    const before = [...running.counts];
+    const limits = { quota, durationMs, barrier };
 
-    line.wait(parties);
+    barrier.wait(parties);
     const start = sharedNow();
     const operations =
       histogram && rate
-        ? onSchedule(
+        ? atRate(
             step,
-            stint,
+            limits,
             { intervalMs: (1000 * space.threads) / rate, offsetMs: (1000 * thread) / rate },
             histogram,
           )
-        : flatOut(step, stint, batch);
+        : flatOut(step, limits, batch);
     const end = sharedNow();
-    if (endTogether && playing.exhausted) line.finish();
+    if (endTogether && running.exhausted) barrier.finish();
     if (thread === 0) sampleMemory(memory);
-    line.leave();
+    barrier.leave();
 
-    const counts = before.map((earlier, opcode) => playing.counts[opcode] - earlier);
+    const counts = before.map((earlier, opcode) => running.counts[opcode] - earlier);
     counts[0] = operations - counts.reduce((sum, count) => sum + count);
-    const { head, tail, present, exhausted } = playing;
+    const { head, tail, present, exhausted } = running;
     return { start, end, operations, counts, cursor: { head, tail, present }, exhausted, memory };
   },
 
-  /** Plays the stalled reader: stops inside a read until the others have done their lap. */
-  stall(memoryOfLine: SharedArrayBuffer, parties: number) {
+  /** Plays the stalled reader: stops inside a read until the others have done their segment. */
+  stall(barrierMemory: SharedArrayBuffer, parties: number) {
     const { operations } = current();
-    const line = new StartLine(memoryOfLine);
+    const barrier = new StartBarrier(barrierMemory);
     const key = (driver as Driver).key(0);
     const standStill = () => {
-      line.wait(parties);
-      line.waitUntilLeft(parties - 1);
+      barrier.wait(parties);
+      barrier.waitUntilLeft(parties - 1);
     };
     if (operations.hold) {
-      pulse.enter('hold');
+      heartbeat.enter('hold');
       const release = operations.hold(key);
       standStill();
-      pulse.enter('hold');
+      heartbeat.enter('hold');
       release();
     } else {
-      pulse.enter('batch');
+      heartbeat.enter('batch');
       operations.batch?.(() => {
         operations.get(key);
         standStill();

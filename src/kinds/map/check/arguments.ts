@@ -40,13 +40,13 @@ export class MapDraw {
   private racing = false;
 
   constructor(
-    private readonly dials: readonly number[],
+    private readonly choices: readonly number[],
     readonly keyType: KeyType,
     readonly valueType: ValueType,
     leastHotKeys = 0,
   ) {
-    this.hotKeys = Math.max(leastHotKeys, pick([1, 2, 2, 3, 2, 4], dials[0]));
-    this.growing = dials[1] % 2 === 1;
+    this.hotKeys = Math.max(leastHotKeys, pick([1, 2, 2, 3, 2, 4], choices[0]));
+    this.growing = choices[1] % 2 === 1;
   }
 
   /** Starts the arguments of a call. */
@@ -96,7 +96,7 @@ export class MapDraw {
   }
 
   private keyAt(index: number): MapKey {
-    const number = pick(KEY_STYLES, this.dials[2])(index, this.dials[3]);
+    const number = pick(KEY_STYLES, this.choices[2])(index, this.choices[3]);
     const key = this.keyType === 'int' ? number : `k${number.toString(36)}`;
     if (!this.keys.includes(key)) this.keys.push(key);
     if (this.racing) this.racedKeys.add(key);
@@ -105,9 +105,9 @@ export class MapDraw {
 
   /** Wide values differ in every byte, so that a torn one shows. */
   private valueAt(write: number): MapValue {
-    const wide = this.dials[4] % 3 !== 0;
+    const wide = this.choices[4] % 3 !== 0;
     if (this.valueType === 'int') return wide ? write * 1_010_101 : write;
-    const length = wide ? pick([4, 4, 9, VALUE_SIZE], write * (this.dials[4] >> 2)) : 2;
+    const length = wide ? pick([4, 4, 9, VALUE_SIZE], write * (this.choices[4] >> 2)) : 2;
     if (this.valueType === 'bytes') return new Uint8Array(length).fill(write);
     return ''.padEnd(length, String.fromCharCode(97 + ((write - 1) % 26)) + (write > 26 ? write : ''));
   }

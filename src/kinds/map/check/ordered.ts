@@ -2,10 +2,10 @@
 
 import { orderedMapModel } from '../../../linearize/models/ordered-map.js';
 import type { MapKey } from '../../../subjects/contract/index.js';
-import type { Kind } from '../../checker.js';
+import type { Checker } from '../../checker.js';
 import type { Performed } from '../../finding.js';
 import { bounds, collect, MAP_OPERATIONS, type MapOperation, within } from './operations.js';
-import { mapKind } from './plain.js';
+import { mapChecker } from './plain.js';
 import { flawInScan } from './weak-promises.js';
 
 /** The operations that pick an entry by its place in the order, and the same pick without the removal. */
@@ -41,7 +41,7 @@ function strictScan(rising: boolean): MapOperation['weak'] {
 }
 
 /** For `ordered: 'atomic'`. */
-export const orderedKind: Kind = mapKind({
+export const orderedChecker: Checker = mapChecker({
   model: orderedMapModel(),
   // A tree of a few keys has one node: only a crowd gives the race something to split or merge.
   crowds: [0, 0, 3, 4, 5, 6, 9],
@@ -74,8 +74,8 @@ function inTwoSteps(call: Performed): Performed[] {
 }
 
 /** For `ordered: 'two-step'`. */
-export const twoStepOrderedKind: Kind = {
-  ...orderedKind,
-  judge: (history, program, subject) => orderedKind.judge(history.flatMap(inTwoSteps), program, subject),
-  portable: (history) => orderedKind.portable?.(history.flatMap(inTwoSteps)) ?? { operations: [] },
+export const twoStepChecker: Checker = {
+  ...orderedChecker,
+  judge: (history, program, subject) => orderedChecker.judge(history.flatMap(inTwoSteps), program, subject),
+  portable: (history) => orderedChecker.portable?.(history.flatMap(inTwoSteps)) ?? { operations: [] },
 };

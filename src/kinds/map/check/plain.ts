@@ -4,13 +4,13 @@ import { mapModel } from '../../../linearize/models/map.js';
 import type { Model } from '../../../linearize/models/model.js';
 import type { KeyType, MapValue, ValueType } from '../../../subjects/contract/index.js';
 import {
-  type Draft,
+  type Checker,
   type Facts,
-  type Kind,
+  type ProgramBuilder,
   pick,
   powerOfTwoFrom,
   type Request,
-  type Trial,
+  type RunSerially,
   unlessLinearizable,
 } from '../../checker.js';
 import type { Performed } from '../../finding.js';
@@ -41,19 +41,19 @@ interface Repertoire {
 
 const MOST_KEYS_REMOVED = 4;
 
-function draftFor(
+function builderFor(
   { insert, remove, extras }: Repertoire,
   table: Record<string, MapOperation>,
   types: Types[],
   crowds: number[],
 ) {
-  return (dials: readonly number[]): Draft => {
-    const { keyType, valueType } = pick(types, dials[5]);
-    const crowd = pick(crowds, Math.floor(dials[10] / 3));
-    const draw = new MapDraw(dials, keyType, valueType, crowd);
+  return (choices: readonly number[]): ProgramBuilder => {
+    const { keyType, valueType } = pick(types, choices[5]);
+    const crowd = pick(crowds, Math.floor(choices[10] / 3));
+    const draw = new MapDraw(choices, keyType, valueType, crowd);
     const basic = [insert, 'get', remove, insert, 'get', remove, insert];
     // Each program favours a few operations: a rare pair would hardly meet in an even mix of them all.
-    const favoured = extras.length === 0 ? [] : [pick(extras, dials[7]), pick(extras, dials[8])];
+    const favoured = extras.length === 0 ? [] : [pick(extras, choices[7]), pick(extras, choices[8])];
     const mixes = [
       basic,
       [...basic, ...extras],
@@ -66,15 +66,15 @@ function draftFor(
           op: insert,
           args: draw.turn(a, 0, false).entry(draw.key()),
         })),
-      operations: (phase) => (phase === 'race' ? pick(mixes, dials[6]) : [insert, insert, insert, remove]),
+      operations: (phase) => (phase === 'race' ? pick(mixes, choices[6]) : [insert, insert, insert, remove]),
       request: (op, a, b, phase) => ({ op, args: table[op].args(draw.turn(a, b, phase === 'race')) }),
       readBack() {
         const each = (op: string, keys: unknown[]) => keys.map((key): Request => ({ op, args: [key] }));
         const wholes = ['size', 'entries', 'range'].filter(
-          (op, at) => extras.includes(op) && (dials[9] >> at) & 1,
+          (op, at) => extras.includes(op) && (choices[9] >> at) & 1,
         );
         // A key that was stored twice shows only once the first copy is gone.
-        const removed = dials[9] & 8 ? [...draw.racedKeys].slice(0, MOST_KEYS_REMOVED) : [];
+        const removed = choices[9] & 8 ? [...draw.racedKeys].slice(0, MOST_KEYS_REMOVED) : [];
         return [
           ...each('get', draw.keys),
           ...wholes.map((op) => ({ op, args: [] })),
@@ -83,8 +83,8 @@ function draftFor(
         ];
       },
       setup() {
-        const capacity = powerOfTwoFrom(draw.keys.length) * pick([1, 1, 2], dials[10]);
-        const initialCapacity = Math.min(capacity, pick([2, 1, 4], dials[11]));
+        const capacity = powerOfTwoFrom(draw.keys.length) * pick([1, 1, 2], choices[10]);
+        const initialCapacity = Math.min(capacity, pick([2, 1, 4], choices[11]));
         return { capacity, initialCapacity, keyType, valueType, valueSize: VALUE_SIZE };
       },
     };
@@ -92,26 +92,26 @@ function draftFor(
 }
 
 /** Only a map that cannot store and find a single entry does not take a type. Any later failure is a bug. */
-async function takes(types: Types, insert: string, trial: Trial): Promise<boolean> {
+async function takes(types: Types, insert: string, runSerially: RunSerially): Promise<boolean> {
   const draw = new MapDraw([1, 0, 0, 0, 1], types.keyType, types.valueType).turn(0, 0, false);
   const reads = [draw.key(), draw.key(1)].map((key) => ({ op: 'get', args: [key] }));
   const requests = [{ op: insert, args: draw.entry() }, ...reads];
-  return (await trial({ ...types, valueSize: VALUE_SIZE }, requests)) !== undefined;
+  return (await runSerially({ ...types, valueSize: VALUE_SIZE }, requests)) !== undefined;
 }
 
 /** A map that does not say which types it takes is tried with each. */
-async function typesTaken(facts: Facts, { insert }: Repertoire, trial: Trial) {
+async function typesTaken(facts: Facts, { insert }: Repertoire, runSerially: RunSerially) {
   const usual: Types = { keyType: facts.keyType ?? 'int', valueType: facts.valueType ?? 'int' };
   const [keyTypes, valueTypes] = [[usual.keyType], [usual.valueType]];
   const refused: string[] = [];
   // Where even the usual types fail, the check itself will say how.
-  const open = !(facts.keyType && facts.valueType) && (await takes(usual, insert, trial));
+  const open = !(facts.keyType && facts.valueType) && (await takes(usual, insert, runSerially));
   if (open && !facts.keyType) {
-    if (await takes({ ...usual, keyType: 'string' }, insert, trial)) keyTypes.push('string');
+    if (await takes({ ...usual, keyType: 'string' }, insert, runSerially)) keyTypes.push('string');
     else refused.push('string keys');
   }
   for (const valueType of open && !facts.valueType ? (['string', 'bytes'] as const) : []) {
-    if (await takes({ ...usual, valueType }, insert, trial)) valueTypes.push(valueType);
+    if (await takes({ ...usual, valueType }, insert, runSerially)) valueTypes.push(valueType);
     else refused.push(`${valueType} values`);
   }
   const types = valueTypes.flatMap((valueType) => keyTypes.map((keyType) => ({ keyType, valueType })));
@@ -129,11 +129,11 @@ function withChange(call: Performed, express: (change: Change) => unknown): Perf
     : call;
 }
 
-export function mapKind({ operations, model = mapModel(), crowds = [0] }: MapExtension = {}): Kind {
+export function mapChecker({ operations, model = mapModel(), crowds = [0] }: MapExtension = {}): Checker {
   const table = { ...MAP_OPERATIONS, ...operations };
   const isAtomic = ({ op }: Performed): boolean => !table[op].weak;
   return {
-    async prepare(facts, trial) {
+    async prepare(facts, runSerially) {
       const offered = Object.keys(table).filter((op) => facts.methods.includes(op));
       const insert = offered.includes('insert') ? 'insert' : 'set';
       const remove = offered.includes('remove') ? 'remove' : 'delete';
@@ -142,8 +142,8 @@ export function mapKind({ operations, model = mapModel(), crowds = [0] }: MapExt
         remove,
         extras: offered.filter((op) => ![insert, remove, 'get'].includes(op)),
       };
-      const { types, notes } = await typesTaken(facts, repertoire, trial);
-      return { draft: draftFor(repertoire, table, types, crowds), notes };
+      const { types, notes } = await typesTaken(facts, repertoire, runSerially);
+      return { builder: builderFor(repertoire, table, types, crowds), notes };
     },
 
     perform({ op, args }, { operations: map, context }) {

@@ -2,7 +2,7 @@
 import type { MapKey, MapOperations } from '../../../subjects/contract/index.js';
 import { ABSENT, CODECS, type Codec, isSealed, payloadOf, seal } from '../../sealed-values.js';
 import { Count } from '../../soak-status.js';
-import { type Lane, shown } from '../../soak-thread.js';
+import { type SoakThread, shown } from '../../soak-thread.js';
 
 /** In place of the previous value, from an operation that says less. */
 export const UNTOLD = -2;
@@ -21,22 +21,24 @@ export class MapCalls {
   private readonly codec: Codec;
 
   constructor(
-    private readonly lane: Lane,
+    private readonly thread: SoakThread,
     operations: MapOperations,
   ) {
     this.map = operations as Required<MapOperations>;
-    this.codec = CODECS[lane.context.valueType];
-    this.inserts = lane.can('insert');
-    this.removes = lane.can('remove');
+    this.codec = CODECS[thread.context.valueType];
+    this.inserts = thread.can('insert');
+    this.removes = thread.can('remove');
     this.exchanges = this.inserts && this.removes;
-    this.reads = lane.can('get');
+    this.reads = thread.can('get');
     this.writes =
-      lane.index < lane.writers && (this.inserts || lane.can('set')) && (this.removes || lane.can('delete'));
+      thread.index < thread.writers &&
+      (this.inserts || thread.can('set')) &&
+      (this.removes || thread.can('delete'));
   }
 
   /** Strings are of two lengths, since a map may keep short ones inline. */
   keyOf(key: number): MapKey {
-    if (this.lane.context.keyType === 'int') return key;
+    if (this.thread.context.keyType === 'int') return key;
     return key % 3 === 0 ? `k${key}` : `soak/key/${key}`;
   }
 
@@ -51,30 +53,30 @@ export class MapCalls {
 
   get(key: number): number {
     const value = this.map.get(this.begin('get', key));
-    this.lane.leave(Count.Reads);
+    this.thread.leave(Count.Reads);
     return this.open(key, value);
   }
 
   /** Inserts, or removes if `next` is `ABSENT`. Returns what was there. */
   write(key: number, next: number): number {
-    const { map, lane } = this;
+    const { map, thread } = this;
     if (next === ABSENT) {
       if (this.removes) return this.written(key, map.remove(this.begin('remove', key)));
       const found = map.delete(this.begin('delete', key));
-      lane.leave(Count.Writes);
+      thread.leave(Count.Writes);
       return typeof found === 'boolean' ? (found ? PRESENT : ABSENT) : UNTOLD;
     }
     const value = this.codec.encode(next);
     if (this.inserts) return this.written(key, map.insert(this.begin('insert', key), value));
     map.set(this.begin('set', key), value);
-    lane.leave(Count.Writes);
+    thread.leave(Count.Writes);
     return UNTOLD;
   }
 
   /** Returns `ABSENT` if it inserted, and otherwise `PRESENT`. */
   tryInsert(key: number, next: number): number {
     const inserted = this.map.tryInsert(this.begin('tryInsert', key), this.codec.encode(next));
-    this.lane.leave(Count.Writes);
+    this.thread.leave(Count.Writes);
     return inserted ? ABSENT : PRESENT;
   }
 
@@ -96,26 +98,26 @@ export class MapCalls {
   compareAndSet(key: number, expected: number, next: number): boolean {
     const [from, to] = [this.codec.encode(expected), this.codec.encode(next)];
     const done = this.map.compareAndSet(this.begin('compareAndSet', key), from, to);
-    this.lane.leave(Count.Writes);
+    this.thread.leave(Count.Writes);
     return Boolean(done);
   }
 
   size(): number | undefined {
     if (!('size' in this.map)) return undefined;
-    this.lane.enter('size');
+    this.thread.enter('size');
     const size = typeof this.map.size === 'function' ? this.map.size() : this.map.size;
-    this.lane.leave(Count.Reads);
+    this.thread.leave(Count.Reads);
     return size;
   }
 
   private begin(operation: string, key: number): MapKey {
     this.current = key;
-    this.lane.enter(operation);
+    this.thread.enter(operation);
     return this.keyOf(key);
   }
 
   private written(key: number, value: unknown): number {
-    this.lane.leave(Count.Writes);
+    this.thread.leave(Count.Writes);
     return this.open(key, value);
   }
 
@@ -123,7 +125,7 @@ export class MapCalls {
     if (value === undefined || value === null) return ABSENT;
     const sealed = this.codec.decode(value);
     if (isSealed(key, sealed)) return sealed;
-    return this.lane.fail(
+    return this.thread.fail(
       `got a damaged value for ${this.name(key)}: nobody wrote ${shown(value)} there, so it is torn, ` +
         "read from freed memory, or another key's",
       value,

@@ -5,7 +5,7 @@
 //   swap:     inserted and removed. Its record is [ writes under way ][ sum put in, less sum taken out ]
 import { atomics } from '../../../instrument/natives.js';
 import { ABSENT, PAYLOAD_MASK, payloadOf, seal } from '../../sealed-values.js';
-import type { Lane } from '../../soak-thread.js';
+import type { SoakThread } from '../../soak-thread.js';
 import type { MapCalls } from './calls.js';
 import { FIRST_ANCHOR, FIRST_SWAP, RECORD_WORDS } from './ledger.js';
 
@@ -22,12 +22,12 @@ export class ContendedKeys {
   private readonly compares: boolean;
 
   constructor(
-    private readonly lane: Lane,
+    private readonly thread: SoakThread,
     private readonly calls: MapCalls,
   ) {
-    this.ledger = lane.ledger;
-    this.updates = lane.can('update');
-    this.compares = lane.can('compareAndSet');
+    this.ledger = thread.ledger;
+    this.updates = thread.can('update');
+    this.compares = thread.can('compareAndSet');
   }
 
   seed(): void {
@@ -45,13 +45,13 @@ export class ContendedKeys {
   }
 
   write(key: number): void {
-    const { lane, calls, ledger } = this;
-    const fresh = seal(key, lane.below(PAYLOAD_MASK));
+    const { thread, calls, ledger } = this;
+    const fresh = seal(key, thread.below(PAYLOAD_MASK));
     if (key < FIRST_ANCHOR) this.increment(key);
     else if (key < FIRST_SWAP) this.checkPresent(key, calls.write(key, fresh));
     else {
       const at = key * RECORD_WORDS;
-      const next = lane.below(3) === 0 ? ABSENT : fresh;
+      const next = thread.below(3) === 0 ? ABSENT : fresh;
       atomics.add(ledger, at + UNDER_WAY, 1);
       const previous = calls.write(key, next);
       // A write that tells nothing, like one that is killed, stays under way: the balance is then unknown.
@@ -66,7 +66,7 @@ export class ContendedKeys {
     const found = this.read(key);
     const at = key * RECORD_WORDS;
     if (key >= FIRST_SWAP && this.ledger[at + UNDER_WAY] === 0 && this.ledger[at + BALANCE] !== found) {
-      this.lane.fail(
+      this.thread.fail(
         `found a total that is not conserved: the values written to ${this.calls.name(key)} are not those ` +
           'that writes returned and the one that is left, so one was lost or returned twice',
       );
@@ -75,7 +75,7 @@ export class ContendedKeys {
   }
 
   private increment(key: number): void {
-    const { lane, calls, ledger, updates, compares } = this;
+    const { thread, calls, ledger, updates, compares } = this;
     const at = key * RECORD_WORDS;
     if (!updates && !compares) {
       this.checkPresent(key, calls.write(key, seal(key, 0)));
@@ -83,10 +83,11 @@ export class ContendedKeys {
     }
     const least = atomics.load(ledger, at + DONE);
     const most = atomics.add(ledger, at + BEGUN, 1);
-    if (updates && (!compares || lane.below(2) === 0)) this.checkCount(key, calls.increment(key), least + 1);
+    if (updates && (!compares || thread.below(2) === 0))
+      this.checkCount(key, calls.increment(key), least + 1);
     else {
       // The ledger gives the guess, since a `get` here would make a blocked read look like a blocked write.
-      const guess = least + lane.below(Math.max(0, (most - least) | 0) + 1);
+      const guess = least + thread.below(Math.max(0, (most - least) | 0) + 1);
       if (!calls.compareAndSet(key, seal(key, guess), seal(key, guess + 1))) {
         atomics.sub(ledger, at + BEGUN, 1);
         return;
@@ -98,7 +99,7 @@ export class ContendedKeys {
 
   private checkPresent(key: number, found: number): void {
     if (found === ABSENT)
-      this.lane.fail(`found a lost key: ${this.calls.name(key)} was never removed, and is absent`);
+      this.thread.fail(`found a lost key: ${this.calls.name(key)} was never removed, and is absent`);
   }
 
   private checkCount(key: number, found: number, least: number): void {
@@ -106,7 +107,7 @@ export class ContendedKeys {
     const most = atomics.load(this.ledger, key * RECORD_WORDS + BEGUN);
     if (((payloadOf(found) - least) & PAYLOAD_MASK) <= ((most - least) | 0)) return;
     const [from, to] = [least & PAYLOAD_MASK, most & PAYLOAD_MASK];
-    this.lane.fail(
+    this.thread.fail(
       `found a total that is not conserved: the counter in ${this.calls.name(key)} stands at ` +
         `${payloadOf(found)} after ${from === to ? from : `${from} to ${to}`} increments`,
     );

@@ -1,27 +1,27 @@
 import { countOf } from '../../../base/words.js';
 import type { MapOperations } from '../../../subjects/contract/index.js';
 import { ABSENT } from '../../sealed-values.js';
-import type { Drill, Mix } from '../../soak.js';
+import type { Mix, SoakWorkload } from '../../soak.js';
 import { Word } from '../../soak-status.js';
-import { type Lane, shown } from '../../soak-thread.js';
+import { type SoakThread, shown } from '../../soak-thread.js';
 import { MapCalls } from './calls.js';
 import { ContendedKeys } from './contended-keys.js';
 import { FIRST_PRIVATE, MAP_CAPACITY } from './ledger.js';
 import { PrivateKeys } from './private-keys.js';
 
 /** Reads and writes keys that are contended, and keys that have one writer. */
-export class MapDrill implements Drill {
+export class MapSoak implements SoakWorkload {
   private readonly calls: MapCalls;
   private readonly contended: ContendedKeys;
   private readonly own: PrivateKeys;
 
   constructor(
-    private readonly lane: Lane,
+    private readonly thread: SoakThread,
     operations: MapOperations,
   ) {
-    this.calls = new MapCalls(lane, operations);
-    this.contended = new ContendedKeys(lane, this.calls);
-    this.own = new PrivateKeys(lane, this.calls);
+    this.calls = new MapCalls(thread, operations);
+    this.contended = new ContendedKeys(thread, this.calls);
+    this.own = new PrivateKeys(thread, this.calls);
   }
 
   prepare(): void {
@@ -29,15 +29,15 @@ export class MapDrill implements Drill {
   }
 
   step(mix: Mix): boolean {
-    const { lane, calls } = this;
-    const contended = lane.below(3) === 0;
-    if (calls.writes && !(calls.reads && mix === 'all' && lane.below(3) === 0)) {
-      if (contended) this.contended.write(lane.below(FIRST_PRIVATE));
+    const { thread, calls } = this;
+    const contended = thread.below(3) === 0;
+    if (calls.writes && !(calls.reads && mix === 'all' && thread.below(3) === 0)) {
+      if (contended) this.contended.write(thread.below(FIRST_PRIVATE));
       else this.own.churn();
     } else if (calls.reads) {
       // The victim keeps to keys that the others can be allowed to write.
-      const owner = lane.hunted ? lane.index : lane.below(lane.writers);
-      this.read(contended ? lane.below(FIRST_PRIVATE) : this.own.pick(owner));
+      const owner = thread.isVictim ? thread.index : thread.below(thread.writers);
+      this.read(contended ? thread.below(FIRST_PRIVATE) : this.own.pick(owner));
     } else return false;
     return true;
   }
@@ -49,21 +49,21 @@ export class MapDrill implements Drill {
   expose(yielding: boolean): void {
     const key = this.calls.current;
     const contested = key < FIRST_PRIVATE || (yielding && this.calls.writes && this.own.yield(key));
-    this.lane.board.set(Word.StruckKey, key);
-    this.lane.board.set(Word.Contested, Number(contested));
+    this.thread.status.set(Word.FrozenKey, key);
+    this.thread.status.set(Word.Contested, Number(contested));
   }
 
   contest(): void {
-    const { board } = this.lane;
-    const key = board.get(Word.StruckKey);
+    const { status } = this.thread;
+    const key = status.get(Word.FrozenKey);
     if (!this.calls.writes) {
       if (this.calls.reads) this.read(key);
     } else if (key < FIRST_PRIVATE) this.contended.write(key);
-    else if (board.get(Word.Contested) === 1) this.own.contest(key);
+    else if (status.get(Word.Contested) === 1) this.own.contest(key);
   }
 
   inherit(): void {
-    this.own.inherit(this.lane.board.get(Word.StruckKey));
+    this.own.inherit(this.thread.status.get(Word.FrozenKey));
   }
 
   shed(): void {
@@ -81,7 +81,7 @@ export class MapDrill implements Drill {
     const size = this.calls.size();
     if (size === undefined || Math.abs(size - present) <= kills) return;
     const excuse = kills > 0 ? `, and only ${countOf(kills, 'operation')} never returned` : '';
-    this.lane.fail(
+    this.thread.fail(
       `found a wrong size: it is ${shown(size)} with ${countOf(present, 'key')} present${excuse}`,
       size,
     );

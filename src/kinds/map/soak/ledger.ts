@@ -1,8 +1,8 @@
-// The keys of a map's drill, and the shared record of what they should hold.
+// The keys of a map's workload, and the shared record of what they should hold.
 //
 //   keys:    [ counters ][ anchors ][ swaps ][ private keys, dealt to the writers in turn ]
-//   ledger:  [ key 0 ][ key 1 ] ... [ lane 0 ][ lane 1 ] ...      four words each
-import { MOST_LANES } from '../../soak-status.js';
+//   ledger:  [ key 0 ][ key 1 ] ... [ thread 0 ][ thread 1 ] ...      four words each
+import { MOST_SOAK_THREADS } from '../../soak-status.js';
 
 export const MAP_CAPACITY = 1 << 14;
 export const FIRST_ANCHOR = 4;
@@ -10,4 +10,4 @@ export const FIRST_SWAP = 8;
 export const FIRST_PRIVATE = 16;
 
 export const RECORD_WORDS = 4;
-export const MAP_LEDGER_WORDS = (MAP_CAPACITY + MOST_LANES) * RECORD_WORDS;
+export const MAP_LEDGER_WORDS = (MAP_CAPACITY + MOST_SOAK_THREADS) * RECORD_WORDS;

@@ -2,13 +2,13 @@
 // share of the capacity: it inserts at the head, and removes at the tail.
 //
 //   key:   [ version ][ value ][ next value ][ in doubt ]
-//   lane:  [ head ][ tail ]
+//   thread:  [ head ][ tail ]
 //
 // The version is odd while a write is under way, so a reader knows when the record is binding. It stays
 // odd for a key in doubt: one whose write was killed, or that the victim has yielded to the others.
 import { atomics } from '../../../instrument/natives.js';
 import { ABSENT, PAYLOAD_MASK, seal } from '../../sealed-values.js';
-import type { Lane } from '../../soak-thread.js';
+import type { SoakThread } from '../../soak-thread.js';
 import { type MapCalls, PRESENT, UNTOLD } from './calls.js';
 import { FIRST_PRIVATE, MAP_CAPACITY, RECORD_WORDS } from './ledger.js';
 
@@ -25,7 +25,7 @@ const LOOK_BACK = 16;
 
 type Method = 'write' | 'tryInsert' | 'replace';
 
-const windowAt = (lane: number): number => (MAP_CAPACITY + lane) * RECORD_WORDS;
+const windowAt = (thread: number): number => (MAP_CAPACITY + thread) * RECORD_WORDS;
 
 export class PrivateKeys {
   private readonly ledger: Int32Array;
@@ -37,16 +37,16 @@ export class PrivateKeys {
   private peak = USUAL_PEAK;
 
   constructor(
-    private readonly lane: Lane,
+    private readonly thread: SoakThread,
     private readonly calls: MapCalls,
   ) {
-    this.ledger = lane.ledger;
-    this.window = windowAt(lane.index);
-    this.share = Math.floor((MAP_CAPACITY - FIRST_PRIVATE) / lane.writers);
+    this.ledger = thread.ledger;
+    this.window = windowAt(thread.index);
+    this.share = Math.floor((MAP_CAPACITY - FIRST_PRIVATE) / thread.writers);
     this.methods = [
       'write',
       'write',
-      ...(['tryInsert', 'replace'] as const).filter((name) => lane.can(name)),
+      ...(['tryInsert', 'replace'] as const).filter((name) => thread.can(name)),
     ];
   }
 
@@ -55,7 +55,7 @@ export class PrivateKeys {
     const at = windowAt(owner);
     const from = this.ledger[at + TAIL] - LOOK_BACK;
     const span = Math.max(1, this.ledger[at + HEAD] - from);
-    return this.keyAt(owner, from + this.share + this.lane.below(span));
+    return this.keyAt(owner, from + this.share + this.thread.below(span));
   }
 
   read(key: number): number {
@@ -70,19 +70,19 @@ export class PrivateKeys {
   }
 
   churn(): void {
-    const { lane, ledger, window } = this;
+    const { thread, ledger, window } = this;
     const live = this.live;
     if (live >= this.peak) this.peak = 0;
     if (live === 0 && this.peak === 0) {
-      this.peak = lane.below(16) === 0 ? 4 * USUAL_PEAK : USUAL_PEAK >> lane.below(5);
+      this.peak = thread.below(16) === 0 ? 4 * USUAL_PEAK : USUAL_PEAK >> thread.below(5);
     }
-    const roll = lane.below(8);
+    const roll = thread.below(8);
     if (live > 0 && roll === 0) {
-      const key = this.keyAt(lane.index, ledger[window + TAIL] + lane.below(live));
-      const method = this.methods[lane.below(this.methods.length)];
-      this.write(key, lane.below(4) === 0 ? ABSENT : this.fresh(key), method);
+      const key = this.keyAt(thread.index, ledger[window + TAIL] + thread.below(live));
+      const method = this.methods[thread.below(this.methods.length)];
+      this.write(key, thread.below(4) === 0 ? ABSENT : this.fresh(key), method);
     } else if (live === 0 || (roll === 1) === (this.peak === 0)) {
-      const key = this.keyAt(lane.index, ledger[window + HEAD]++);
+      const key = this.keyAt(thread.index, ledger[window + HEAD]++);
       this.write(key, this.fresh(key), 'write');
     } else this.removeOldest();
   }
@@ -137,20 +137,20 @@ export class PrivateKeys {
   }
 
   private owns(key: number): boolean {
-    return key >= FIRST_PRIVATE && (key - FIRST_PRIVATE) % this.lane.writers === this.lane.index;
+    return key >= FIRST_PRIVATE && (key - FIRST_PRIVATE) % this.thread.writers === this.thread.index;
   }
 
   private keyAt(owner: number, position: number): number {
-    return FIRST_PRIVATE + (position % this.share) * this.lane.writers + owner;
+    return FIRST_PRIVATE + (position % this.share) * this.thread.writers + owner;
   }
 
   private fresh(key: number): number {
-    return seal(key, this.lane.below(PAYLOAD_MASK));
+    return seal(key, this.thread.below(PAYLOAD_MASK));
   }
 
   private removeOldest(): void {
     const { ledger, window, share } = this;
-    this.write(this.keyAt(this.lane.index, ledger[window + TAIL]), ABSENT, 'write');
+    this.write(this.keyAt(this.thread.index, ledger[window + TAIL]), ABSENT, 'write');
     if (++ledger[window + TAIL] < share) return;
     ledger[window + TAIL] -= share;
     ledger[window + HEAD] -= share;
@@ -180,7 +180,7 @@ export class PrivateKeys {
     const { calls } = this;
     const fault =
       found === ABSENT ? 'a lost key' : expected === ABSENT ? 'a resurrected key' : 'a stale value';
-    this.lane.fail(
+    this.thread.fail(
       `found ${fault}: ${calls.name(key)} holds ${calls.describe(found)}, though its only writer left ` +
         `${calls.describe(expected)} there`,
     );

@@ -8,7 +8,7 @@ export interface Types {
 }
 
 /** A type that the adapter does not rule out, and that it may not take. */
-export interface Trial {
+export interface TypeVariant {
   name: string;
   change: Partial<Types>;
 }
@@ -23,7 +23,7 @@ const TYPES: Types[] = [
   { keyType: 'string', valueType: 'string' },
 ];
 
-const TRIALS: Trial[] = [
+const VARIANTS: TypeVariant[] = [
   { name: 'string keys', change: { keyType: 'string' } },
   { name: 'string values', change: { valueType: 'string' } },
   { name: 'byte values', change: { valueType: 'bytes' } },
@@ -34,13 +34,13 @@ export function plainTypes({ kind, keyType = 'int', valueType = 'int' }: Subject
   return { keyType, valueType: kind === 'allocator' ? 'bytes' : valueType };
 }
 
-export function trialsOf(info: SubjectInfo): Trial[] {
+export function variantsOf(info: SubjectInfo): TypeVariant[] {
   if (info.kind !== 'map') return [];
-  return TRIALS.filter(({ change }) => !(change.keyType ? info.keyType : info.valueType));
+  return VARIANTS.filter(({ change }) => !(change.keyType ? info.keyType : info.valueType));
 }
 
-/** Every pair of the plain types and those that passed their trials. */
-export function typesOf(info: SubjectInfo, passed: readonly Trial[]): Types[] {
+/** Every pair of the plain types and those that passed their variants. */
+export function typesOf(info: SubjectInfo, passed: readonly TypeVariant[]): Types[] {
   const taken = [plainTypes(info), ...passed.map(({ change }) => change)];
   return TYPES.filter(
     ({ keyType, valueType }) =>

@@ -4,8 +4,14 @@ import type { Role } from '../../../subjects/contract/index.js';
 import { assignRoles } from '../../../subjects/roles.js';
 import { WorkerFault } from '../../../workers/fault.js';
 import { Crew } from '../../../workers/pool.js';
-import { createStartLine } from '../../../workers/start-barrier.js';
-import { type Rig, type RigOptions, type Round, type RoundLimits, Unsupported } from '../../benchmark.js';
+import { createStartBarrier } from '../../../workers/start-barrier.js';
+import {
+  type Benchmark,
+  type BenchmarkOptions,
+  type Round,
+  type RoundLimits,
+  Unsupported,
+} from '../../benchmark.js';
 import { spanOf, splitEvenly } from '../../tally.js';
 import type { QueueReport, QueueWorkerApi } from './worker.js';
 
@@ -17,11 +23,11 @@ interface Sides {
   consumers: number[];
 }
 
-export async function openQueueRig(
+export async function openQueueBenchmark(
   workload: QueueWorkload,
   threads: number,
-  options: RigOptions,
-): Promise<Rig> {
+  options: BenchmarkOptions,
+): Promise<Benchmark> {
   const crew = await Crew.start<QueueWorkerApi>({ ...options, entry: WORKER, threads });
   try {
     const sides = chooseSides(crew.info.roles, threads);
@@ -75,7 +81,7 @@ async function runRound(
   const durationMs = Math.min(wantedMs, limits.cutAfterMs ?? Infinity);
   const quotas = ops === undefined ? [] : splitEvenly(ops, sides.producers.length);
   const tallies = crew.threads.map(() => new Int32Array(new SharedArrayBuffer(TALLY_BYTES)));
-  const order = { line: createStartLine(), tallies, ...sides, durationMs };
+  const order = { barrier: createStartBarrier(), tallies, ...sides, durationMs };
   const reports = await crew.all('round', (thread) => [
     { ...order, quota: quotas[sides.producers.indexOf(thread)] ?? Infinity },
   ]);

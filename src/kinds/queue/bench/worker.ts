@@ -5,8 +5,8 @@ import type { QueueOperations } from '../../../subjects/contract/index.js';
 import { refusePromise } from '../../../subjects/load.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import { attachment, serveCrew } from '../../../workers/life-cycle.js';
-import { pulse } from '../../../workers/serve.js';
-import { StartLine, sharedNow } from '../../../workers/start-barrier.js';
+import { heartbeat } from '../../../workers/serve.js';
+import { StartBarrier, sharedNow } from '../../../workers/start-barrier.js';
 import { flatOut } from '../../pacing.js';
 
 const SEQUENCE_BITS = 21;
@@ -14,7 +14,7 @@ const SEQUENCE_MASK = 2 ** SEQUENCE_BITS - 1;
 const MARK = 2 ** 29;
 
 export interface QueueOrder {
-  line: SharedArrayBuffer;
+  barrier: SharedArrayBuffer;
   /** For each thread, how many items it has taken from each producer, wrapping. */
   tallies: Int32Array[];
   producers: number[];
@@ -41,10 +41,10 @@ function pause(attempt: number): void {
   if (attempt > 20_000) Atomics.wait(nap, 0, 0, 0.05);
 }
 
-function produce({ tallies, consumers, producers, quota, durationMs }: QueueOrder, line: StartLine) {
+function produce({ tallies, consumers, producers, quota, durationMs }: QueueOrder, barrier: StartBarrier) {
   const { subject, operations, context } = attachment<QueueOperations>();
   const { thread } = context;
-  const enqueuing = pulse.activity('enqueue');
+  const enqueuing = heartbeat.activity('enqueue');
   // A queue need not refuse items, so each producer keeps within its part of the capacity.
   const window = Math.max(1, Math.floor(context.capacity / producers.length));
   const taken = () =>
@@ -54,7 +54,7 @@ function produce({ tallies, consumers, producers, quota, durationMs }: QueueOrde
   let checksum = 0;
   const step = (count: number) => {
     for (let done = 0; done < count; done++) {
-      pulse.beat(enqueuing);
+      heartbeat.beat(enqueuing);
       for (let attempt = 0; room === 0; pause(attempt++)) room = window - ((sent - taken()) | 0);
       const item = MARK | (thread << SEQUENCE_BITS) | (sent & SEQUENCE_MASK);
       for (let attempt = 0; ; pause(attempt++)) {
@@ -68,14 +68,14 @@ function produce({ tallies, consumers, producers, quota, durationMs }: QueueOrde
     }
     return count;
   };
-  const items = flatOut(step, { quota, durationMs, line });
-  line.leave();
+  const items = flatOut(step, { quota, durationMs, barrier });
+  barrier.leave();
   return { items, checksum };
 }
 
-function consume({ tallies, producers, consumers }: QueueOrder, line: StartLine) {
+function consume({ tallies, producers, consumers }: QueueOrder, barrier: StartBarrier) {
   const { subject, operations, context } = attachment<QueueOperations>();
-  const dequeuing = pulse.activity('dequeue');
+  const dequeuing = heartbeat.activity('dequeue');
   const expected = new Int32Array(256).fill(-1);
   for (const producer of producers) expected[producer] = 0;
   // With one consumer nothing may be passed over. With several, the others take some.
@@ -83,11 +83,11 @@ function consume({ tallies, producers, consumers }: QueueOrder, line: StartLine)
   const tally = tallies[context.thread];
   let items = 0;
   let checksum = 0;
-  pulse.beat(dequeuing);
+  heartbeat.beat(dequeuing);
   for (let misses = 0, sinceEnd = 0; sinceEnd < DRAINED_AFTER; ) {
     const item = operations.dequeue();
     if (item === undefined) {
-      if (line.left >= producers.length) sinceEnd++;
+      if (barrier.left >= producers.length) sinceEnd++;
       pause(misses++);
       continue;
     }
@@ -108,18 +108,18 @@ function consume({ tallies, producers, consumers }: QueueOrder, line: StartLine)
     checksum = (checksum + item) | 0;
     items++;
     misses = sinceEnd = 0;
-    pulse.beat(dequeuing);
+    heartbeat.beat(dequeuing);
   }
   return { items, checksum };
 }
 
 const methods = {
   round(order: QueueOrder): QueueReport {
-    const line = new StartLine(order.line);
+    const barrier = new StartBarrier(order.barrier);
     const work = order.producers.includes(attachment().context.thread) ? produce : consume;
-    line.wait(order.producers.length + order.consumers.length);
+    barrier.wait(order.producers.length + order.consumers.length);
     const start = sharedNow();
-    const moved = work(order, line);
+    const moved = work(order, barrier);
     return { start, end: sharedNow(), ...moved };
   },
 };

@@ -5,13 +5,13 @@
 //
 // The threads of one subject run one at a time, so start a shard for each core.
 import { parseArgs } from 'node:util';
+import { formatNumber } from '#dist/base/quantity.js';
 import { writeFileSafely } from '#dist/base/write-file.js';
 import { check } from '#dist/check/check.js';
 import { countFlag, seedFlag, shardFlag } from '#dist/cli/flags.js';
 import { interruptSignal } from '#dist/cli/interrupt.js';
 import { countersOf } from '#dist/report/check/story.js';
 import { renderCheck } from '#dist/report/check/text.js';
-import { formatNumber } from '#dist/report/numbers.js';
 
 const options = Object.fromEntries(
   ['schedules', 'seed', 'shard', 'out'].map((name) => [name, { type: 'string' }]),

@@ -3,8 +3,8 @@
 //   node scripts/bench/explorer.js [--seconds 5] [SUBJECT...]
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { formatNumber } from '#dist/base/quantity.js';
 import { check } from '#dist/check/check.js';
-import { formatNumber } from '#dist/report/numbers.js';
 import { drawTable } from '#dist/report/terminal-table.js';
 
 const SMALL_MAP = fileURLToPath(new URL('./subjects/small-map.js', import.meta.url));

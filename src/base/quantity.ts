@@ -1,4 +1,4 @@
-// Numbers as people write them. Each parser returns undefined for what it cannot read, so that the
+// Numbers as people write and read them. Each parser returns undefined for what it cannot read, so that the
 // caller can name the flag or the line.
 
 type Units = Record<string, number>;
@@ -52,4 +52,74 @@ export function parseDuration(written: string | number): number | undefined {
 /** A fraction: `95%` or `0.95`. */
 export function parseFraction(written: string | number): number | undefined {
   return parse(written, FRACTION);
+}
+
+// The formatters are the same in every locale, so that a report can be checked for staleness.
+
+/** With thousands separators, and exactly `decimals` decimals. */
+export function formatNumber(value: number, decimals = 0): string {
+  return value.toLocaleString('en-US', { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+}
+
+/** At least three significant digits: `1,234`, `12.3`, `0.0123`. */
+export function formatFigure(value: number): string {
+  const rounded = Math.abs(Number(value.toPrecision(3)));
+  const decimals = rounded === 0 ? 0 : 2 - Math.floor(Math.log10(rounded));
+  return formatNumber(value, Math.min(9, Math.max(0, decimals)));
+}
+
+type Scale = readonly (readonly [size: number, suffix: string])[];
+
+function withUnit(value: number, units: Scale, digits: 'fixed' | 'fewest'): string {
+  const [size, suffix] =
+    units.findLast(([least]) => Math.max(value, Number(value.toPrecision(3))) >= least) ?? units[0];
+  const exact = size === 1 && Number.isInteger(value);
+  const figure = exact ? formatNumber(value) : formatFigure(value / size);
+  return (digits === 'fewest' && figure.includes('.') ? figure.replace(/\.?0+$/, '') : figure) + suffix;
+}
+
+const TIME_SCALE: Scale = [
+  [1, ' ns'],
+  [1e3, ' µs'],
+  [1e6, ' ms'],
+  [1e9, ' s'],
+];
+const BYTE_SCALE: Scale = [
+  [1, ' B'],
+  [2 ** 10, ' KiB'],
+  [2 ** 20, ' MiB'],
+  [2 ** 30, ' GiB'],
+];
+const COUNT_SCALE: Scale = [
+  [1, ''],
+  [1e3, 'k'],
+  [1e6, 'M'],
+  [1e9, 'G'],
+];
+
+/** `85 ns`, `1.20 µs`; with the fewest digits, as on an axis, `1.2 µs`. */
+export function formatNanoseconds(nanoseconds: number, digits: 'fixed' | 'fewest' = 'fixed'): string {
+  return withUnit(nanoseconds, TIME_SCALE, digits);
+}
+
+export function formatBytes(bytes: number): string {
+  return withUnit(bytes, BYTE_SCALE, 'fewest');
+}
+
+/** `12.5M`, for an axis. */
+export function formatCompact(count: number): string {
+  return withUnit(count, COUNT_SCALE, 'fewest');
+}
+
+/** `1.43x`, `250x`, `0.0042x`. */
+export function formatRatio(ratio: number): string {
+  if (!Number.isFinite(ratio)) return 'n/a';
+  if (ratio > 0 && ratio < 0.1)
+    return `${Number(ratio.toPrecision(2)).toFixed(1 - Math.floor(Math.log10(ratio)))}x`;
+  return `${ratio < 1 ? formatNumber(ratio, 2) : formatFigure(ratio)}x`;
+}
+
+/** `5%`, `12.5%`. */
+export function formatPercent(fraction: number): string {
+  return `${(100 * fraction).toLocaleString('en-US', { maximumFractionDigits: 1 })}%`;
 }

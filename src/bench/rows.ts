@@ -2,9 +2,9 @@
 import type { Histogram } from 'hdr-histogram-js';
 import type { Round } from '../kinds/benchmark.js';
 import type { Cell } from '../kinds/cell.js';
-import { encodeHistogram, mergeHistograms } from '../kinds/histogram.js';
 import { mergeMemory } from '../kinds/tally.js';
 import { estimate } from '../results/estimate.js';
+import { encodeHistogram, mergeHistograms } from '../results/histogram.js';
 import type { Latency, Row } from '../results/run.js';
 import type { Participant } from './participants.js';
 

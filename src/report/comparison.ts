@@ -1,9 +1,9 @@
 // Rows arranged as a report compares them: a table for each workload, a line for each set of
 // parameters, and a column for each subject.
 
+import { formatRatio } from '../base/quantity.js';
 import { describePlace, distinct, groupBy, type Results, type Row, workloadOf } from '../results/results.js';
 import type { Estimate } from '../results/run.js';
-import { formatRatio } from './numbers.js';
 
 /** One table. */
 export interface Comparison {

@@ -1,4 +1,6 @@
 // A gate's result as a document, and as JUnit XML.
+
+import { formatFigure, formatNumber, formatPercent } from '../base/quantity.js';
 import { countOf } from '../base/words.js';
 import type { GateComparison, GateResult, GateVerdict, Problem, Site } from '../gate/result.js';
 import { describeMachine, describePlace } from '../results/results.js';
@@ -6,7 +8,6 @@ import type { Block, Document, Item } from './document.js';
 import { renderMarkdown } from './formats/markdown.js';
 import { renderTable } from './formats/table.js';
 import { type JunitCase, renderJunit } from './junit.js';
-import { formatFigure, formatNumber, formatPercent } from './numbers.js';
 import { type Screen, screenOf, type Tone } from './screen.js';
 
 const TONES: Record<GateVerdict, Tone> = { pass: 'good', regression: 'bad', inconclusive: 'warn' };

@@ -1,8 +1,8 @@
 // Cuts a latency histogram into a few bars with round edges.
 import type { Histogram, JsHistogram } from 'hdr-histogram-js';
+import { formatNanoseconds } from '../base/quantity.js';
 import { bucketsOf } from '../results/histogram.js';
 import type { Bar } from './document.js';
-import { formatNanoseconds } from './numbers.js';
 
 // Round numbers within a decade, from fine to coarse.
 const LADDERS = [[1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8], [1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1, 3], [1]];

@@ -1,12 +1,32 @@
-// Stored latency histograms: reading them, and adding them up.
+// Latency histograms, in nanoseconds: making them, storing them, and adding them up.
 import { inflateSync } from 'node:zlib';
-import { build, decodeFromCompressedBase64, type Histogram, type JsHistogram } from 'hdr-histogram-js';
+import {
+  build,
+  decodeFromCompressedBase64,
+  encodeIntoCompressedBase64,
+  type Histogram,
+  type JsHistogram,
+} from 'hdr-histogram-js';
 
 const COMPRESSED_HEADER_BYTES = 8;
 const HEADER_BYTES = 40;
 const MOST_BYTES = 1 << 22;
 // Counts are kept as doubles: merged runs pass 2^32 samples.
 const COUNT_BITS = 64;
+// Sized ahead for any likely latency, so that recording seldom allocates.
+const HIGHEST_NS = 60e9;
+
+export function newHistogram(): Histogram {
+  return build({
+    bitBucketSize: COUNT_BITS,
+    highestTrackableValue: HIGHEST_NS,
+    numberOfSignificantValueDigits: 3,
+  });
+}
+
+export function encodeHistogram(histogram: Histogram): string {
+  return encodeIntoCompressedBase64(histogram);
+}
 
 /** Throws on text that is not a whole histogram. */
 export function decodeHistogram(base64: string): Histogram {
@@ -33,7 +53,14 @@ export function* bucketsOf(histogram: Histogram): Generator<{ value: number; cou
   }
 }
 
-/** Adds the counts bucket by bucket, at the finest precision among the parts. */
+/** The sum of histograms that `newHistogram` made. */
+export function mergeHistograms(histograms: readonly Histogram[]): Histogram {
+  const sum = newHistogram();
+  for (const histogram of histograms) sum.add(histogram);
+  return sum;
+}
+
+/** The sum of stored histograms, bucket by bucket, at the finest precision among the parts. */
 export function addHistograms(parts: readonly Histogram[]): Histogram {
   const digits = Math.max(...parts.map((part) => part.numberOfSignificantValueDigits));
   const sum = build({

@@ -1,11 +1,12 @@
 // The soak run of one subject. Short-lived structures, which grow from nothing again and again, take
 // turns with long-lived ones, whose memory is watched.
+
+import { formatBytes } from '../base/quantity.js';
 import { Random } from '../base/random.js';
 import { countOf } from '../base/words.js';
 import { plainTypes, type Types, type TypeVariant, typesOf, variantsOf } from '../kinds/map/soak/types.js';
 import { VALUE_SIZE } from '../kinds/sealed-values.js';
 import { Count, Word } from '../kinds/soak-status.js';
-import { formatBytes } from '../report/numbers.js';
 import type { MemoryReport, StressFinding, SubjectStress } from '../results/stress.js';
 import { type FaultKind, WorkerFault } from '../workers/fault.js';
 import { createStartBarrier } from '../workers/start-barrier.js';

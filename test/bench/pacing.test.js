@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { newHistogram } from '#dist/kinds/histogram.js';
 import { atRate, flatOut, timedStep } from '#dist/kinds/pacing.js';
+import { newHistogram } from '#dist/results/histogram.js';
 import { createStartBarrier, StartBarrier } from '#dist/workers/start-barrier.js';
 
 /** Replaces the clock with one that moves a microsecond at each read, and by what `spend` adds. */

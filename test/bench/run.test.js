@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { planRun } from '#dist/bench/plan.js';
-import { decodeHistogram } from '#dist/kinds/histogram.js';
+import { decodeHistogram } from '#dist/results/histogram.js';
 import { builtinScenarioNames } from '#dist/scenario/read.js';
 import { fixture, runScenario, total } from './run-scenario.js';
 

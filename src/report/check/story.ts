@@ -1,9 +1,9 @@
 // A check's outcome in words and rows, which the terminal, the page and JUnit each lay out their own way.
 import { shellWord } from '../../base/escape.js';
+import { formatNumber } from '../../base/quantity.js';
 import { countOf } from '../../base/words.js';
 import { showValue } from '../../linearize/values.js';
 import type { Cause, Counterexample, ReportedCall, Step, SubjectCheck } from '../../results/check.js';
-import { formatNumber } from '../numbers.js';
 import type { Tone } from '../screen.js';
 import type { Cell, Table } from '../terminal-table.js';
 

@@ -1,6 +1,7 @@
 // A histogram drawn with characters, for the terminal and for Markdown.
+
+import { formatNumber } from '../../base/quantity.js';
 import type { Bar } from '../document.js';
-import { formatNumber } from '../numbers.js';
 
 const EIGHTHS = ['', '▏', '▎', '▍', '▌', '▋', '▊', '▉'];
 const LONGEST_BAR = 36;

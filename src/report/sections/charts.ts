@@ -1,11 +1,17 @@
 // The charts of a workload: throughput against threads, and latency by percentile.
 
+import {
+  formatBytes,
+  formatCompact,
+  formatFigure,
+  formatNanoseconds,
+  formatNumber,
+} from '../../base/quantity.js';
 import { histogramOf } from '../../results/histogram.js';
 import { distinct, type Row } from '../../results/results.js';
 import { type Comparison, isThreaded, labelOf } from '../comparison.js';
 import type { Axis, Block, Chart, Point, Series } from '../document.js';
 import { fileNameOf } from '../file-name.js';
-import { formatBytes, formatCompact, formatFigure, formatNanoseconds, formatNumber } from '../numbers.js';
 import { describeLine, describeRow, parametersOf } from './parameters.js';
 
 function linearAxis(title: string, most: number): Axis {

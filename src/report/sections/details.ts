@@ -1,12 +1,12 @@
 // What a workload shows beside its throughput: percentiles, histograms and memory.
 
+import { formatBytes, formatNanoseconds } from '../../base/quantity.js';
 import { countOf } from '../../base/words.js';
 import { histogramOf } from '../../results/histogram.js';
 import type { Row } from '../../results/results.js';
 import { type Comparison, labelOf } from '../comparison.js';
 import type { Block } from '../document.js';
 import { barsOf } from '../histogram-bars.js';
-import { formatBytes, formatNanoseconds } from '../numbers.js';
 import { describeRow, parametersOf } from './parameters.js';
 
 type Figures = Record<string, (row: Row) => number | undefined>;

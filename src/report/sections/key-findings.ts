@@ -1,10 +1,10 @@
 // What the numbers say, in sentences. Losses are told as plainly as wins.
 
+import { formatBytes, formatFigure, formatNanoseconds, formatRatio } from '../../base/quantity.js';
 import { countOf, listOf } from '../../base/words.js';
 import { distinct, groupBy, type Results, type Row } from '../../results/results.js';
 import { type Comparison, describeSpeedup, isShared, labelOf, rivalOf, speedupOf } from '../comparison.js';
 import type { Item } from '../document.js';
-import { formatBytes, formatFigure, formatNanoseconds, formatRatio } from '../numbers.js';
 import { describeLine } from './parameters.js';
 
 function standing(comparison: Comparison, line: Row[]): string {

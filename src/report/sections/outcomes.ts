@@ -1,9 +1,9 @@
 // What did not become a figure: checks, failures, skips and gaps.
 import { shellWord } from '../../base/escape.js';
+import { formatNumber } from '../../base/quantity.js';
 import { listOf } from '../../base/words.js';
 import { describePlace, distinct, groupBy, type Results } from '../../results/results.js';
 import { type Block, type Item, listSection, type Section } from '../document.js';
-import { formatNumber } from '../numbers.js';
 import type { Cell } from '../terminal-table.js';
 
 const MOST_FRAMES = 5;

@@ -1,10 +1,10 @@
 // The parameters of a workload: in words, as columns, and explained.
 
+import { formatBytes, formatNanoseconds, formatNumber, formatPercent } from '../../base/quantity.js';
 import { countOf } from '../../base/words.js';
 import { canonical, distinct, type Params, type Row } from '../../results/results.js';
 import { type Comparison, isShared, isThreaded, labelOf } from '../comparison.js';
 import type { Item } from '../document.js';
-import { formatBytes, formatNanoseconds, formatNumber, formatPercent } from '../numbers.js';
 
 /** A column that says which line of a table this is. */
 export interface Parameter {

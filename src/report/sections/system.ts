@@ -1,6 +1,6 @@
+import { formatBytes, formatNanoseconds, formatNumber } from '../../base/quantity.js';
 import { describeMachine, distinct, type Results, type System } from '../../results/results.js';
 import type { Item } from '../document.js';
-import { formatBytes, formatNanoseconds, formatNumber } from '../numbers.js';
 
 type Fact = [term: string, text: string | number | undefined];
 

@@ -1,5 +1,6 @@
 // The main table of a workload, in the RingAl style: parameters, a column for each subject, a ratio.
 
+import { formatFigure, formatNumber } from '../../base/quantity.js';
 import { distinct, type Results, type Row, workloadOf } from '../../results/results.js';
 import type { Estimate } from '../../results/run.js';
 import {
@@ -12,7 +13,6 @@ import {
   speedupOf,
 } from '../comparison.js';
 import type { Block } from '../document.js';
-import { formatFigure, formatNumber } from '../numbers.js';
 import type { Cell, Column } from '../terminal-table.js';
 import { describeRow, parametersOf } from './parameters.js';
 

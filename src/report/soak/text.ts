@@ -1,9 +1,9 @@
 // The result of `stress`, for a terminal: each finding as a bug report, then a row for each subject.
 import { printable, shellWord } from '../../base/escape.js';
+import { formatBytes, formatNumber } from '../../base/quantity.js';
 import { countOf, listOf } from '../../base/words.js';
 import type { Service, StressResult, SubjectStress } from '../../results/stress.js';
 import { sentence } from '../check/story.js';
-import { formatBytes, formatNumber } from '../numbers.js';
 import { paint, paragraph, type Screen, screenOf } from '../screen.js';
 import { type Cell, type Column, drawTable, type Table } from '../terminal-table.js';
 

@@ -1,5 +1,7 @@
 // The allocator scenario: a producer allocates a buffer, writes a random number of bytes and sends
 // it; a consumer holds `maxBuffers` of them, checks them, and releases the batch.
+
+import { decodeHistogram } from '../../../results/histogram.js';
 import type { AllocatorCase } from '../../../scenario/workload.js';
 import type { CreateContext } from '../../../subjects/contract/index.js';
 import { assignRoles } from '../../../subjects/roles.js';
@@ -7,7 +9,6 @@ import { DEFAULT_HANG_MS } from '../../../workers/hang-detector.js';
 import { Crew } from '../../../workers/pool.js';
 import { createStartBarrier } from '../../../workers/start-barrier.js';
 import { type Benchmark, type BenchmarkOptions, type Round, Unsupported } from '../../benchmark.js';
-import { decodeHistogram } from '../../histogram.js';
 import { createPipe, pipeDepth } from './pipe.js';
 import type { AllocatorApi, Purpose } from './worker.js';
 

@@ -1,9 +1,10 @@
 // One of the two threads of an allocator run: thread 0 produces, and thread 1 consumes.
+
+import { encodeHistogram, newHistogram } from '../../../results/histogram.js';
 import type { AllocatorCase } from '../../../scenario/workload.js';
 import { attachment, serveCrew } from '../../../workers/life-cycle.js';
 import { StartBarrier, sharedNow } from '../../../workers/start-barrier.js';
 import type { Pass } from '../../benchmark.js';
-import { encodeHistogram, newHistogram } from '../../histogram.js';
 import { Consumer } from './consumer.js';
 import { Payloads } from './payloads.js';
 import { Receiver, Sender } from './pipe.js';

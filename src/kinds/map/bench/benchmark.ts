@@ -1,4 +1,6 @@
 // Runs the rounds of a map workload on one subject's workers.
+
+import { decodeHistogram, mergeHistograms } from '../../../results/histogram.js';
 import { type KeySpace, keySpaceOf, type RingCursor } from '../../../scenario/key-space.js';
 import { OPERATION_OF, scanLengths } from '../../../scenario/stream.js';
 import { type MapWorkload, OPERATIONS } from '../../../scenario/workload.js';
@@ -13,7 +15,6 @@ import {
   type RoundLimits,
   Unsupported,
 } from '../../benchmark.js';
-import { decodeHistogram, mergeHistograms } from '../../histogram.js';
 import { mergeMemory, spanOf, splitEvenly } from '../../tally.js';
 import type { MapWorkerApi, SegmentOrder, SegmentReport } from './worker.js';
 

@@ -59,7 +59,7 @@ let histogram: Histogram | undefined;
 
 const current = () => attachment<MapOperations>();
 // Loaded on demand: most of a gate's short-lived workers never need it.
-const histograms = () => import('../../histogram.js');
+const histograms = () => import('../../../results/histogram.js');
 
 function inBatches(step: RunOperations, size: number): RunOperations {
   const operations = current().operations as Required<MapOperations>;

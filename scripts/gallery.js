@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { check } from '#dist/check/check.js';
-import { callsIn } from '#dist/report/check/story.js';
+import { callsIn } from '#dist/report/check/wording.js';
 import { drawTable } from '#dist/report/terminal-table.js';
 
 const GALLERY = fileURLToPath(new URL('../examples/bugs', import.meta.url));

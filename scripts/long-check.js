@@ -10,8 +10,8 @@ import { writeFileSafely } from '#dist/base/write-file.js';
 import { check } from '#dist/check/check.js';
 import { countFlag, seedFlag, shardFlag } from '#dist/cli/flags.js';
 import { interruptSignal } from '#dist/cli/interrupt.js';
-import { countersOf } from '#dist/report/check/story.js';
 import { renderCheck } from '#dist/report/check/text.js';
+import { countersOf } from '#dist/report/check/wording.js';
 
 const options = Object.fromEntries(
   ['schedules', 'seed', 'shard', 'out'].map((name) => [name, { type: 'string' }]),

@@ -1,7 +1,7 @@
 // No finding is reported that the harness itself may have caused.
 
 import type { Finding } from '../kinds/finding.js';
-import { VERDICT_OF } from '../results/check.js';
+import { VERDICT_OF } from '../results/verdicts.js';
 import type { ProgramRunner } from './program-runner.js';
 import { repeating } from './threads/job.js';
 

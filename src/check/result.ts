@@ -1,7 +1,8 @@
 // Turns the conclusion of a check into its part of the result.
 import { toJsonValue } from '../history/write.js';
 import type { Finding, Performed } from '../kinds/finding.js';
-import { type Counterexample, type ReportedCall, type SubjectCheck, VERDICT_OF } from '../results/check.js';
+import type { Counterexample, ReportedCall, SubjectCheck } from '../results/check.js';
+import { VERDICT_OF } from '../results/verdicts.js';
 import type { Conclusion } from './check-subject.js';
 import { encodeReplay } from './replay.js';
 import type { Target } from './threads/jobs-pool.js';

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { toTaggedJson } from '../base/tagged-json.js';
 import type { Finding } from '../kinds/finding.js';
 import { type Call, callsOf, PHASES, type Program, serial } from '../kinds/program.js';
-import { VERDICT_OF } from '../results/check.js';
+import { VERDICT_OF } from '../results/verdicts.js';
 import type { ProgramRunner } from './program-runner.js';
 import { type Job, repeating } from './threads/job.js';
 

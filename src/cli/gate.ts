@@ -4,7 +4,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { EXIT, fileError, InputError } from '../base/errors.js';
 import { parseFraction } from '../base/quantity.js';
 import type { GateOptions } from '../gate/options.js';
-import type { GateResult } from '../gate/result.js';
+import type { GateResult } from '../results/gate.js';
 import { durationFlag, repeatFlag } from './flags.js';
 import { interruptSignal } from './interrupt.js';
 import { examples, printJson, printWarning } from './output.js';

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { EXIT } from '../base/errors.js';
-import { FAULTS, type StressResult } from '../results/stress.js';
+import type { StressResult } from '../results/stress.js';
+import { FAULTS } from '../results/verdicts.js';
 import type { StressOptions } from '../soak/stress.js';
 import { countFlag, durationFlag, repeatFlag, seedFlag } from './flags.js';
 import { interruptSignal } from './interrupt.js';

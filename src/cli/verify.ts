@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import { EXIT, type ExitCode, InputError } from '../base/errors.js';
 import { printable } from '../base/escape.js';
 import type { FileVerdict } from '../history/verify.js';
-import type { Sheet } from '../report/history/html.js';
+import type { DrawnHistory } from '../report/history/html.js';
 import { bytesFlag, durationFlag } from './flags.js';
 import { examples, printError, printJson, printWarning } from './output.js';
 
@@ -70,7 +70,7 @@ async function runVerify(files: string[], flags: VerifyFlags): Promise<void> {
   const print = process.stdout.write.bind(process.stdout);
   // What a user's model prints must not mix with the verdicts.
   process.stdout.write = process.stderr.write.bind(process.stderr);
-  const sheets: Sheet[] = [];
+  const histories: DrawnHistory[] = [];
   let result: Awaited<ReturnType<typeof verify>>;
   try {
     result = await verify({
@@ -82,7 +82,8 @@ async function runVerify(files: string[], flags: VerifyFlags): Promise<void> {
         if (verdict.error) printError(verdict.error);
         else if (!json) print(text.verdictText(verdict, outcome, screenOf()));
         const note = verdict.error ?? text.factsOf(verdict);
-        if (page) sheets.push(page.sheetOf({ title: verdict.file, note, outcome, verdict: verdict.verdict }));
+        if (page)
+          histories.push(page.drawHistory({ title: verdict.file, note, outcome, verdict: verdict.verdict }));
       },
     });
   } finally {
@@ -90,7 +91,7 @@ async function runVerify(files: string[], flags: VerifyFlags): Promise<void> {
   }
 
   if (page && html !== undefined && result.files.some(({ verdict }) => verdict !== 'error')) {
-    writeFileSafely(html, page.pageOf(sheets));
+    writeFileSafely(html, page.historyPage(histories));
     process.stderr.write(`wrote ${printable(html)}\n`);
   }
   if (json) printJson(result);

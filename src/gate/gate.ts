@@ -3,6 +3,7 @@ import { InputError } from '../base/errors.js';
 import { Random } from '../base/random.js';
 import { run } from '../bench/run.js';
 import { systemInfo } from '../platform/system.js';
+import type { Evidence, GateResult } from '../results/gate.js';
 import { mergeResults } from '../results/merge.js';
 import { readResultFile } from '../results/read.js';
 import type { Results } from '../results/results.js';
@@ -19,7 +20,6 @@ import {
 } from './options.js';
 import { planPairs, type Sides } from './plan.js';
 import { narrow, optionsLike } from './rerun.js';
-import type { Evidence, GateResult } from './result.js';
 import { compareStored } from './stored.js';
 import { RISK, verdictOf } from './verdict.js';
 import { checkOut } from './worktree.js';

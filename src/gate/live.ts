@@ -3,10 +3,10 @@ import type { Random } from '../base/random.js';
 import { countOf } from '../base/words.js';
 import type { Progress } from '../bench/run.js';
 import { Unsupported } from '../kinds/benchmark.js';
+import type { Claim, Evidence, GateComparison, Problem } from '../results/gate.js';
 import { distinct } from '../results/results.js';
 import { WorkerFault } from '../workers/fault.js';
 import { type PlannedPair, SideFault, samplePair } from './pair.js';
-import type { Claim, Evidence, GateComparison, Problem } from './result.js';
 import { fewestSamples, sequentialInterval } from './sequential.js';
 import { judge, RISK, siteOf } from './verdict.js';
 

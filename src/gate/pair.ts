@@ -4,8 +4,8 @@
 // samples of the code. They only cancel the machine's drift; the pair as a whole is one sample.
 import type { Random } from '../base/random.js';
 import type { Benchmark, Pass, Round, RoundLimits } from '../kinds/benchmark.js';
+import type { Claim } from '../results/gate.js';
 import { mergeHistograms } from '../results/histogram.js';
-import type { Claim } from './result.js';
 
 type Metric = Claim['metric'];
 

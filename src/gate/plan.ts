@@ -3,10 +3,10 @@ import { InputError } from '../base/errors.js';
 import { type Participant, plainChoice, SubjectLoader } from '../bench/participants.js';
 import { type Plan, type PlanOptions, planRun } from '../bench/plan.js';
 import type { Cell } from '../kinds/cell.js';
+import type { Claim, Problem } from '../results/gate.js';
 import type { Floor } from '../scenario/workload.js';
 import { builtinSubjectNames, type SubjectRef } from '../subjects/reference.js';
 import { type Pace, type PlannedPair, SHORT_ROUND } from './pair.js';
-import type { Claim, Problem } from './result.js';
 import { applies, changeClaim, describeFloor, floorClaim } from './verdict.js';
 
 /** Two subjects; or the planned subjects, each against another copy of its module. */

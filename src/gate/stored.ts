@@ -1,5 +1,6 @@
 // Compares two sets of results that were measured apart.
 import { listOf } from '../base/words.js';
+import type { Claim, Evidence, Problem, Site } from '../results/gate.js';
 import {
   canonical,
   describeMachine,
@@ -12,7 +13,6 @@ import {
   workloadOf,
 } from '../results/results.js';
 import type { Floor } from '../scenario/workload.js';
-import type { Claim, Evidence, Problem, Site } from './result.js';
 import { applies, changeClaim, describeFloor, floorClaim, judge, RISK, siteOf } from './verdict.js';
 import { ASSUMED_NOISE, measured, measuredOnce, welchInterval } from './welch.js';
 

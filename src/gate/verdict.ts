@@ -1,8 +1,8 @@
 // From intervals to verdicts. Both a pass and a regression need the whole interval on their side.
 
+import type { Claim, Evidence, GateComparison, GateVerdict, Site } from '../results/gate.js';
 import { workloadOf } from '../results/results.js';
 import type { Floor } from '../scenario/workload.js';
-import type { Claim, Evidence, GateComparison, GateVerdict, Site } from './result.js';
 import type { Interval } from './sequential.js';
 
 /** The chance that any interval of a gate misses its true ratio. Each claim gets an equal share. */

@@ -4,17 +4,18 @@ import { Budget, OutOfBudget } from '../linearize/budget.js';
 import { linearize, type Outcome } from '../linearize/index.js';
 import type { Model } from '../linearize/models/model.js';
 import { isPending } from '../linearize/operation.js';
+import type { FileVerdict, VerifyResult } from '../results/verify.js';
 import { bind, unwrapKeys } from './bind.js';
 import { inferModel } from './infer-model.js';
 import type { History } from './pair.js';
 import { type HistoryEntry, type HistoryOperation, readHistoryFile, readHistoryItems } from './read.js';
 import { builtinModel, type ModelSource, type ResolvedModel, resolveModel } from './resolve-model.js';
-import { type FileVerdict, reportExplanation } from './verdict.js';
+import { reportExplanation } from './verdict.js';
 
 export type { StepInput, StepModel } from '../linearize/models/from-steps.js';
 export type { HistoryEntry, HistoryOperation } from './read.js';
 export type { ModelSource } from './resolve-model.js';
-export type { FileVerdict, ReportedExplanation, ReportedOperation } from './verdict.js';
+export type { FileVerdict, VerifyResult };
 
 export interface VerifyOptions {
   /** Files of histories, in any of the formats. `-` is standard input. */
@@ -31,11 +32,6 @@ export interface VerifyOptions {
   memory?: number | undefined;
   /** @internal Called as each verdict is reached. There is an outcome if a search ran. */
   onVerdict?: (verdict: FileVerdict, outcome: Outcome | undefined) => void;
-}
-
-export interface VerifyResult {
-  format: 1;
-  files: FileVerdict[];
 }
 
 const DEFAULT_TIME = 60_000;

@@ -2,7 +2,7 @@
 
 import { formatFigure, formatNumber, formatPercent } from '../base/quantity.js';
 import { countOf } from '../base/words.js';
-import type { GateComparison, GateResult, GateVerdict, Problem, Site } from '../gate/result.js';
+import type { GateComparison, GateResult, GateVerdict, Problem, Site } from '../results/gate.js';
 import { describeMachine, describePlace } from '../results/results.js';
 import type { Block, Document, Item } from './document.js';
 import { renderMarkdown } from './formats/markdown.js';

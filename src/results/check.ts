@@ -1,115 +1,87 @@
 // What `check` returns, and prints with --json.
+import { z } from 'zod';
 import type { CreateContext } from '../subjects/contract/index.js';
+import { figure, flag, name, object, subjectVerdict, text, verdicts, word } from './fields.js';
+import type { VERDICT_OF } from './verdicts.js';
 
 export type Mode = 'explore' | 'stress';
+export type Cause = keyof typeof VERDICT_OF;
+export type CheckVerdict = 'pass' | (typeof VERDICT_OF)[Cause] | 'unknown';
 
 /** What the subject's `create` is told. */
 export type Setup = Omit<CreateContext, 'purpose' | 'options'>;
 
-/** Each cause of a finding, and the verdict that it leads to. */
-export const VERDICT_OF = {
-  'not-linearizable': 'violation',
-  'broken-promise': 'violation',
-  corruption: 'violation',
-  deadlock: 'deadlock',
-  'lost-wake-up': 'deadlock',
-  livelock: 'deadlock',
-  exception: 'crash',
-  exit: 'crash',
-} as const;
-
-export type Cause = keyof typeof VERDICT_OF;
-
-/** One access to shared memory, or the start of a call. */
-export interface Step {
-  thread: number;
-  call: number;
+const step = object({
+  thread: z.int(),
+  call: z.int(),
   /** `call`, `read`, `write`, or the name of a function of `Atomics`. */
-  action: string;
+  action: name,
   /** The view and the index, such as `Int32Array[3]`. */
-  target?: string;
+  target: text.optional(),
   /** The element before the access, and after it where that differs. */
-  value?: string;
-  written?: string;
+  value: text.optional(),
+  written: text.optional(),
   /** Source file and line, and the function there. */
-  at?: string;
-  in?: string;
+  at: text.optional(),
+  in: text.optional(),
   /** Where that function was called. */
-  from?: string;
+  from: text.optional(),
   /** The thread gave way before this access, and never made it. */
-  unreached?: true;
-}
+  unreached: flag,
+});
+/** One access to shared memory, or the start of a call. */
+export type Step = z.infer<typeof step>;
 
-export type CheckVerdict = 'pass' | 'violation' | 'deadlock' | 'crash' | 'unknown';
-
-/** One call of a counterexample. Absence is `null`, and bytes are a list of numbers. */
-export interface ReportedCall {
+const call = object({
   /** Its number in the program, by which `culprit` and `steps` name it. */
-  call: number;
-  thread: number;
-  op: string;
-  args: unknown[];
-  result: unknown;
+  call: z.int(),
+  thread: z.int(),
+  op: name,
+  args: z.array(z.unknown()),
+  result: z.unknown(),
   /** One call came before another if its `end` is less than the other's `start`. */
-  start: number;
+  start: figure,
   /** `null` if it never returned. */
-  end: number | null;
-}
+  end: figure.nullable(),
+});
+/** One call of a counterexample. Absence is `null`, and bytes are a list of numbers. */
+export type ReportedCall = z.infer<typeof call>;
 
-/** The smallest failing run that was found. Calls that never began are left out. */
-export interface Counterexample {
+const counterexample = object({
   /** What `create` was told. */
-  setup: Setup;
+  setup: z.custom<Setup>(),
   /** Calls made one at a time before the race. */
-  prefix: ReportedCall[];
+  prefix: z.array(call),
   /** The racing calls of each thread. */
-  threads: ReportedCall[][];
+  threads: z.array(z.array(call)),
   /** Calls made one at a time after it. */
-  readBack: ReportedCall[];
-  culprit?: number | undefined;
+  readBack: z.array(call),
+  culprit: z.int().optional(),
   /** What the model would have let the culprit return. */
-  allowed?: unknown[] | undefined;
+  allowed: z.array(z.unknown()).optional(),
   /** The interleaving, access by access. Only the explorer knows it. */
-  steps?: Step[] | undefined;
-  stack?: string | undefined;
-}
+  steps: z.array(step).optional(),
+  stack: text.optional(),
+});
+/** The smallest failing run that was found. Calls that never began are left out. */
+export type Counterexample = z.infer<typeof counterexample>;
 
-/** The check of one subject in one mode. */
-export interface SubjectCheck {
-  subject: string;
-  /** The built-in name or the path, as it was given. */
-  source: string;
-  mode: Mode;
-  seed: number;
-  verdict: CheckVerdict;
-  cause?: Cause | undefined;
-  /** What is wrong, or why the verdict is `unknown`. */
-  message?: string | undefined;
-  programs: number;
-  /** Runs of those programs. */
-  schedules: number;
-  operations: number;
-  seconds: number;
+const subjectCheck = subjectVerdict.extend({
+  mode: word<Mode>(),
+  verdict: word<CheckVerdict>(),
+  cause: word<Cause>().optional(),
+  programs: figure,
   /** In explore mode: the bound, and whether every schedule within it was run, for all programs and for how many. */
-  preemptions?: number;
-  exhausted?: boolean;
-  programsExhausted?: number;
+  preemptions: figure.optional(),
+  exhausted: z.boolean().optional(),
+  programsExhausted: figure.optional(),
   /** In explore mode: the accesses at which threads could switch. */
-  switchPoints?: number;
-  /** The subject's `stats().counters`, added up over all runs. */
-  counters: Record<string, number>;
-  notes: string[];
-  replay?: string | undefined;
-  counterexample?: Counterexample | undefined;
-}
+  switchPoints: figure.optional(),
+  replay: text.optional(),
+  counterexample: counterexample.optional(),
+});
+/** The check of one subject in one mode. */
+export type SubjectCheck = z.infer<typeof subjectCheck>;
 
-export interface CheckResult {
-  format: 1;
-  seed: number;
-  system: { node: string; cpu: string; cores: number };
-  shard?: { index: number; count: number } | undefined;
-  checks: SubjectCheck[];
-  /** Checks that do not apply, and were not asked for by name. */
-  skipped: { subject: string; mode: Mode; reason: string }[];
-  interrupted?: true;
-}
+export const checkResult = verdicts(subjectCheck, word<Mode>());
+export type CheckResult = z.infer<typeof checkResult>;

@@ -37,6 +37,15 @@ export function decodeHistogram(base64: string): Histogram {
   return decodeFromCompressedBase64(base64, COUNT_BITS);
 }
 
+/** Whether the text is a whole histogram, or empty. */
+export function isHistogram(base64: string): boolean {
+  try {
+    return base64 === '' || decodeHistogram(base64).totalCount >= 0;
+  } catch {
+    return false;
+  }
+}
+
 /** A row's histogram, unless it has none or no samples. */
 export function histogramOf({ latencyNs }: { latencyNs?: { histogram?: string } }): Histogram | undefined {
   const histogram = latencyNs?.histogram ? decodeHistogram(latencyNs.histogram) : undefined;

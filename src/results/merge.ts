@@ -1,8 +1,7 @@
 // Makes one result of several files: the shards of a run, or repeats of it.
-import { encodeIntoCompressedBase64 } from 'hdr-histogram-js';
 import { listOf } from '../base/words.js';
 import { estimate } from './estimate.js';
-import { addHistograms, histogramOf } from './histogram.js';
+import { addHistograms, encodeHistogram, histogramOf } from './histogram.js';
 import type { ResultFile } from './read.js';
 import {
   describeMachine,
@@ -13,7 +12,7 @@ import {
   type Row,
   workloadOf,
 } from './results.js';
-import type { Estimate, ScenarioInfo } from './run.js';
+import type { Estimate } from './run.js';
 
 function pool(parts: readonly Estimate[]): Estimate {
   return estimate(parts.flatMap(({ runs, median }) => (runs.length > 0 ? runs : [median])));
@@ -39,7 +38,7 @@ function poolLatency(rows: readonly Row[]): Row['latencyNs'] {
   const sum = addHistograms(histograms);
   const [p50, p99, p999] = [50, 99, 99.9].map((percentile) => sum.getValueAtPercentile(percentile));
   const worst = poolAll(timed.map((row) => row.latencyNs?.worst));
-  return { p50, p99, p999, max: max ?? sum.maxValue, histogram: encodeIntoCompressedBase64(sum), worst };
+  return { p50, p99, p999, max: max ?? sum.maxValue, histogram: encodeHistogram(sum), worst };
 }
 
 function poolRows(rows: Row[]): Row {
@@ -70,7 +69,7 @@ function poolRows(rows: Row[]): Row {
   };
 }
 
-function mergeScenarios(all: ScenarioInfo[]): ScenarioInfo[] {
+function mergeScenarios(all: Results['scenarios']): Results['scenarios'] {
   return groupBy(all, ({ name }) => name).map((same) => ({
     ...same[0],
     workloads: groupBy(

@@ -7,7 +7,7 @@ import { didYouMean } from '../base/suggest.js';
 import { parseJson } from '../scenario/json.js';
 import type { Source } from '../scenario/source.js';
 import type { Results } from './results.js';
-import { resultsSchema } from './schema.js';
+import { savedResults } from './saved.js';
 
 const MOST_BYTES = 32 * 2 ** 20;
 // Down to a row's latencies, null means absent. Deeper, as in a counterexample, it is a value.
@@ -79,8 +79,7 @@ export function readResultFile(path: string): ResultFile {
   const value = withoutNulls(source.value);
   const fault = faultInKind(value);
   if (fault) throw new InputError(fault, { file });
-  const { data, error } = resultsSchema.safeParse(value);
+  const { data, error } = savedResults.safeParse(value);
   if (error) throw source.blame(error.issues[0].path, describeIssue(error.issues[0], value));
-  // The schema takes any word where `run` writes one of a few, such as a distribution's name.
-  return { file, command: 'results' in Object(value) ? 'run' : 'check', results: data as unknown as Results };
+  return { file, command: 'results' in Object(value) ? 'run' : 'check', results: data };
 }

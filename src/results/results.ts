@@ -1,73 +1,13 @@
 // Results as a report takes them: what `run` returns, or files that hold only the fixed fields.
-
+import type { z } from 'zod';
 import { countOf } from '../base/words.js';
-import type { SystemInfo } from '../platform/system.js';
-import type { AllocatorCase } from '../scenario/workload.js';
-import type {
-  CheckSummary,
-  Estimate,
-  Finding,
-  Latency,
-  MapParams,
-  Memory,
-  Row as RunRow,
-  ScenarioInfo,
-  Skip,
-} from './run.js';
+import type { savedResults } from './saved.js';
 
-/** A type of which only the `Needed` fields are sure to be there. */
-type Only<T, Needed extends keyof T> = Pick<T, Needed> & Partial<T>;
-
-export type Params = Partial<MapParams & AllocatorCase & { capacity: number; description: string }>;
-
-export interface Row {
-  kind: RunRow['kind'];
-  scenario: string;
-  workload?: string;
-  subject: string;
-  threads: number;
-  params: Params;
-  opCounts: Record<string, number>;
-  opsPerSec: Estimate;
-  latencyNs?: Partial<Latency>;
-  sharing?: string;
-  memory?: Memory;
-  batch?: number;
-  cutShort?: boolean;
-  unvalidated?: boolean;
-  elapsedMs?: Estimate;
-  nsPerOp?: Estimate;
-  /** Where it was measured, when merged files come from different machines. */
-  machine?: string;
-}
-
-export type System = Partial<SystemInfo>;
-
-/** One of several machines, and the files that came from it. */
-export interface Machine {
-  system: System;
-  files: string[];
-}
-
-export interface Results {
-  format: 1;
-  version?: string;
-  date?: string;
-  seed?: number;
-  system: System;
-  /** Present when merged files come from different machines. */
-  machines?: Machine[];
-  shard?: { index: number; count: number };
-  /** Such as `run 2/4`. */
-  missingShards?: string[];
-  interrupted?: boolean;
-  scenarios: ScenarioInfo[];
-  results: Row[];
-  checks?: Only<CheckSummary & { source: string; message: string }, 'subject' | 'verdict'>[];
-  findings: Only<Finding, 'scenario' | 'subject' | 'message'>[];
-  skipped: Only<Skip, 'scenario' | 'subject' | 'reason'>[];
-  warnings: string[];
-}
+export type Results = z.infer<typeof savedResults>;
+export type Row = Results['results'][number];
+export type Params = Row['params'];
+export type System = Results['system'];
+export type Machine = NonNullable<Results['machines']>[number];
 
 /** Where in a run something belongs, as far as that is known. */
 export interface Place {

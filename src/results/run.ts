@@ -1,180 +1,218 @@
 // The document that `run` produces. It holds no host name, and no path that the user did not type.
-import type { SystemInfo } from '../platform/system.js';
+import { z } from 'zod';
 import type { AllocatorCase, Distribution, Floor, Mix, Operation } from '../scenario/workload.js';
+import type { KeyType, ValueType } from '../subjects/contract/index.js';
 import type { FaultKind } from '../workers/fault.js';
+import {
+  count,
+  envelope,
+  figure,
+  figures,
+  flag,
+  list,
+  name,
+  object,
+  subjectVerdict,
+  system,
+  text,
+  word,
+} from './fields.js';
+import { isHistogram } from './histogram.js';
 
-export interface RunResult {
-  format: 1;
-  /** The version of threadmill. */
-  version: string;
-  /** When the run began, in ISO 8601. */
-  date: string;
-  seed: number;
-  system: SystemInfo;
-  /** Present when this is one part of a split run. `index` counts from 1. */
-  shard?: { index: number; count: number };
-  /** Present when the run was stopped early. The rows hold what had been measured. */
-  interrupted?: true;
-  scenarios: ScenarioInfo[];
-  results: Row[];
-  /** The verdicts of the checks that a scenario includes. */
-  checks?: CheckSummary[];
-  findings: Finding[];
-  skipped: Skip[];
-  warnings: string[];
-}
+const MOST_RUNS = 10_000;
 
-export interface ScenarioInfo {
-  name: string;
-  title?: string | undefined;
-  description?: string | undefined;
-  /** In order. Each is one table. */
-  workloads: WorkloadInfo[];
-  floors: Floor[];
-}
-
-export interface WorkloadInfo {
-  name: string;
-  kind: Row['kind'] | 'check';
-  description?: string | undefined;
-  /** The labels of its subjects, in order. The first is the one that the others are compared with. */
-  subjects: string[];
-}
-
+const estimate = object({ low: figure, high: figure, runs: z.array(figure).max(MOST_RUNS) })
+  .partial()
+  .extend({ median: figure })
+  .transform(({ median, runs = [], low = Math.min(median, ...runs), high = Math.max(median, ...runs) }) => ({
+    median,
+    low,
+    high,
+    runs,
+  }));
 /** The median of repeated runs, and a confidence interval for it: 95%, or all the runs where they are too few. */
-export interface Estimate {
-  median: number;
-  low: number;
-  high: number;
-  runs: number[];
-}
+export type Estimate = z.infer<typeof estimate>;
 
-export interface Latency {
-  p50: number;
-  p99: number;
-  p999: number;
-  max: number;
+export const latency = object({
+  p50: figure,
+  p99: figure,
+  p999: figure,
+  max: figure,
   /** Every run's samples together, as a compressed HdrHistogram in base64. */
-  histogram: string;
+  histogram: z.string().refine(isHistogram, 'not a whole HdrHistogram in compressed base64'),
   /** The slowest operation of each run. */
-  worst?: Estimate;
-}
+  worst: estimate.optional(),
+});
+export type Latency = z.infer<typeof latency>;
 
-/** From a subject's `stats`. */
-export interface Memory {
+const memory = object({
   /** At the end of a run. */
-  bytesInUse?: number | undefined;
+  bytesInUse: figure.optional(),
   /** The most that was seen during any run. */
-  peakGarbageBytes?: number | undefined;
-}
+  peakGarbageBytes: figure.optional(),
+});
+/** From a subject's `stats`. */
+export type Memory = z.infer<typeof memory>;
 
-/** Where in a run something belongs. */
-export interface Position {
-  scenario: string;
+const position = object({
+  scenario: name,
   /** The table within the scenario. For a scenario with one workload, the scenario's name. */
-  workload: string;
+  workload: name,
   /** The subject's label, unique within the workload. */
-  subject: string;
-}
+  subject: name,
+});
+/** Where in a run something belongs. */
+export type Position = z.infer<typeof position>;
 
-interface RowBase extends Position {
-  threads: number;
+const rowBase = position.extend({
+  threads: count,
   /** The operations of the runs in `opsPerSec`, added up. */
-  opCounts: Record<string, number>;
+  opCounts: figures().default({}),
   /** All threads together. */
-  opsPerSec: Estimate;
-  latencyNs?: Latency;
+  opsPerSec: estimate,
+  latencyNs: latency.optional(),
   /** `none` marks a per-thread reference, which is no shared structure. Without it, `memory`. */
-  sharing?: 'messages' | 'none';
+  sharing: word<'messages' | 'none'>().optional(),
   /** The settings that the scenario gave the subject. */
-  options?: Record<string, unknown>;
-  memory?: Memory;
+  options: z.record(z.string(), z.unknown()).optional(),
+  memory: memory.optional(),
   /** Present when runs ended before their operations or their duration were done. */
-  cutShort?: true;
-}
+  cutShort: flag,
+});
 
-/** What was asked for. It is the same for every subject and thread count of a workload. */
-export interface MapParams {
-  keys: number;
-  prefill: number;
-  /** Shares that add up to 1. Operations with none are left out. */
-  mix: Partial<Mix>;
-  distribution: Distribution;
-  zipfConstant?: number;
-  hotKeys?: number;
-  hotOps?: number;
-  maxScanLength?: number;
-  keyType: 'int' | 'string';
-  valueType: 'int' | 'string' | 'bytes';
-  /** In bytes; absent for integers. */
-  valueSize?: number;
-  initialCapacity?: number;
-  durationMs?: number;
-  ops?: number | 'fill';
-  /** Present for an open-loop run. */
-  rate?: number;
-  stalledReader?: true;
-}
-
-export interface MapRow extends RowBase {
-  kind: 'map';
-  params: MapParams;
-  opCounts: Record<Operation, number>;
+export const mapRow = rowBase.extend({
+  kind: z.literal('map'),
+  /** What was asked for. It is the same for every subject and thread count of a workload. */
+  params: object({
+    keys: figure,
+    prefill: figure,
+    /** Shares that add up to 1. Operations with none are left out. */
+    mix: figures<Partial<Mix>>(),
+    distribution: word<Distribution>(),
+    zipfConstant: figure.optional(),
+    hotKeys: figure.optional(),
+    hotOps: figure.optional(),
+    keyType: word<KeyType>(),
+    valueType: word<ValueType>(),
+    /** In bytes; absent for integers. */
+    valueSize: figure.optional(),
+    initialCapacity: figure.optional(),
+    durationMs: figure.optional(),
+    ops: z.union([figure, z.literal('fill')]).optional(),
+    /** Present for an open-loop run. */
+    rate: figure.optional(),
+    maxScanLength: figure.optional(),
+    stalledReader: flag,
+  }),
+  opCounts: figures<Record<Operation, number>>(),
   /** Present when operations ran in pinned batches of this size. */
-  batch?: number;
+  batch: count.optional(),
   /** Present when the subject's answers were not checked. */
-  unvalidated?: true;
-}
+  unvalidated: flag,
+});
+export type MapRow = z.infer<typeof mapRow>;
+export type MapParams = MapRow['params'];
 
-/** An operation is one buffer allocated, written, sent and released. */
-export interface AllocatorRow extends RowBase {
-  kind: 'allocator';
-  params: AllocatorCase;
+export const allocatorRow = rowBase.extend({
+  kind: z.literal('allocator'),
+  params: object({
+    style: word<AllocatorCase['style']>(),
+    iterations: figure,
+    bufferSize: figure,
+    maxBuffers: figure,
+  }),
   /** The time for all the iterations. */
-  elapsedMs: Estimate;
-}
+  elapsedMs: estimate,
+});
+/** An operation is one buffer allocated, written, sent and released. */
+export type AllocatorRow = z.infer<typeof allocatorRow>;
 
+export const queueRow = rowBase.extend({
+  kind: z.literal('queue'),
+  params: object({ capacity: figure, durationMs: figure.optional(), ops: figure.optional() }),
+});
 /** An operation is one item enqueued and dequeued. */
-export interface QueueRow extends RowBase {
-  kind: 'queue';
-  params: { capacity: number; durationMs?: number; ops?: number };
-}
+export type QueueRow = z.infer<typeof queueRow>;
 
+export const primitiveRow = rowBase.extend({
+  kind: z.literal('primitive'),
+  params: object({ description: text.optional() }),
+  nsPerOp: estimate,
+});
 /** `subject` is the name of the primitive, such as `pin`. */
-export interface PrimitiveRow extends RowBase {
-  kind: 'primitive';
-  params: { description?: string };
-  nsPerOp: Estimate;
-}
+export type PrimitiveRow = z.infer<typeof primitiveRow>;
 
-export type Row = MapRow | AllocatorRow | QueueRow | PrimitiveRow;
+const row = z.discriminatedUnion('kind', [mapRow, allocatorRow, queueRow, primitiveRow]);
+export type Row = z.infer<typeof row>;
 
-/** A subject failed. It has no row for that workload and thread count. */
-export interface Finding extends Position {
-  kind: FaultKind;
-  threads: number;
+export const finding = position.extend({
+  kind: word<FaultKind>(),
+  threads: count,
   /** Absent when it was the thread that runs `create`. */
-  thread?: number | undefined;
-  operation?: string | undefined;
+  thread: figure.optional(),
+  operation: text.optional(),
   /** Names the thread and the operation, but not the subject. */
-  message: string;
+  message: text,
   /** The subject's frames, one on each line. */
-  stack?: string | undefined;
-}
+  stack: text.optional(),
+});
+/** A subject failed. It has no row for that workload and thread count. */
+export type Finding = z.infer<typeof finding>;
 
-/** A subject that could not run a workload. */
-export interface Skip extends Position {
+export const skip = position.extend({
   /** Absent when it holds for every thread count. */
-  threads?: number | undefined;
-  reason: string;
-}
+  threads: count.optional(),
+  reason: text,
+});
+/** A subject that could not run a workload. */
+export type Skip = z.infer<typeof skip>;
 
-export interface CheckSummary {
-  subject: string;
-  mode: string;
-  verdict: string;
-  schedules: number;
-  operations: number;
-  seed: number;
-  replay?: string | undefined;
-}
+export const checkSummary = subjectVerdict
+  .pick({ subject: true, mode: true, verdict: true, schedules: true, operations: true, seed: true })
+  .extend({ replay: text.optional() });
+export type CheckSummary = z.infer<typeof checkSummary>;
+
+export const workloadInfo = object({
+  name,
+  kind: word<Row['kind'] | 'check'>(),
+  description: text.optional(),
+  /** The labels of its subjects, in order. The first is the one that the others are compared with. */
+  subjects: list(name),
+});
+export type WorkloadInfo = z.infer<typeof workloadInfo>;
+
+export const floor = object({
+  subject: name.optional(),
+  atLeast: figure.optional(),
+  atMost: figure.optional(),
+  threads: count.optional(),
+  workload: name.optional(),
+  of: name,
+  metric: z.enum(['throughput', 'p50', 'p99', 'p999', 'max']).default('throughput'),
+}) satisfies z.ZodType<Floor>;
+
+export const scenarioInfo = object({
+  name,
+  title: text.optional(),
+  description: text.optional(),
+  /** In order. Each is one table. */
+  workloads: list(workloadInfo),
+  floors: list(floor),
+});
+export type ScenarioInfo = z.infer<typeof scenarioInfo>;
+
+export const runResult = envelope.extend({
+  /** The version of threadmill. */
+  version: text,
+  /** When the run began, in ISO 8601. */
+  date: text,
+  system,
+  scenarios: list(scenarioInfo),
+  results: list(row),
+  /** The verdicts of the checks that a scenario includes. */
+  checks: z.array(checkSummary).optional(),
+  findings: list(finding),
+  skipped: list(skip),
+  warnings: list(text),
+});
+export type RunResult = z.infer<typeof runResult>;

@@ -1,101 +1,85 @@
 // What `stress` returns, and prints with --json.
+import { z } from 'zod';
 import type { KeyType, ValueType } from '../subjects/contract/index.js';
+import type { CheckVerdict } from './check.js';
+import { count, figure, object, subjectVerdict, text, verdicts, word } from './fields.js';
+import type { FAULTS } from './verdicts.js';
 
-export const FAULTS = ['none', 'stall', 'kill'] as const;
 export type Fault = (typeof FAULTS)[number];
+export type StressVerdict = CheckVerdict | 'blocked' | 'leak';
 
-export type StressVerdict = 'pass' | 'violation' | 'deadlock' | 'crash' | 'blocked' | 'leak' | 'unknown';
+const stuckThread = object({ thread: z.int(), operation: text });
+export type StuckThread = z.infer<typeof stuckThread>;
 
-/** Where the victim stood. */
-export interface StruckPlace {
-  thread: number;
-  operation: string;
+const struckPlace = stuckThread.extend({
   /** `file:line` of the access that it was about to make. */
-  at?: string | undefined;
+  at: text.optional(),
   /** One frame on each line. */
-  stack: string;
-  killed: boolean;
-}
+  stack: text,
+  killed: z.boolean(),
+});
+/** Where the victim stood. */
+export type StruckPlace = z.infer<typeof struckPlace>;
 
-export interface StuckThread {
-  thread: number;
-  operation: string;
-}
-
-/** What the others did while a thread was stalled or dead. */
-export interface Service {
+const service = object({
   /** Operations that they completed: over all strikes, or during the one that blocked them. */
-  operations: number;
-  blocked: boolean;
-}
+  operations: figure,
+  blocked: z.boolean(),
+});
+/** What the others did while a thread was stalled or dead. */
+export type Service = z.infer<typeof service>;
 
-export interface FaultReport {
+const faultReport = object({
   /** Times that the victim was frozen, and how many of those it was terminated. */
-  strikes: number;
-  kills: number;
+  strikes: figure,
+  kills: figure,
   /** Distinct places at which it was seen to access shared memory, and those at which it was frozen or killed. */
-  sites: number;
-  sitesStruck: number;
-  sitesKilled: number;
-  reads: Service;
-  writes: Service;
-}
+  sites: figure,
+  sitesStruck: figure,
+  sitesKilled: figure,
+  reads: service,
+  writes: service,
+});
+export type FaultReport = z.infer<typeof faultReport>;
 
-/** From the subject's `stats()`, in bytes. A figure that it does not give is absent. */
-export interface MemoryReport {
+const memoryReport = object({
   /** The most in use, and the most garbage, with every thread between operations. */
-  peakBytes?: number | undefined;
-  peakGarbageBytes?: number | undefined;
+  peakBytes: figure,
+  peakGarbageBytes: figure,
   /** The same while a thread was stalled or dead. */
-  peakBytesUnderFault?: number | undefined;
-  peakGarbageBytesUnderFault?: number | undefined;
+  peakBytesUnderFault: figure,
+  peakGarbageBytesUnderFault: figure,
   /** The last sample of the last long-lived structure, after its faults. */
-  finalBytes?: number | undefined;
-  finalGarbageBytes?: number | undefined;
-}
+  finalBytes: figure,
+  finalGarbageBytes: figure,
+}).partial();
+/** From the subject's `stats()`, in bytes. A figure that it does not give is absent. */
+export type MemoryReport = z.infer<typeof memoryReport>;
 
-export interface StressFinding {
-  verdict: Exclude<StressVerdict, 'pass'>;
-  /** What is wrong, or why the verdict is `unknown`. */
-  message: string;
-  /** The frames of what the subject threw. */
-  stack?: string | undefined;
-  /** The latest strike on the structure that failed. */
-  victim?: StruckPlace | undefined;
-  stuck?: StuckThread[] | undefined;
-  /** The types with which that structure was created. */
-  setup?: { keyType: KeyType; valueType: ValueType } | undefined;
-}
-
-/** The soak run of one subject. */
-export interface SubjectStress extends Partial<Omit<StressFinding, 'verdict'>> {
-  subject: string;
-  /** The built-in name or the path, as it was given. */
-  source: string;
-  mode: 'soak';
-  fault: Fault;
-  seed: number;
-  threads: number;
-  verdict: StressVerdict;
+const subjectStress = subjectVerdict.extend({
+  mode: z.literal('soak'),
+  verdict: word<StressVerdict>(),
+  fault: word<Fault>(),
+  threads: count,
   /** Structures that were created. */
-  structures: number;
-  /** Stretches in which the threads raced. */
-  schedules: number;
-  operations: number;
-  seconds: number;
-  faults?: FaultReport | undefined;
-  memory?: MemoryReport | undefined;
-  /** The subject's `stats().counters`, added up over all structures. */
-  counters: Record<string, number>;
-  notes: string[];
+  structures: figure,
+  faults: faultReport.optional(),
+  memory: memoryReport.optional(),
+  /** The frames of what the subject threw. */
+  stack: text.optional(),
+  /** The latest strike on the structure that failed. */
+  victim: struckPlace.optional(),
+  stuck: z.array(stuckThread).optional(),
+  /** The types with which that structure was created. */
+  setup: object({ keyType: word<KeyType>(), valueType: word<ValueType>() }).optional(),
+});
+/** The soak run of one subject. */
+export type SubjectStress = z.infer<typeof subjectStress>;
+
+export interface StressFinding extends Pick<SubjectStress, 'stack' | 'victim' | 'stuck' | 'setup'> {
+  verdict: Exclude<StressVerdict, 'pass'>;
+  message: string;
 }
 
-export interface StressResult {
-  format: 1;
-  seed: number;
-  system: { node: string; cpu: string; cores: number };
-  checks: SubjectStress[];
-  /** Built-in subjects that cannot be soaked, and were not asked for by name. */
-  skipped: { subject: string; mode: 'soak'; reason: string }[];
-  interrupted?: true;
-}
+export const stressResult = verdicts(subjectStress, z.literal('soak'));
+export type StressResult = z.infer<typeof stressResult>;

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import test from 'node:test';
 import { check } from '#dist/check/check.js';
-import { callsIn } from '#dist/report/check/story.js';
+import { callsIn } from '#dist/report/check/wording.js';
 import { checkOne, GALLERY, mapWith, saveAdapter } from './adapters.js';
 
 // Each takes `lock`, runs `action` and lets go.

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'node:test';
-import { callsIn } from '#dist/report/check/story.js';
+import { callsIn } from '#dist/report/check/wording.js';
 import { checkOne, GALLERY, mended } from './adapters.js';
 
 const CAUSES = {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import test from 'node:test';
-import { callsIn } from '#dist/report/check/story.js';
+import { callsIn } from '#dist/report/check/wording.js';
 import { checkOne, mapWith, saveAdapter } from './adapters.js';
 
 const STRESS = { mode: 'stress', threads: 2 };

@@ -3,6 +3,7 @@
 import { escapeMarkup } from '../../base/escape.js';
 import type { CheckResult, Counterexample, SubjectCheck } from '../../results/check.js';
 import { type Table, textOf, toneOf } from '../terminal-table.js';
+import { remarksOn } from './text.js';
 import {
   callsIn,
   callText,
@@ -15,8 +16,7 @@ import {
   setupOf,
   summaryTable,
   turnsOf,
-} from './story.js';
-import { remarksOn } from './text.js';
+} from './wording.js';
 
 const STYLE = `
 :root { color-scheme: light dark; --dim: #808891; --rule: #8884; --bad: #d9363e; --good: #2a9247; --warn: #b07800; }

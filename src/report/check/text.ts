@@ -16,7 +16,7 @@ import {
   summaryTable,
   type Turn,
   turnsOf,
-} from './story.js';
+} from './wording.js';
 
 /** Of a long run of accesses, the last ones matter most: they lead up to a switch. */
 const FIRST_ACCESSES = 2;

@@ -17,25 +17,21 @@ export interface PageHistory {
 }
 
 /** A history as the page holds it. It keeps none of the outcome, which may be large. */
-export interface Sheet {
+export interface DrawnHistory {
   title: string;
   note: string;
   verdict: string;
   drawing: Drawing | undefined;
 }
 
-export function sheetOf({ title, note = '', outcome, verdict = 'unknown' }: PageHistory): Sheet {
+export function drawHistory({ title, note = '', outcome, verdict = 'unknown' }: PageHistory): DrawnHistory {
   return { title, note, verdict: outcome?.verdict ?? verdict, drawing: outcome && layOut(outcome) };
 }
 
 /** One self-contained page that draws the histories: a lane for each process, and a bar for each operation. */
-export function historyPage(histories: readonly PageHistory[]): string {
-  return pageOf(histories.map(sheetOf));
-}
-
-export function pageOf(sheets: readonly Sheet[]): string {
+export function historyPage(histories: readonly DrawnHistory[]): string {
   const scriptHash = createHash('sha256').update(PAGE_SCRIPT).digest('base64');
-  const title = sheets.length === 1 ? sheets[0].title : `${sheets.length} histories`;
+  const title = histories.length === 1 ? histories[0].title : `${histories.length} histories`;
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -71,7 +67,7 @@ export function pageOf(sheets: readonly Sheet[]): string {
   <div id="extent"><div id="window"><div id="bars"></div><svg id="order" aria-hidden="true"><path id="line"/><path id="points"/></svg><div id="lanes"></div></div></div>
 </main>
 <div id="tip" role="tooltip" hidden></div>
-<script id="data" type="application/json">${jsonForScript(sheets)}</script>
+<script id="data" type="application/json">${jsonForScript(histories)}</script>
 <script>${PAGE_SCRIPT}</script>
 </body>
 </html>

@@ -1,7 +1,7 @@
 import { printable } from '../../base/escape.js';
-import type { FileVerdict } from '../../history/verdict.js';
 import type { Operation } from '../../linearize/operation.js';
 import type { Explanation, Outcome } from '../../linearize/outcome.js';
+import type { FileVerdict } from '../../results/verify.js';
 import { PLAIN_SCREEN, paint, paragraph, type Screen, type Tone } from '../screen.js';
 import { statesAfter } from './replay.js';
 import { accusation, brief, counted, shorten, showLines, showOperation } from './wording.js';

@@ -111,7 +111,7 @@ function primitiveFindings({ lines }: Comparison): (string | undefined)[] {
   return [extremes('the cost of one call', lines.flat(), (row) => row.nsPerOp?.median, formatNanoseconds)];
 }
 
-const FINDERS = {
+const FINDERS: Record<string, typeof mapFindings> = {
   map: mapFindings,
   queue: mapFindings,
   allocator: allocatorFindings,
@@ -136,7 +136,7 @@ function correctness({ findings, checks = [] }: Results): Item[] {
 
 export function keyFindings(comparisons: readonly Comparison[], results: Results): Item[] {
   const speeds = comparisons.flatMap((comparison) => {
-    const [first, ...rest] = FINDERS[comparison.kind](comparison);
+    const [first, ...rest] = (FINDERS[comparison.kind] ?? mapFindings)(comparison);
     const lost = comparison.kind === 'primitive' ? undefined : losses(comparison);
     const text = [first, lost, ...rest].filter(Boolean).join(' ');
     return text ? [{ term: comparison.title, text }] : [];

@@ -3,7 +3,7 @@ import { printable, shellWord } from '../../base/escape.js';
 import { formatBytes, formatNumber } from '../../base/quantity.js';
 import { countOf, listOf } from '../../base/words.js';
 import type { Service, StressResult, SubjectStress } from '../../results/stress.js';
-import { sentence } from '../check/story.js';
+import { sentence } from '../check/wording.js';
 import { paint, paragraph, type Screen, screenOf } from '../screen.js';
 import { type Cell, type Column, drawTable, type Table } from '../terminal-table.js';
 

@@ -1,6 +1,11 @@
-import type { Plain } from '../memory/cells.js';
+import { isBytes } from '../bytes.js';
+import { assertPlain, type Plain } from '../memory/cells.js';
+import { refusePromise } from '../promises.js';
+import { isEncoded } from '../values/format.js';
+import { readValue } from '../values/reader.js';
+import { writeValue } from '../values/writer.js';
 
-/** Turns values of any type into a number, a string or bytes, and back. */
+/** Turns values into a number, a string or bytes, and back, in place of the built-in encoding. */
 export interface Codec<V, Stored extends Plain = Plain> {
   encode(value: V): Stored;
   decode(stored: Stored): V;
@@ -33,4 +38,21 @@ export function codecFor<V>(name: CodecName, given: Codec<V> | undefined): Codec
   if (given === undefined && name === 'json') return jsonCodec;
   if (nameOfCodec(given) === name) return given;
   throw new TypeError('`attach` needs the same `codec` as `create` had: functions do not cross threads');
+}
+
+/** A value as it is stored. Throws a `TypeError` for what cannot be stored. */
+export function encodeValue<V>(value: V, codec: Codec<V> | undefined): Plain {
+  if (value === undefined) throw new TypeError('`undefined` stands for absent, and cannot be a value');
+  if (codec !== undefined) {
+    const stored = codec.encode(refusePromise(value));
+    assertPlain('value', stored);
+    return stored;
+  }
+  const plain = typeof value === 'string' ? !isEncoded(value) : typeof value === 'number' || isBytes(value);
+  return plain ? (value as Plain) : writeValue(value);
+}
+
+export function decodeValue<V>(stored: Plain, codec: Codec<V> | undefined): V {
+  if (codec !== undefined) return codec.decode(stored);
+  return (typeof stored === 'string' && isEncoded(stored) ? readValue(stored) : stored) as V;
 }

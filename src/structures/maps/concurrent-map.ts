@@ -1,7 +1,9 @@
+import { copyInto, isBytes, refuseNonBytes } from '../bytes.js';
 import { dispose } from '../disposable.js';
-import { assertPlain, type Plain, plainEquals } from '../memory/cells.js';
+import { type Plain, plainEquals } from '../memory/cells.js';
 import { printItems } from '../printing.js';
-import type { Codec } from './codec.js';
+import { refusePromise } from '../promises.js';
+import { type Codec, decodeValue, encodeValue } from './codec.js';
 import type { MapStats } from './options.js';
 
 /** Returned from the callback of `compute`: remove the entry. */
@@ -55,8 +57,23 @@ export abstract class ConcurrentMap<K extends Plain = Plain, V = Plain> implemen
    */
   protected abstract modify(key: K, decide: Decide<V>): V | undefined;
 
+  /** @internal `getInto` for a map without a codec. */
+  protected abstract findInto(key: K, target: Uint8Array): number | undefined;
+
   has(key: K): boolean {
     return this.get(key) !== undefined;
+  }
+
+  /**
+   * Copies a byte value to the start of `target`, which saves allocating. Returns its length, or
+   * `undefined` if the key is absent. Throws, copying nothing, if the value is not bytes or does not fit.
+   */
+  getInto(key: K, target: Uint8Array): number | undefined {
+    if (!isBytes(target)) throw new TypeError('the target of `getInto` must be a Uint8Array');
+    if (this.codec === undefined) return this.findInto(key, target);
+    const value = this.get(key);
+    if (value === undefined) return undefined;
+    return isBytes(value) ? copyInto(target, value) : refuseNonBytes();
   }
 
   getEntry(key: K): [K, V] | undefined {
@@ -140,7 +157,8 @@ export abstract class ConcurrentMap<K extends Plain = Plain, V = Plain> implemen
 
   /**
    * Writes `next` only if the value equals `expected`, and returns whether it did. `undefined`
-   * stands for absent on either side. Bytes compare by content, and a codec's values as it stores them.
+   * stands for absent on either side. Values compare by what is stored, never by identity: objects
+   * are equal if they have the same contents, with their fields in the same order.
    */
   compareAndSet(key: K, expected: V | undefined, next: V | undefined): boolean {
     const wanted = expected === undefined ? undefined : this.encode(expected);
@@ -158,7 +176,7 @@ export abstract class ConcurrentMap<K extends Plain = Plain, V = Plain> implemen
   removeIf(key: K, test: (value: V, key: K) => boolean): V | undefined {
     let accepted = false;
     const previous = this.modify(key, (current) => {
-      accepted = current !== undefined && test(current, key);
+      accepted = current !== undefined && refusePromise(test(current, key));
       return accepted ? REMOVE : ABORT;
     });
     return accepted ? previous : undefined;
@@ -166,7 +184,7 @@ export abstract class ConcurrentMap<K extends Plain = Plain, V = Plain> implemen
 
   /** Removes each entry that `keep` turns down. */
   retain(keep: (value: V, key: K) => boolean): void {
-    for (const key of this.keys()) this.removeIf(key, (value) => !keep(value, key));
+    for (const key of this.keys()) this.removeIf(key, (value) => !refusePromise(keep(value, key)));
   }
 
   clear(): void {
@@ -206,13 +224,13 @@ export abstract class ConcurrentMap<K extends Plain = Plain, V = Plain> implemen
 
   /** A value as it is stored. Throws a `TypeError` for what cannot be stored. */
   protected encode(value: V): Plain {
-    const stored = this.codec === undefined || value === undefined ? value : this.codec.encode(value);
-    assertPlain('value', stored);
-    return stored;
+    return typeof value === 'number' && this.codec === undefined ? value : encodeValue(value, this.codec);
   }
 
   protected decode(stored: Plain): V {
-    return this.codec === undefined ? (stored as V) : this.codec.decode(stored);
+    return typeof stored === 'number' && this.codec === undefined
+      ? (stored as V)
+      : decodeValue(stored, this.codec);
   }
 }
 

@@ -1,11 +1,11 @@
-import type { Plain } from '../memory/cells.js';
+import type { Plain, Wanted } from '../memory/cells.js';
 import { ConcurrentMap } from './concurrent-map.js';
 import { ABSENT, ANYTHING, PRESENT } from './expectation.js';
 
 /** A map whose common operations are each one read or one conditional write, with no callback. */
 export abstract class ExchangeMap<K extends Plain, V> extends ConcurrentMap<K, V> {
-  /** @internal The key's stored value. Where it is not `wanted`, 0 stands for any value, which saves a copy. */
-  protected abstract find(key: Plain, wanted: boolean): Plain | undefined;
+  /** @internal The key's stored value, in the form that is `wanted`. */
+  protected abstract find(key: Plain, wanted: Wanted): Plain | undefined;
 
   /**
    * @internal Writes `value`, or removes for `undefined`, if the current value meets `expected`.
@@ -49,6 +49,11 @@ export abstract class ExchangeMap<K extends Plain, V> extends ConcurrentMap<K, V
 
   override delete(key: K): boolean {
     return this.exchange(key, undefined, ANYTHING, false) !== undefined;
+  }
+
+  /** @internal */
+  protected findInto(key: K, target: Uint8Array): number | undefined {
+    return this.find(key, target) as number | undefined;
   }
 
   /** @internal */

@@ -1,5 +1,5 @@
 import { dispose } from '../disposable.js';
-import { assertPlain, type Cells, type Plain } from '../memory/cells.js';
+import { assertPlain, type Cells, type Plain, type Wanted } from '../memory/cells.js';
 import { EMPTY, isPresent, TOMBSTONE } from '../memory/word.js';
 import type { Epochs } from '../reclaim/epochs.js';
 import type { Codec } from './codec.js';
@@ -108,7 +108,7 @@ export abstract class PinnedMap<K extends Plain = Plain, V = Plain> extends Exch
   }
 
   /** @internal */
-  protected find(key: Plain, wanted: boolean): Plain | undefined {
+  protected find(key: Plain, wanted: Wanted): Plain | undefined {
     assertPlain('key', key);
     const { index } = this;
     index.epochs.enter();
@@ -130,10 +130,9 @@ export abstract class PinnedMap<K extends Plain = Plain, V = Plain> extends Exch
     return this.writing(value === undefined, () => this.load(this.write(key, value, expected), wanted));
   }
 
-  /** What a value word holds. Where it is not `wanted`, 0 stands for any value, which saves a copy. */
-  private load(word: number, wanted: boolean): Plain | undefined {
+  private load(word: number, wanted: Wanted): Plain | undefined {
     if (!isPresent(word)) return undefined;
-    return wanted ? this.index.cells.load(word) : 0;
+    return this.index.cells.loadAs(word, wanted);
   }
 
   private write(key: Plain, value: Plain | undefined, expected: number): number {

@@ -4,14 +4,20 @@
 //
 // Plain accesses are enough: a cell is written once, before the atomic operation that publishes
 // its word, and is never changed.
-import { isBytes } from '../bytes.js';
+import { copyInto, isBytes, refuseNonBytes } from '../bytes.js';
 import type { Heap } from './heap.js';
 import { packedKey } from './packed-key.js';
 import { isNarrow, Strings } from './strings.js';
 import { fromInline, isCell, isInline, isInlineKey, isInlineValue, toInline } from './word.js';
 
-/** What a map takes as a key, and as a value without a codec. */
+/** What a map takes as a key, and what every value is stored as. */
 export type Plain = number | string | Uint8Array;
+
+/**
+ * How a lookup hands a value back. `true`: as a copy. `false`: as 0, which saves the copy. An array:
+ * copied into it, with the length in its place.
+ */
+export type Wanted = boolean | Uint8Array;
 
 export const NUMBER = 0;
 export const NARROW_STRING = 1;
@@ -26,10 +32,9 @@ const MOST_LENGTH = 2 ** 29 - 1;
 /** Refuses anything but a number, a string or bytes. */
 export function assertPlain(role: 'key' | 'value', given: unknown): asserts given is Plain {
   if (typeof given === 'number' || typeof given === 'string' || isBytes(given)) return;
-  const advice =
-    role === 'value' && given !== undefined ? '. Give the map a `codec`, such as `jsonCodec`.' : '';
+  const what = role === 'key' ? 'a key' : 'what a codec encodes a value as';
   const kind = given === null ? 'null' : typeof given;
-  throw new TypeError(`a ${role} must be a number, a string or a Uint8Array, not ${kind}${advice}`);
+  throw new TypeError(`${what} must be a number, a string or a Uint8Array, not ${kind}`);
 }
 
 /** Equality as `Map` has it for keys, with bytes compared by content. */
@@ -85,6 +90,19 @@ export class Cells {
   /** What a word holds. Bytes are a view of the cell, valid until it is freed. */
   view(word: number): Plain {
     return isInline(word) ? fromInline(word) : this.unbox(word, false);
+  }
+
+  /** Copies the bytes that a word holds to the start of `target`, and returns how many there are. */
+  loadInto(word: number, target: Uint8Array): number {
+    const header = isInline(word) ? NUMBER : this.headerOf(word);
+    if ((header & 3) !== BYTE_ARRAY) refuseNonBytes();
+    return copyInto(target, this.heap.bytes.subarray(word + PAYLOAD, word + PAYLOAD + (header >> 2)));
+  }
+
+  /** What a present word holds, in the form that is `wanted`. */
+  loadAs(word: number, wanted: Wanted): Plain {
+    if (wanted === true) return this.load(word);
+    return wanted === false ? 0 : this.loadInto(word, wanted);
   }
 
   /** Frees the cell of a word, if it has one, that no other thread can reach. */

@@ -19,7 +19,7 @@ export function isNarrow(text: string): boolean {
 export class Strings {
   private native: Buffer | undefined = undefined;
 
-  constructor(private readonly buffer: SharedArrayBuffer) {}
+  constructor(private readonly buffer: ArrayBufferLike) {}
 
   write(units: Uint8Array | Uint16Array, start: number, text: string): void {
     const native = text.length >= NATIVE_WRITE && this.nativeView();
@@ -52,4 +52,19 @@ export class Strings {
     this.native ??= globalThis.Buffer?.from(this.buffer);
     return this.native;
   }
+}
+
+export function isNodeBuffer(value: unknown): value is Uint8Array {
+  return globalThis.Buffer?.isBuffer(value) === true;
+}
+
+/** A narrow string with one unit for each byte. */
+export function textOfBytes(bytes: Uint8Array): string {
+  return new Strings(bytes.buffer).read(new Uint8Array(bytes.buffer), bytes.byteOffset, bytes.length);
+}
+
+export function bytesOfText(text: string): Uint8Array {
+  const bytes = new Uint8Array(text.length);
+  new Strings(bytes.buffer).write(bytes, 0, text);
+  return bytes;
 }

@@ -1,4 +1,5 @@
 // Objects around the ring's offset-based calls, which catch every use after release.
+import { isBytes } from '../bytes.js';
 import { freeze } from './guards.js';
 import { HELD, infoIndex } from './layout.js';
 import { Lease } from './lease.js';
@@ -10,7 +11,7 @@ const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
 function bytesOf(data: Uint8Array | string): Uint8Array {
   if (typeof data === 'string') return encoder.encode(data);
-  if (data instanceof Uint8Array) return data;
+  if (isBytes(data)) return data;
   throw new TypeError('a buffer takes a Uint8Array or a string');
 }
 

@@ -1,3 +1,4 @@
+import { isBytes } from '../bytes.js';
 import { ReleasedError, StructureError } from '../errors.js';
 import { checkOptions, wholeNumber } from '../options.js';
 import { printSummary } from '../printing.js';
@@ -248,7 +249,7 @@ function elementSize(type: ElementType<Elements>): number {
 }
 
 function requireLength(source: Uint8Array, length: number): void {
-  if (!(source instanceof Uint8Array)) throw new TypeError('the source must be a Uint8Array');
+  if (!isBytes(source)) throw new TypeError('the source must be a Uint8Array');
   if (length >>> 0 !== length || length > source.length) wholeNumber('length', length, 0, source.length);
 }
 

@@ -3,7 +3,14 @@
 
 import { dispose } from '../disposable.js';
 import { ReleasedError } from '../errors.js';
-import { type Codec, type CodecName, codecFor, nameOfCodec } from '../maps/codec.js';
+import {
+  type Codec,
+  type CodecName,
+  codecFor,
+  decodeValue,
+  encodeValue,
+  nameOfCodec,
+} from '../maps/codec.js';
 import { assertAddress } from '../memory/address.js';
 import type { Cells, Plain } from '../memory/cells.js';
 import { Heap, type SharedHeap } from '../memory/heap.js';
@@ -12,12 +19,12 @@ import type { AttachOptions } from '../memory/thread-slot.js';
 import { EMPTY } from '../memory/word.js';
 import { assertHandle, checkOptions, type OptionNames } from '../options.js';
 import { printSummary } from '../printing.js';
-import { cellsOf, decode, encode } from './stored-values.js';
+import { cellsOf } from './stored-values.js';
 
 const DEFAULT_BYTES = 2 ** 26;
 
 export interface AtomicOptionAttachOptions<V> extends AttachOptions {
-  /** For values other than numbers, strings and bytes. Every thread gives the same one. */
+  /** Stores values your own way, such as instances of a class. Every thread gives the same one. */
   codec?: Codec<V> | undefined;
 }
 
@@ -81,7 +88,7 @@ export class AtomicOption<V = Plain> {
 
   /** Stores `value` only if the option is empty. Returns whether it did. */
   tryStore(value: V): boolean {
-    const plain = encode(value, this.codec);
+    const plain = encodeValue(value, this.codec);
     // A refusal may take effect here, which saves the copy.
     if (!this.isEmpty) return false;
     const word = this.cells.store(plain);
@@ -93,12 +100,12 @@ export class AtomicOption<V = Plain> {
 
   /** Stores `value`, and frees what was there. */
   store(value: V): void {
-    this.exchange(encode(value, this.codec), false);
+    this.exchange(encodeValue(value, this.codec), false);
   }
 
   /** Stores `value`, and returns what was there. */
   swap(value: V): V | undefined {
-    return this.decoded(this.exchange(encode(value, this.codec), true));
+    return this.decoded(this.exchange(encodeValue(value, this.codec), true));
   }
 
   /** Empties the option, and returns what was there. */
@@ -135,7 +142,7 @@ export class AtomicOption<V = Plain> {
   }
 
   private decoded(plain: Plain | undefined): V | undefined {
-    return plain === undefined ? undefined : decode(plain, this.codec);
+    return plain === undefined ? undefined : decodeValue(plain, this.codec);
   }
 
   private assertOpen(): void {

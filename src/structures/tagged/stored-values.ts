@@ -1,6 +1,5 @@
 // How `TaggedBox` and `AtomicOption` keep a value: in a cell, as the maps do.
-import type { Codec } from '../maps/codec.js';
-import { assertPlain, Cells, type Plain } from '../memory/cells.js';
+import { Cells } from '../memory/cells.js';
 import type { Heap } from '../memory/heap.js';
 
 const cellsByHeap = new WeakMap<Heap, Cells>();
@@ -14,14 +13,4 @@ export function cellsOf(heap: Heap): Cells {
     cellsByHeap.set(heap, cells);
   }
   return cells;
-}
-
-export function encode<V>(value: V, codec: Codec<V> | undefined): Plain {
-  const plain = codec === undefined ? value : codec.encode(value);
-  assertPlain('value', plain);
-  return plain;
-}
-
-export function decode<V>(plain: Plain, codec: Codec<V> | undefined): V {
-  return codec === undefined ? (plain as V) : codec.decode(plain);
 }

@@ -1,10 +1,10 @@
 import { dispose } from '../disposable.js';
 import { ReleasedError } from '../errors.js';
-import type { Codec } from '../maps/codec.js';
+import { type Codec, decodeValue, encodeValue } from '../maps/codec.js';
 import type { Cells, Plain } from '../memory/cells.js';
 import type { Heap } from '../memory/heap.js';
 import { printSummary } from '../printing.js';
-import { cellsOf, decode, encode } from './stored-values.js';
+import { cellsOf } from './stored-values.js';
 import { TaggedPointer } from './tagged-pointer.js';
 
 /**
@@ -22,7 +22,7 @@ export class TaggedBox<V = Plain> {
   static create<V = Plain>(heap: Heap, discriminant: number, value: V, codec?: Codec<V>): TaggedBox<V> {
     TaggedPointer.checkTag(discriminant);
     const cells = cellsOf(heap);
-    return new TaggedBox(cells, TaggedPointer.of(cells.box(encode(value, codec)), discriminant), codec);
+    return new TaggedBox(cells, TaggedPointer.of(cells.box(encodeValue(value, codec)), discriminant), codec);
   }
 
   /** Takes over, on any thread, the box that `transfer` gave up. Adopt each word once. */
@@ -48,14 +48,14 @@ export class TaggedBox<V = Plain> {
 
   /** A copy of the value. */
   get value(): V {
-    return decode(this.cells.load(this.cell), this.codec);
+    return decodeValue(this.cells.load(this.cell), this.codec);
   }
 
   /** Replaces the value, and the discriminant if one is given. If it throws, the box is as it was. */
   set(value: V, discriminant: number = this.discriminant): void {
     TaggedPointer.checkTag(discriminant);
     // Encoded first: a codec may use this box.
-    const plain = encode(value, this.codec);
+    const plain = encodeValue(value, this.codec);
     const previous = this.cell;
     this.owned = TaggedPointer.of(this.cells.box(plain), discriminant);
     this.cells.free(previous);

@@ -1,10 +1,10 @@
 // A shape is the list of an object's field names, as one piece of text:
 //
-//   [ hash: 2 units ][ name's length ][ name ] [ name's length ][ name ] ...
+//   [ cache slot: 2 units ][ name's length ][ name ] [ name's length ][ name ] ...
 //
 // Every value carries its shapes, so no thread depends on another's state. Each thread keeps the
 // shapes that it met last, which saves parsing the names and looking them up as property keys.
-import { countText, detached, TextReader } from './text.js';
+import { detached, stringText, TextReader } from './text.js';
 
 const SLOTS = 1024;
 const MOST_BYTES = 1 << 19;
@@ -69,7 +69,7 @@ export function shapeOfNames(names: string[]): Shape {
   const slot = slotOf(names);
   const cached = cache[slot];
   if (cached !== undefined && sameNames(cached.names, names)) return cached;
-  const parts = names.map((name) => countText(name.length) + name);
+  const parts = names.map(stringText);
   return keep(slot, new Shape(names, [String.fromCharCode(slot & 0xff, slot >> 8), ...parts].join('')));
 }
 
@@ -79,6 +79,6 @@ export function shapeOfText(text: string): Shape {
   if (cached !== undefined && cached.text === text) return cached;
   const reader = new TextReader(detached(text), 2);
   const names: string[] = [];
-  while (reader.at < text.length) names.push(reader.slice(reader.count()));
+  while (reader.at < text.length) names.push(reader.string());
   return keep(slot, new Shape(names, reader.text));
 }

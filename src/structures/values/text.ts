@@ -2,6 +2,7 @@
 // that most values take one byte for each unit.
 //
 //   count:  7 bits in each unit, the lowest first; the top bit says that more follow
+//   string: a count, and that many units
 //   float:  8 units, the lowest first
 
 const float = new DataView(new ArrayBuffer(8));
@@ -10,6 +11,10 @@ const float = new DataView(new ArrayBuffer(8));
 export function countText(count: number): string {
   if (count < 0x80) return String.fromCharCode(count);
   return String.fromCharCode(0x80 | (count & 0x7f)) + countText(Math.floor(count / 0x80));
+}
+
+export function stringText(text: string): string {
+  return countText(text.length) + text;
 }
 
 export function floatText(tag: number, value: number): string {
@@ -59,7 +64,9 @@ export class TextReader {
     return float.getFloat64(0, true);
   }
 
-  slice(length: number): string {
+  /** A count, and that many units. */
+  string(): string {
+    const length = this.count();
     const start = this.at;
     this.at += length;
     return this.text.slice(start, this.at);

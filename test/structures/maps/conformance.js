@@ -154,7 +154,8 @@ export function conformance(Class, { tiny = {}, lockBased = false, scale = 1, la
       for (const value of values) assert.deepEqual(map.set(1, value).get(1), value);
       map.get(1).fill(0);
       assert.equal(map.get(1)[0], 7);
-      for (const value of [undefined, null, true, {}]) assert.throws(() => map.insert(2, value), TypeError);
+      for (const value of [undefined, Symbol(), () => {}])
+        assert.throws(() => map.insert(2, value), TypeError);
       assert.equal(map.size, 1);
     });
 

@@ -47,7 +47,7 @@ test('a box gives back its value and discriminant through one word, and frees wh
 test('a box that is refused a value keeps its own, and one that is released throws', () => {
   const heap = Heap.create({ maxBytes: 4096 });
   assert.throws(() => TaggedBox.create(heap, 8, 'text'), TagError);
-  assert.throws(() => TaggedBox.create(heap, 0, {}), TypeError);
+  assert.throws(() => TaggedBox.create(heap, 0, Symbol()), TypeError);
   const box = TaggedBox.create(heap, 2, { sides: 3 }, jsonCodec);
   assert.throws(() => box.set('x'.repeat(5000)), OutOfMemoryError);
   assert.throws(() => box.set(1, 8), TagError);

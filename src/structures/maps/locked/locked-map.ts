@@ -1,7 +1,8 @@
 import { dispose } from '../../disposable.js';
-import type { Cells, Plain } from '../../memory/cells.js';
+import type { Cells, Plain, Wanted } from '../../memory/cells.js';
 import { Heap } from '../../memory/heap.js';
 import { EMPTY, isInlineValue, toInline } from '../../memory/word.js';
+import { refusePromise } from '../../promises.js';
 import { shapeCacheBytes } from '../../values/shapes.js';
 import { codecFor } from '../codec.js';
 import { ABORT, type Decide, REMOVE } from '../concurrent-map.js';
@@ -83,7 +84,7 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
 
   override retain(keep: (value: V, key: K) => boolean): void {
     this.writeEachShard((shard) => {
-      this.shards.retain(shard, (key, stored) => keep(this.decode(stored), key as K));
+      this.shards.retain(shard, (key, stored) => refusePromise(keep(this.decode(stored), key as K)));
     });
   }
 
@@ -144,7 +145,7 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
   }
 
   /** @internal */
-  protected find(key: Plain, wanted: boolean): Plain | undefined {
+  protected find(key: Plain, wanted: Wanted): Plain | undefined {
     const hash = this.hash.of(key);
     const shard = this.shards.of(hash);
     this.beginRead(shard);
@@ -218,8 +219,8 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
     this.heap.slot.done();
   }
 
-  private load(word: number, wanted: boolean): Plain | undefined {
+  private load(word: number, wanted: Wanted): Plain | undefined {
     if (word === EMPTY) return undefined;
-    return wanted ? this.cells.load(word) : 0;
+    return this.cells.loadAs(word, wanted);
   }
 }

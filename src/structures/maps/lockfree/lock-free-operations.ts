@@ -1,4 +1,4 @@
-import type { Plain } from '../../memory/cells.js';
+import type { Plain, Wanted } from '../../memory/cells.js';
 import { isInlineValue, toInline } from '../../memory/word.js';
 import { wholeNumber } from '../../options.js';
 import type { Codec } from '../codec.js';
@@ -114,7 +114,8 @@ export abstract class LockFreeOperations<K extends Plain, V> extends ExchangeMap
   }
 
   /** @internal */
-  protected find(key: Plain, wanted: boolean): Plain | undefined {
+  protected find(key: Plain, wanted: Wanted): Plain | undefined {
+    if (typeof wanted === 'object') return this.raw.getPinned(key, wanted);
     return this.raw.get(key, wanted ? this.loan : 'none');
   }
 

@@ -136,13 +136,15 @@ export class RawMap {
     return root;
   }
 
-  private load(word: number, loan: Loan): Plain | undefined {
+  private load(word: number, loan: Loan | Uint8Array): Plain | undefined {
     if (!isPresent(word)) return undefined;
+    if (typeof loan === 'object') return this.cells.loadInto(word, loan);
     if (loan === 'none') return 0;
     return loan === 'copy' ? this.cells.load(word) : this.cells.view(word);
   }
 
-  private getPinned(key: Plain, loan: Loan): Plain | undefined {
+  /** As `get`. Given an array, it copies the value into that, and returns its length. */
+  getPinned(key: Plain, loan: Loan | Uint8Array): Plain | undefined {
     const hash = this.hash.of(key);
     this.epochs.enter();
     try {

@@ -1,5 +1,6 @@
 import { assertPlain, type Plain } from '../../memory/cells.js';
 import { isCell } from '../../memory/word.js';
+import { refusePromise } from '../../promises.js';
 import { ABORT } from '../concurrent-map.js';
 import { PinnedMap } from '../pinned-map.js';
 import { compareToWord } from './key-order.js';
@@ -72,8 +73,9 @@ export abstract class OrderedMap<K extends Plain = Plain, V = Plain> extends Pin
 
   /** Inserts if the key is absent or `shouldReplace` accepts its value. Returns the value there afterwards. */
   compareInsert(key: K, value: V, shouldReplace: (current: V) => boolean): V {
-    return this.compute(key, (current) => (current === undefined || shouldReplace(current) ? value : ABORT))
-      .value as V;
+    return this.compute(key, (current) =>
+      current === undefined || refusePromise(shouldReplace(current)) ? value : ABORT,
+    ).value as V;
   }
 
   /**

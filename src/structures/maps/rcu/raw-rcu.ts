@@ -66,6 +66,14 @@ export class RawRcu {
     });
   }
 
+  getInto(key: Plain, target: Uint8Array): number | undefined {
+    const hash = this.hash.of(key);
+    return this.read((version) => {
+      const word = this.words[this.tables.find(version, key, hash) + VALUE];
+      return word === EMPTY ? undefined : this.cells.loadInto(word, target);
+    });
+  }
+
   private getPinned(key: Plain, hash: number): Plain | undefined {
     const { tables } = this;
     this.epochs.enter();

@@ -2,6 +2,7 @@ import { dispose } from '../../disposable.js';
 import { ReentryError } from '../../errors.js';
 import { type Plain, plainEquals } from '../../memory/cells.js';
 import { assertHandle, checkOptions, type OptionNames } from '../../options.js';
+import { isThenable, refusePromise } from '../../promises.js';
 import { Epochs, type SharedEpochs } from '../../reclaim/epochs.js';
 import { type Codec, type CodecName, codecFor, nameOfCodec } from '../codec.js';
 import { ABORT, ConcurrentMap, type Decide, REMOVE } from '../concurrent-map.js';
@@ -146,7 +147,7 @@ export class RcuMap<K extends Plain = Plain, V = Plain> extends ConcurrentMap<K,
         const { writes } = this;
         try {
           const result = change(draft);
-          if (result instanceof Promise) throw new TypeError('the callback of `rcu` cannot be async');
+          if (isThenable(result)) throw new TypeError('the callback of `rcu` cannot be async');
           if (this.writes === writes || ++ownRetries < MOST_OWN_RETRIES) return result;
           throw new ReentryError(
             'the callback of `rcu` keeps writing to the map. Write to its draft instead.',
@@ -174,14 +175,16 @@ export class RcuMap<K extends Plain = Plain, V = Plain> extends ConcurrentMap<K,
   /** Removes what `keep` turns down in one copy. An entry that was written meanwhile is asked about again. */
   override retain(keep: (value: V, key: K) => boolean): void {
     const { hash, tables } = this.raw;
-    const rejected = this.storedEntries().filter(([key, stored]) => !keep(this.decodeCopy(stored), key as K));
+    const rejected = this.storedEntries().filter(
+      ([key, stored]) => !refusePromise(keep(this.decodeCopy(stored), key as K)),
+    );
     const rewritten = this.edit((edit) =>
       rejected.filter(([key, stored]) => {
         const keyHash = hash.of(key);
         return !(identical(tables.load(edit.wordOf(key, keyHash)), stored) && edit.delete(key, keyHash));
       }),
     );
-    for (const [key] of rewritten) this.removeIf(key as K, (value) => !keep(value, key as K));
+    for (const [key] of rewritten) this.removeIf(key as K, (value) => !refusePromise(keep(value, key as K)));
   }
 
   /** Removes every entry in one atomic step. */
@@ -248,6 +251,11 @@ export class RcuMap<K extends Plain = Plain, V = Plain> extends ConcurrentMap<K,
       });
       if (written) return previous;
     }
+  }
+
+  /** @internal */
+  protected findInto(key: K, target: Uint8Array): number | undefined {
+    return this.raw.getInto(key, target);
   }
 
   private exchange(key: Plain, next: Plain | undefined): V | undefined {

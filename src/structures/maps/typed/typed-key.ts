@@ -3,6 +3,7 @@
 //   [ kind ][ name, as JSON ]              the token itself
 //   [ kind ][ name, as JSON ][ # ][ 42 ]   token.at(42)
 //   [ kind ][ name, as JSON ][ $ ][ abc ]  token.at('abc')
+import { isBytes } from '../../bytes.js';
 import type { Plain } from '../../memory/cells.js';
 import { type Codec, jsonCodec, nameOfCodec } from '../codec.js';
 
@@ -10,7 +11,7 @@ import { type Codec, jsonCodec, nameOfCodec } from '../codec.js';
 export type KeyId = number | string;
 
 function kindOf(value: unknown): string {
-  if (value instanceof Uint8Array) return 'Uint8Array';
+  if (isBytes(value)) return 'Uint8Array';
   return value === null ? 'null' : typeof value;
 }
 

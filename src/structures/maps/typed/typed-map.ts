@@ -65,8 +65,13 @@ export class TypedMap {
     throw new RangeError(`backing must be "lock-free" or "sharded", not ${String(options.backing)}`);
   }
 
-  static attach(shared: SharedTypedMap, { owner }: AttachOptions = {}): TypedMap {
+  static attach(shared: SharedTypedMap, options: AttachOptions = {}): TypedMap {
     assertHandle(shared, 'TypedMap');
+    const { owner } = checkOptions('TypedMap.attach', options, {
+      ...SHARDED_OPTIONS,
+      ...LOCK_FREE_OPTIONS,
+      backing: true,
+    });
     const { map } = shared;
     return new TypedMap(
       map.kind === 'ShardedMap' ? ShardedMap.attach(map, { owner }) : LockFreeMap.attach(map, { owner }),

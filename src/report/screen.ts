@@ -1,6 +1,7 @@
 // What a terminal can show: its width and its colours.
-import { createRequire } from 'node:module';
 import picocolors from 'picocolors';
+import stringWidth from 'string-width';
+import wrapAnsi from 'wrap-ansi';
 import { printable } from '../base/escape.js';
 
 /** Where text is going. */
@@ -48,28 +49,15 @@ export function paint(text: string, tone: Tone | undefined, screen: Screen): str
   return tone && screen.colour ? text.replace(/.+/g, (line) => PAINTS[tone](line)) : text;
 }
 
-/** The columns that one line takes, measured as cli-table3 will measure it. */
-export const widthOf: (line: string) => number = createRequire(import.meta.url)(
-  'cli-table3/src/utils.js',
-).strlen;
+// string-width is held at the major version that cli-table3 pads its cells by, so that the two agree.
+/** The columns that the widest line takes. */
+export function widthOf(text: string): number {
+  return Math.max(...text.split('\n').map((line) => stringWidth(line)));
+}
 
 /** Breaks one line at spaces, and inside a word only where the word is wider than a line. */
 export function wrap(text: string, width: number): string[] {
-  if (widthOf(text) <= width) return [text];
-  const lines = [''];
-  for (const word of text.split(' ')) {
-    const last = lines[lines.length - 1];
-    if (last !== '' && widthOf(`${last} ${word}`) <= width) {
-      lines[lines.length - 1] = `${last} ${word}`;
-      continue;
-    }
-    if (last !== '') lines.push('');
-    for (const character of word) {
-      if (widthOf(lines[lines.length - 1] + character) > width) lines.push('');
-      lines[lines.length - 1] += character;
-    }
-  }
-  return lines;
+  return widthOf(text) <= width ? [text] : wrapAnsi(text, width, { hard: true }).split('\n');
 }
 
 /** A paragraph of users' text, wrapped for reading. `bullet` starts it, and later lines hang under it. */

@@ -1,13 +1,8 @@
-import { InputError } from '../base/errors.js';
+import { EXIT, InputError } from '../base/errors.js';
 import type { CheckOptions as CommandOptions } from '../check/check.js';
 import type { CheckResult } from '../results/check.js';
-import {
-  type AssertOption,
-  millisecondsOf,
-  refuseUnknown,
-  type SubjectOptions,
-  sourcesOf,
-} from './options.js';
+import { exitCodeOfChecks } from './exit-codes.js';
+import type { AssertOption, SubjectOptions } from './options.js';
 import { VerdictError } from './verdict-error.js';
 
 export interface CheckOptions
@@ -21,32 +16,17 @@ export interface CheckOptions
   time?: number | string | undefined;
 }
 
-const KNOWN: Record<keyof CheckOptions, true> = {
-  subject: true,
-  subjects: true,
-  mode: true,
-  threads: true,
-  time: true,
-  schedules: true,
-  preemptions: true,
-  seed: true,
-  replay: true,
-  shard: true,
-  signal: true,
-  assert: true,
-};
-
 /** Looks for races, as `threadmill check` does. Rejects with a `VerdictError` unless every check passes. */
 export async function check(options: CheckOptions): Promise<CheckResult> {
-  refuseUnknown('check', options, KNOWN);
-  const { subject, subjects, time, assert = true, ...rest } = options;
-  const sources = sourcesOf('subject', subject, subjects);
-  if (sources.length === 0 && rest.replay === undefined) throw new InputError('check() needs a subject');
-  const command = await import('../check/check.js');
-  const result = await command.check({ ...rest, subjects: sources, time: millisecondsOf('time', time) });
+  const { parseOptions, parseSources } = await import('./schemas.js');
+  const parsed = parseOptions('check', options, ['subject', 'subjects', 'signal', 'assert']);
+  const { signal, assert = true } = options;
+  const subjects = parseSources('subject', options.subject, options.subjects);
+  if (subjects.length === 0 && parsed.replay === undefined) throw new InputError('check() needs a subject');
+  const result = await (await import('../check/check.js')).check({ ...parsed, subjects, signal });
   if (!assert) return result;
-  rest.signal?.throwIfAborted();
-  if (result.checks.every(({ verdict }) => verdict === 'pass')) return result;
+  signal?.throwIfAborted();
+  if (exitCodeOfChecks(result) === EXIT.ok) return result;
   const [{ renderCheck }, { PLAIN_SCREEN }] = await Promise.all([
     import('../report/check/text.js'),
     import('../report/screen.js'),

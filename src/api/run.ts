@@ -1,7 +1,9 @@
+import { EXIT } from '../base/errors.js';
 import { printableLines } from '../base/escape.js';
 import type { RunOptions as CommandOptions } from '../bench/run.js';
 import type { RunResult } from '../results/run.js';
-import { type AssertOption, type Source, type SubjectOptions, sourcesOf } from './options.js';
+import { describeFinding, describeSkip, exitCodeOfRun, isFinding } from './exit-codes.js';
+import type { AssertOption, Source, SubjectOptions } from './options.js';
 import { VerdictError } from './verdict-error.js';
 
 export interface RunOptions
@@ -15,27 +17,23 @@ export interface RunOptions
 
 /** Measures, as `threadmill run` does. Rejects with a `VerdictError` if a subject failed, or none could run. */
 export async function run(options: RunOptions = {}): Promise<RunResult> {
+  const { parseOptions, parseSources } = await import('./schemas.js');
+  const parsed = parseOptions('run', options);
   const { scenario, scenarios, subject, subjects, assert = true, ...rest } = options;
   const result = await (await import('../bench/run.js')).run({
     ...rest,
-    scenarios: sourcesOf('scenario', scenario, scenarios),
-    subjects: sourcesOf('subject', subject, subjects),
+    ...parsed,
+    scenarios: parseSources('scenario', scenario, scenarios),
+    subjects: parseSources('subject', subject, subjects),
   });
   if (!assert) return result;
   rest.signal?.throwIfAborted();
+  if (exitCodeOfRun(result) === EXIT.ok) return result;
   const { findings, checks = [], results, skipped } = result;
   const failures = [
-    ...findings.map(
-      ({ subject, workload, message, stack }) =>
-        `${subject} failed in ${workload}: ${message}\n${stack ?? ''}`,
-    ),
-    ...checks
-      .filter(({ verdict }) => verdict !== 'pass' && verdict !== 'unknown')
-      .map(({ subject, verdict }) => `${subject} failed its check: ${verdict}`),
-    ...(results.length > 0
-      ? []
-      : skipped.map(({ subject, workload, reason }) => `${subject} was skipped in ${workload}: ${reason}`)),
+    ...findings.map((finding) => `${describeFinding(finding)}\n${finding.stack ?? ''}`),
+    ...checks.filter(isFinding).map(({ subject, verdict }) => `${subject} failed its check: ${verdict}`),
+    ...(results.length > 0 ? [] : skipped.map(describeSkip)),
   ];
-  if (failures.length > 0) throw new VerdictError(printableLines(failures.join('\n')), result, run);
-  return result;
+  throw new VerdictError(printableLines(failures.join('\n')), result, run);
 }

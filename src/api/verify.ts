@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.js';
 import type { VerifyOptions as CommandOptions, VerifyResult } from '../history/verify.js';
-import { type AssertOption, millisecondsOf, refuseUnknown, type Source, sourcesOf } from './options.js';
+import type { AssertOption, Source } from './options.js';
 import { VerdictError } from './verdict-error.js';
 
 export interface VerifyOptions
@@ -13,30 +13,22 @@ export interface VerifyOptions
   time?: number | string | undefined;
 }
 
-const KNOWN: Record<keyof VerifyOptions, true> = {
-  file: true,
-  files: true,
-  history: true,
-  model: true,
-  initial: true,
-  time: true,
-  memory: true,
-  assert: true,
-};
-
 /** Judges histories, as `threadmill verify` does. Rejects with a `VerdictError` unless all are linearizable. */
 export async function verify(options: VerifyOptions): Promise<VerifyResult> {
-  refuseUnknown('verify', options, KNOWN);
-  const { file, files, time, assert = true, ...rest } = options;
+  const { parseOptions, parseSources } = await import('./schemas.js');
+  const limits = parseOptions('verify', options, ['file', 'files', 'history', 'model', 'initial', 'assert']);
+  const { file, files, history, model, initial, assert = true } = options;
   const [command, { verdictText }] = await Promise.all([
     import('../history/verify.js'),
     import('../report/history/text.js'),
   ]);
   let report = '';
   const result = await command.verify({
-    ...rest,
-    files: sourcesOf('file', file, files),
-    time: millisecondsOf('time', time),
+    ...limits,
+    history,
+    model,
+    initial,
+    files: parseSources('file', file, files),
     onVerdict(verdict, outcome) {
       if (assert && verdict.verdict !== 'linearizable') report += verdictText(verdict, outcome);
     },

@@ -1,6 +1,9 @@
 /** The exit codes of every command. */
 export const EXIT = { ok: 0, finding: 1, usage: 2, inconclusive: 3 } as const;
 
+/** What shells expect of a command that a signal stopped. */
+export const EXIT_BY_SIGNAL = { SIGINT: 130, SIGTERM: 143 } as const;
+
 export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
 
 /** Where in a user's file something is wrong. Lines count from 1. */
@@ -31,6 +34,8 @@ const FILE_FAULTS: Record<string, string> = {
   EPERM: 'permission denied',
   EROFS: 'the file system is read-only',
   ENOSPC: 'the disk is full',
+  EFBIG: 'the file would be too large',
+  ELOOP: 'its links form a circle',
   ENAMETOOLONG: 'the name is too long',
 };
 

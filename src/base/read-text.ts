@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { fileError, InputError } from './errors.js';
+import { noteInput } from './inputs.js';
 
 export type TextEncoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
@@ -18,6 +19,7 @@ export function readBytes(file: string, maxBytes: number): Buffer {
   let descriptor = STANDARD_INPUT;
   try {
     if (file !== '-') descriptor = openSync(file, 'r');
+    noteInput(descriptor);
     const chunks: Buffer[] = [];
     let total = 0;
     for (let expected = fstatSync(descriptor).size; Math.max(total, expected) <= maxBytes; expected = 0) {
@@ -36,13 +38,13 @@ export function readBytes(file: string, maxBytes: number): Buffer {
   }
 }
 
-// Standard input may be a non-blocking pipe whose writer is slow.
+// Standard input may be a non-blocking pipe whose writer is slow, and Ctrl-C cuts a read short.
 function readWhenReady(descriptor: number, chunk: Buffer): number {
   for (;;) {
     try {
       return readSync(descriptor, chunk);
     } catch (thrown) {
-      if ((thrown as NodeJS.ErrnoException).code !== 'EAGAIN') throw thrown;
+      if (!['EAGAIN', 'EINTR'].includes((thrown as NodeJS.ErrnoException).code ?? '')) throw thrown;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
     }
   }

@@ -1,50 +1,54 @@
 import {
   accessSync,
-  chmodSync,
   constants,
+  lstatSync,
   mkdirSync,
+  readlinkSync,
   realpathSync,
-  renameSync,
-  rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { fileError } from './errors.js';
+import { basename, dirname, join, resolve } from 'node:path';
+import writeFileAtomic from 'write-file-atomic';
+import { fileError, InputError } from './errors.js';
 
-/**
- * Writes through a temporary file and a rename, so a failure leaves the old file whole. Missing
- * folders are made; a link is followed and the file's permissions are kept.
- */
+const ANY_WRITE_BIT = 0o222;
+
+/** Where a write lands: links are followed, dangling ones too, and missing folders are made. */
+function targetOf(file: string): string {
+  mkdirSync(dirname(file), { recursive: true });
+  const folder = realpathSync.native(dirname(file));
+  const path = join(folder, basename(file));
+  const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
+  return isLink ? targetOf(resolve(folder, readlinkSync(path))) : path;
+}
+
+/** Writes through a temporary file and a rename, so a failure leaves the old file whole. Permissions are kept. */
 export function writeFileSafely(file: string, content: string | Uint8Array): void {
-  let temporary: string | undefined;
   try {
-    const existing = statSync(file, { throwIfNoEntry: false });
-    if (existing && !existing.isFile()) {
-      // A rename would replace a device or a pipe, such as /dev/stdout.
-      writeFileSync(file, content);
-      return;
-    }
-    const target = existing ? realpathSync(file) : file;
-    mkdirSync(dirname(target), { recursive: true });
-    temporary = join(dirname(target), `.${basename(target)}.${process.pid}.tmp`);
-    writeFileSync(temporary, content);
-    if (existing) chmodSync(temporary, existing.mode);
-    renameSync(temporary, target);
+    // A rename would replace a device or a pipe, such as /dev/stdout.
+    if (statSync(file, { throwIfNoEntry: false })?.isFile() === false) writeFileSync(file, content);
+    // The library's own write takes a short one, as on a disk that fills up, for a whole one.
+    else writeFileAtomic.sync(targetOf(file), '', { tmpfileCreated: (path) => writeFileSync(path, content) });
   } catch (thrown) {
-    if (temporary) rmSync(temporary, { force: true });
-    throw fileError('write', file, thrown);
+    // The reader of a pipe is free to leave.
+    if ((thrown as NodeJS.ErrnoException).code !== 'EPIPE') throw fileError('write', file, thrown);
   }
 }
 
-/** Refuses an output path before long work begins, rather than after it. */
-export function assertWritable(file: string): void {
+/** Refuses a path that cannot be written. Returns the file that a write would replace, which a device is not. */
+export function writableTarget(file: string): string | undefined {
   try {
     const existing = statSync(file, { throwIfNoEntry: false });
-    if (existing?.isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
-    if (existing && !existing.isFile()) return;
-    mkdirSync(dirname(file), { recursive: true });
-    accessSync(dirname(file), constants.W_OK);
+    if (existing?.isDirectory() || /[/\\]$/.test(file)) throw Object.assign(new Error(), { code: 'EISDIR' });
+    // A rename would succeed all the same, and `access` allows root everything.
+    if (existing && !(existing.mode & ANY_WRITE_BIT))
+      throw new InputError('cannot write: it is read-only', { file });
+    if (existing) accessSync(file, constants.W_OK);
+    if (existing && !existing.isFile()) return undefined;
+    const target = targetOf(file);
+    accessSync(dirname(target), constants.W_OK);
+    return target;
   } catch (thrown) {
     throw fileError('write', file, thrown);
   }

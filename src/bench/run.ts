@@ -1,5 +1,5 @@
 // Carries out a plan. It neither prints nor exits, so it can be called from code.
-import { createRequire } from 'node:module';
+import { VERSION } from '../base/version.js';
 import type { Cell } from '../kinds/cell.js';
 import { systemInfo } from '../platform/system.js';
 import type { RunResult, Skip } from '../results/run.js';
@@ -32,7 +32,7 @@ export async function run(options: RunOptions = {}): Promise<RunResult> {
   const plan = await planRun(planOptions);
   const result: RunResult = {
     format: 1,
-    version: (createRequire(import.meta.url)('../../package.json') as { version: string }).version,
+    version: VERSION,
     date: new Date().toISOString(),
     seed: plan.seed,
     system: systemInfo(),

@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
 import { printableLines } from '../base/escape.js';
-import { examples, printJson } from './output.js';
+import type { InitResult } from '../init/init.js';
+import { examples } from './flags.js';
+import type { Job } from './perform.js';
 
 export function define(command: Command): void {
   command
@@ -12,17 +14,24 @@ export function define(command: Command): void {
         ['threadmill init', "in a project's root; no file is overwritten"],
         ['threadmill init playground', 'in a new folder'],
       ),
-    )
-    .action(async (folder: string, { json }: { json?: boolean }) => {
-      const result = (await import('../init/init.js')).init(folder);
-      if (json) return printJson(result);
-      const lines = [
-        ...result.files.map(({ file, outcome }) =>
-          outcome === 'written' ? `wrote ${file}` : `kept  ${file} (it was there already)`,
-        ),
-        '\nNext, look for races in it, then measure it:',
-        ...result.next.map((command) => `  ${command}`),
-      ];
-      process.stdout.write(`${printableLines(lines.join('\n'))}\n`);
-    });
+    );
+}
+
+export function job(_flags: object, folder: string): Job<InitResult> {
+  return {
+    work: async ({ save }) =>
+      (await import('../init/init.js')).init(folder, (files) =>
+        save(files.map((file) => ({ ...file, flag: 'init' }))),
+      ),
+    text({ files, next }) {
+      const lines = files.map(
+        ({ file, outcome }) =>
+          ({ written: `wrote ${file}\n`, kept: `kept  ${file} (it was there already)\n`, failed: '' })[
+            outcome
+          ],
+      );
+      const advice = `\nNext, look for races in it, then measure it:\n  ${next.join('\n  ')}\n`;
+      return printableLines(lines.join('') + (lines.includes('') ? '' : advice));
+    },
+  };
 }

@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
-import { examples, printJson } from './output.js';
+import type { catalogue } from '../bench/catalogue.js';
+import { examples } from './flags.js';
+import type { Job } from './perform.js';
 
 export function define(command: Command): void {
   command
@@ -10,10 +12,13 @@ export function define(command: Command): void {
         ['threadmill list', 'what there is to run'],
         ['threadmill list --json', 'the same, for a script'],
       ),
-    )
-    .action(async ({ json }: { json?: boolean }) => {
-      const found = await (await import('../bench/catalogue.js')).catalogue();
-      if (json) return printJson(found);
+    );
+}
+
+export function job(): Job<Awaited<ReturnType<typeof catalogue>>> {
+  return {
+    work: async () => (await import('../bench/catalogue.js')).catalogue(),
+    async text(found) {
       const { drawTable } = await import('../report/terminal-table.js');
       const subjects = drawTable({
         columns: [{ title: 'Subject', key: true }, { title: 'Kind' }, { title: 'What it is' }],
@@ -23,6 +28,7 @@ export function define(command: Command): void {
         columns: [{ title: 'Scenario', key: true }, { title: 'Workload' }],
         rows: found.scenarios.map(({ name, title = '' }) => [name, title]),
       });
-      process.stdout.write(`${subjects.trimEnd()}\n\n${scenarios.trimEnd()}\n`);
-    });
+      return `${subjects.trimEnd()}\n\n${scenarios.trimEnd()}\n`;
+    },
+  };
 }

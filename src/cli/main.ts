@@ -3,12 +3,21 @@
 // only when it runs, so --help stays quick.
 import { createRequire } from 'node:module';
 import type * as Commander from 'commander';
+import { EXIT, InputError } from '../base/errors.js';
 import { printableLines } from '../base/escape.js';
-import { examples, printError, printJson } from './output.js';
+import { VERSION } from '../base/version.js';
+import { examples } from './flags.js';
+import type { Job } from './perform.js';
+import { guardStreams, printError } from './streams.js';
 
 // Importing CommonJS from a module would first load a parser to find its exports.
 const require = createRequire(import.meta.url);
 const { Command, CommanderError } = require('commander') as typeof Commander;
+
+interface CommandFile {
+  define(command: Commander.Command): void;
+  job(flags: object, ...operands: unknown[]): Job<object>;
+}
 
 /** Each is defined by the file of its name. */
 const COMMANDS: Record<string, string> = {
@@ -24,7 +33,7 @@ const COMMANDS: Record<string, string> = {
 
 const program = new Command('threadmill')
   .description('How fast is a data structure shared between worker threads, and is it correct?')
-  .version((require('../../package.json') as { version: string }).version)
+  .version(VERSION)
   .exitOverride()
   .configureOutput({ outputError: (message, write) => write(printableLines(message)) })
   .addHelpText(
@@ -35,11 +44,6 @@ const program = new Command('threadmill')
       ['threadmill check --subject ./adapter.mjs', 'look for races in it'],
     ),
   );
-
-// A reader that has gone, as with `| head`, must not cost the exit code or the saved files.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-});
 
 /** With no command, flags belong to `run`. */
 function withCommand(words: string[]): string[] {
@@ -54,19 +58,24 @@ function withCommand(words: string[]): string[] {
 
 /** Reports bad usage or input. Anything else is a bug, and keeps its stack trace. */
 async function refuse(thrown: unknown): Promise<void> {
-  const { EXIT, InputError } = await import('../base/errors.js');
   if (!(thrown instanceof InputError || thrown instanceof CommanderError)) throw thrown;
   if (thrown instanceof InputError) printError(thrown.message);
-  if (words.includes('--json')) printJson({ format: 1, error: thrown.message.replace(/^error: /, '') });
+  if (words.includes('--json'))
+    (await import('./perform.js')).printFailure(thrown.message.replace(/^error: /, ''));
   process.exitCode = EXIT.usage;
 }
 
+guardStreams();
 const words = withCommand(process.argv.slice(2));
 for (const [name, description] of Object.entries(COMMANDS)) {
   const command = program.command(name).description(description);
   if (name !== words[words[0] === 'help' ? 1 : 0]) continue;
-  const { define } = (await import(`./${name}.js`)) as { define(command: Commander.Command): void };
+  const { define, job }: CommandFile = await import(`./${name}.js`);
   define(command);
+  command.action(async () => {
+    const flags = command.opts();
+    await (await import('./perform.js')).perform(job(flags, ...command.processedArgs), flags.json === true);
+  });
 }
 
 try {

@@ -1,53 +1,23 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
+import { isFinding } from '../api/exit-codes.js';
 import { EXIT, type ExitCode } from '../base/errors.js';
-import { printable } from '../base/escape.js';
 import { FORMATS, PARTS } from '../report/parts.js';
-import type { ReportOptions, ReportOutcome } from '../report/report.js';
-import { repeatFlag } from './flags.js';
-import { examples, printError, printJson, printWarning } from './output.js';
+import type { ReportOptions } from '../report/report.js';
+import type { Results } from '../results/results.js';
+import { examples, repeatFlag } from './flags.js';
+import type { Job } from './perform.js';
+import { printNote } from './streams.js';
 
-type Flags = Omit<ReportOptions, 'files' | 'screen'> & { strict?: boolean; json?: boolean };
+type Flags = Omit<ReportOptions, 'files' | 'screen'> & { strict?: boolean };
 
 function listFlag(written: string, earlier: string[] = []): string[] {
   return [...earlier, ...written.split(',').map((item) => item.trim())];
 }
 
-function strictExit({ results }: ReportOutcome): ExitCode {
-  const verdicts = results.checks?.map(({ verdict }) => verdict) ?? [];
-  if (results.findings.length > 0 || verdicts.some((verdict) => verdict !== 'pass' && verdict !== 'unknown'))
-    return EXIT.finding;
-  const empty = results.results.length + verdicts.length === 0;
-  return empty || results.missingShards || results.interrupted || verdicts.includes('unknown')
-    ? EXIT.inconclusive
-    : EXIT.ok;
-}
-
-async function runReport(files: string[], flags: Flags): Promise<void> {
-  const { report } = await import('../report/report.js');
-  const { screenOf } = await import('../report/screen.js');
-  const { gapsOf } = await import('../report/sections/outcomes.js');
-  const outcome = report({ ...flags, files, screen: screenOf() });
-  const { results, text, stale } = outcome;
-
-  for (const warning of [...gapsOf(results), ...outcome.warnings]) printWarning(warning);
-  if (flags.json) printJson({ ...results, ...(flags.check ? { stale } : { written: stale }) });
-  else if (text !== undefined) process.stdout.write(text);
-  for (const file of stale) {
-    if (flags.check) printError(`${file} is stale. Run the same command without --check.`);
-    else process.stderr.write(`wrote ${printable(file)}\n`);
-  }
-  if (stale.length === 0 && text === undefined) process.stderr.write('up to date\n');
-
-  if (flags.check && stale.length > 0) process.exitCode = EXIT.finding;
-  else if (flags.strict) process.exitCode = strictExit(outcome);
-}
-
 export function define(command: Command): void {
   command
     .argument('<file...>', 'results of run, check or stress; - is standard input')
-    .addOption(
-      new Option('--format <format>', 'default: from the ending of --out, or else table').choices(FORMATS),
-    )
+    .option('--format <format>', `${FORMATS.join(', ')} (default: from the ending of --out, or else table)`)
     .option('--out <file>', 'write the report here; for hgrm, FOLDER/ gets a file for each histogram')
     .option('--svg <folder>', 'save the charts here, and link to them from Markdown')
     .option('--readme <file>', 'rewrite the marked blocks of this Markdown file (repeats)', repeatFlag)
@@ -72,6 +42,43 @@ export function define(command: Command): void {
         ['threadmill report shards/*.json --format md --strict', 'merge the shards of a CI matrix'],
         ['threadmill report result.json --readme README.md --check', "fail if the README's tables are stale"],
       ),
-    )
-    .action(runReport);
+    );
+}
+
+function strictExit({ results, findings, checks = [], missingShards, interrupted }: Results): ExitCode {
+  if (findings.length > 0 || checks.some(isFinding)) return EXIT.finding;
+  const undecided =
+    results.length + checks.length === 0 || checks.some(({ verdict }) => verdict === 'unknown');
+  return undecided || missingShards || interrupted ? EXIT.inconclusive : EXIT.ok;
+}
+
+export function job(flags: Flags, files: string[]): Job<Results & { stale?: string[]; written?: string[] }> {
+  let text: string | undefined;
+  let warnings: string[];
+  return {
+    async work({ save }) {
+      (await import('../api/schemas.js')).parseFlags('report', flags);
+      const { report } = await import('../report/report.js');
+      const { screenOf } = await import('../report/screen.js');
+      const { gapsOf } = await import('../report/sections/outcomes.js');
+      const { results, stale, ...outcome } = report({ ...flags, files, screen: screenOf() });
+      text = outcome.text;
+      warnings = [...gapsOf(results), ...outcome.warnings];
+      if (stale.length === 0 && text === undefined) printNote('up to date');
+      if (flags.check) return { ...results, stale: stale.map(([file]) => file) };
+      const written = save(
+        stale.map(([file, content]) => {
+          const inPlace = file !== flags.out && flags.readme?.includes(file) === true;
+          return { file, content, inPlace, flag: file === flags.out ? '--out' : 'the report' };
+        }),
+      );
+      for (const file of written) printNote(`wrote ${file}`);
+      return { ...results, written };
+    },
+    text: () => text,
+    warnings: () => warnings,
+    errors: ({ stale = [] }) =>
+      stale.map((file) => `${file} is stale. Run the same command without --check.`),
+    exitCode: (result) => (result.stale?.length ? EXIT.finding : flags.strict ? strictExit(result) : EXIT.ok),
+  };
 }

@@ -2,12 +2,11 @@
 import type { Command } from 'commander';
 import type { PlanOptions } from '../bench/plan.js';
 import type { WorkloadOverrides } from '../scenario/overrides.js';
-import { durationFlag, repeatFlag, seedFlag } from './flags.js';
+import { repeatFlag } from './flags.js';
 
 export interface WorkloadFlags extends WorkloadOverrides {
   property?: string[];
-  seed?: number;
-  timeout?: number;
+  subject?: string[];
 }
 
 export function addWorkloadFlags(command: Command): Command {
@@ -30,21 +29,17 @@ export function addWorkloadFlags(command: Command): Command {
     .option('--no-latency', 'leave out the latency pass')
     .option('--no-validate', "do not check the subjects' answers")
     .option('-p, --property <key=value>', "set a YCSB property or a scenario's field (repeats)", repeatFlag)
-    .option('--seed <n>', 'repeat the operations of an earlier run', seedFlag)
-    .option(
-      '--timeout <time>',
-      'how long a subject may stand still before that is a hang (default: 10s)',
-      durationFlag,
-    );
+    .option('--seed <n>', 'repeat the operations of an earlier run')
+    .option('--timeout <time>', 'how long a subject may stand still before that is a hang (default: 10s)');
 }
 
 /** Picks the workload's options out of a command's flags. */
 export function workloadOptions(flags: WorkloadFlags): PlanOptions {
   const { threads, duration, ops, runs, warmup, keys, prefill, mix, distribution, zipfConstant } = flags;
-  const { keyType, valueType, valueSize, rate, batch, property, seed, timeout } = flags;
+  const { keyType, valueType, valueSize, rate, batch, property, subject } = flags;
   return {
     ...{ threads, duration, ops, runs, warmup, keys, prefill, mix, distribution, zipfConstant },
-    ...{ keyType, valueType, valueSize, rate, batch, properties: property, seed, timeout },
+    ...{ keyType, valueType, valueSize, rate, batch, properties: property, subjects: subject },
     // Commander makes these true when the flag is absent, which must not override a scenario.
     latency: flags.latency === false ? false : undefined,
     validate: flags.validate === false ? false : undefined,

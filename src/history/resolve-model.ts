@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { parse } from 'node:path';
 import { InputError, type Place } from '../base/errors.js';
+import { noteInput } from '../base/inputs.js';
 import { didYouMean } from '../base/suggest.js';
 import { BUILTIN_MODELS, type ModelMaker } from '../linearize/models/builtin.js';
 import type { StepModel } from '../linearize/models/from-steps.js';
@@ -33,6 +34,7 @@ export async function resolveModel(source: ModelSource): Promise<ResolvedModel> 
   if (typeof source !== 'string') return { make: userModel(source, '<model>', 'custom'), origin: '<model>' };
   if (findBuiltin(source) || !(/[./\\]/.test(source) || existsSync(source)))
     return { make: builtinModel(source) };
+  noteInput(source);
   const exported = exportedModel(await importModule(source), source);
   return { make: userModel(exported, source, parse(source).name), origin: source };
 }

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { runInNewContext } from 'node:vm';
 import { InputError } from '../base/errors.js';
 import { Budget, OutOfBudget } from '../linearize/budget.js';
@@ -32,6 +33,8 @@ export interface VerifyOptions {
   memory?: number | undefined;
   /** @internal Called as each verdict is reached. There is an outcome if a search ran. */
   onVerdict?: (verdict: FileVerdict, outcome: Outcome | undefined) => void;
+  /** @internal Called once the model is loaded. From then on Ctrl-C ends the call with the verdicts so far. */
+  listenForSigint?: () => AbortSignal;
 }
 
 const DEFAULT_TIME = 60_000;
@@ -43,7 +46,10 @@ const MODEL_GRACE_MS = 400;
  */
 export async function verify(options: VerifyOptions): Promise<VerifyResult> {
   const { files = [], history, time = DEFAULT_TIME, memory } = options;
-  checkOptions(options);
+  if (files.length === 0 && !history)
+    throw new InputError('there is nothing to verify. Give files or a history.');
+  if (files.indexOf('-') !== files.lastIndexOf('-'))
+    throw new InputError('standard input (-) can be read only once');
   const chosen = options.model === undefined ? undefined : await resolveModel(options.model);
   // A wrong initial state is a fault of the options, not of each file.
   chosen?.make(options.initial);
@@ -54,24 +60,30 @@ export async function verify(options: VerifyOptions): Promise<VerifyResult> {
   });
   if (history)
     sources.push({ file: '<history>', read: (budget) => readHistoryItems(history, '<history>', budget) });
-  return {
-    format: 1,
-    files: sources.map((source) => judge(source, chosen, new Budget({ time, memory }), options)),
-  };
+  const signal = options.listenForSigint?.();
+  const verdicts: FileVerdict[] = [];
+  for (const source of sources) {
+    const work = () => judge(source, chosen, new Budget({ time, memory }), options.initial);
+    const judged = signal ? await unlessInterrupted(work, signal) : work();
+    if (!judged) return { format: 1, files: verdicts, interrupted: true };
+    verdicts.push(judged.report);
+    options.onVerdict?.(judged.report, judged.outcome);
+  }
+  return { format: 1, files: verdicts };
 }
 
-function checkOptions({ files = [], history, time, memory }: VerifyOptions): void {
-  if (!Array.isArray(files) || files.some((file) => typeof file !== 'string')) {
-    throw new InputError('files is an array of paths');
-  }
-  if (files.length === 0 && !history)
-    throw new InputError('there is nothing to verify. Give files or a history.');
-  if (files.indexOf('-') !== files.lastIndexOf('-'))
-    throw new InputError('standard input (-) can be read only once');
-  for (const [name, limit] of Object.entries({ time, memory })) {
-    if (limit !== undefined && !(typeof limit === 'number' && limit > 0)) {
-      throw new InputError(`${name} is a number above 0, not ${JSON.stringify(limit)}`);
-    }
+/** A search never yields to a signal's listener, but Ctrl-C can break into a script. */
+async function unlessInterrupted<Value>(work: () => Value, signal: AbortSignal): Promise<Value | undefined> {
+  // A signal that came between two searches is heard only after a whole turn of the event loop.
+  await setImmediate();
+  await setImmediate();
+  try {
+    return signal.aborted
+      ? undefined
+      : runInNewContext('work()', { work }, { breakOnSigint: true, displayErrors: false });
+  } catch (thrown) {
+    if ((thrown as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_INTERRUPTED') throw thrown;
+    return undefined;
   }
 }
 
@@ -84,8 +96,8 @@ function judge(
   { file, read }: Source,
   chosen: ResolvedModel | undefined,
   budget: Budget,
-  options: VerifyOptions,
-): FileVerdict {
+  initial: unknown,
+): { report: FileVerdict; outcome: Outcome | undefined } {
   const started = performance.now();
   const report: FileVerdict = {
     file,
@@ -111,12 +123,12 @@ function judge(
       warnings.push(`${file}: nothing was checked, because ${why}`);
     }
     unwrapKeys(history);
-    const model = modelFor(history, chosen, options.initial);
+    const model = modelFor(history, chosen, initial);
     if (model) {
       Object.assign(report, { model: model.name, inferred: !chosen && history.model === undefined });
       bind(history, model, budget);
       const search = (): Outcome => linearize(model, calls, { budget });
-      outcome = chosen?.origin ? interruptible(search, budget) : search();
+      outcome = chosen?.origin ? withTimeout(search, budget) : search();
     }
     report.verdict = outcome?.verdict ?? 'linearizable';
     if (outcome?.verdict === 'unknown') report.reason = outcome.reason;
@@ -127,8 +139,7 @@ function judge(
     else throw thrown;
   }
   report.seconds = Math.round(performance.now() - started) / 1000;
-  options.onVerdict?.(report, outcome);
-  return report;
+  return { report, outcome };
 }
 
 /** Undefined where none is named and none is needed, because nothing took effect. */
@@ -145,7 +156,7 @@ function modelFor(history: History, chosen: ResolvedModel | undefined, initial: 
 }
 
 /** A user's model may loop for ever, and only the timeout of a script can stop that. */
-function interruptible(search: () => Outcome, budget: Budget): Outcome {
+function withTimeout(search: () => Outcome, budget: Budget): Outcome {
   const timeout = Math.ceil(Math.min(Math.max(budget.timeLeft, 0) + MODEL_GRACE_MS, 2 ** 31 - 1));
   try {
     return runInNewContext('search()', { search }, { timeout, displayErrors: false });

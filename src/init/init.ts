@@ -2,7 +2,6 @@ import { lstatSync, readFileSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { fileError } from '../base/errors.js';
 import { shellWord } from '../base/escape.js';
-import { writeFileSafely } from '../base/write-file.js';
 
 const ADAPTER = 'threadmill.adapter.mjs';
 const SCENARIO = 'threadmill.scenario.yaml';
@@ -17,7 +16,7 @@ const FILES = {
 export interface InitResult {
   format: 1;
   /** A file that was there already is `kept`, untouched. */
-  files: { file: string; outcome: 'written' | 'kept' }[];
+  files: { file: string; outcome: 'written' | 'kept' | 'failed' }[];
   /** The commands to try, in order. */
   next: string[];
 }
@@ -31,14 +30,21 @@ function isTaken(file: string): boolean {
   }
 }
 
-/** Writes an adapter, a scenario and a CI workflow into `folder`. It overwrites nothing. */
-export function init(folder: string): InitResult {
-  const files = Object.entries(FILES).map(([template, name]): InitResult['files'][number] => {
-    const file = join(folder, name);
-    if (isTaken(file)) return { file, outcome: 'kept' };
-    writeFileSafely(file, readFileSync(new URL(`../../templates/${template}`, import.meta.url)));
-    return { file, outcome: 'written' };
-  });
+/** Has `save` write an adapter, a scenario and a CI workflow into `folder`, and say which it wrote. It overwrites nothing. */
+export function init(
+  folder: string,
+  save: (files: { file: string; content: Buffer }[]) => string[],
+): InitResult {
+  const all = Object.entries(FILES).map(([template, name]) => ({
+    file: join(folder, name),
+    content: readFileSync(new URL(`../../templates/${template}`, import.meta.url)),
+  }));
+  const missing = all.filter(({ file }) => !isTaken(file));
+  const written = save(missing);
+  const files = all.map((each): InitResult['files'][number] => ({
+    file: each.file,
+    outcome: written.includes(each.file) ? 'written' : missing.includes(each) ? 'failed' : 'kept',
+  }));
   const argument = (name: string): string => {
     const path = join(folder, name);
     return shellWord(isAbsolute(path) || path.startsWith('../') ? path : `./${path}`);

@@ -144,21 +144,19 @@ export function gateMarkdown(result: GateResult): string {
   return renderMarkdown(composeGate(result));
 }
 
-/** What is undecided is an error, not a skip: a CI page must not show it as green. */
 export function gateJunit({ comparisons, problems }: GateResult): string {
-  const outcomes = { pass: 'pass', regression: 'failure', inconclusive: 'error' } as const;
   const cases: JunitCase[] = [
     ...comparisons.map((each) => ({
       name: titleOf(each),
-      outcome: outcomes[each.verdict],
+      verdict: each.verdict,
       message: `${each.verdict}: ${explain(each)}`,
     })),
     ...problems.map((problem) => ({
       name: nameOf(problem) ?? 'results',
-      outcome: 'error' as const,
+      verdict: 'unknown',
       message: problem.message,
       details: problem.stack,
     })),
   ];
-  return renderJunit('threadmill gate', [{ name: 'gate', cases }]);
+  return renderJunit('gate', cases);
 }

@@ -1,9 +1,8 @@
-// The work of `threadmill report`: read, merge, select, render, and write what was asked for.
-import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+// The work of `threadmill report`: read, merge, select, and render what was asked for.
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { InputError } from '../base/errors.js';
 import { readBytes } from '../base/read-text.js';
-import { writeFileSafely } from '../base/write-file.js';
 import { mergeResults } from '../results/merge.js';
 import { readResultFile } from '../results/read.js';
 import type { Results } from '../results/results.js';
@@ -32,7 +31,7 @@ export interface ReportOptions extends Selection {
   block?: readonly string[] | undefined;
   /** A folder for the charts. */
   svg?: string | undefined;
-  /** Writes nothing, and only finds what is stale. */
+  /** Only finds what is stale. */
   check?: boolean | undefined;
   screen?: Screen | undefined;
 }
@@ -42,8 +41,8 @@ export interface ReportOutcome {
   results: Results;
   /** The report, where no file was named for it. */
   text?: string | undefined;
-  /** The files that differed. They are now written, unless `check` was set. */
-  stale: string[];
+  /** The files that differ from what they should hold, with that content. */
+  stale: [file: string, content: string | Buffer][];
   warnings: string[];
 }
 
@@ -138,13 +137,9 @@ function checkOptions({ files, out, readme, block, part, svg, check }: ReportOpt
   if (block && !readme) throw new InputError('--block needs --readme');
   if (part && readme && out === undefined)
     throw new InputError('--part does not reach into a README. Write part=NAME in the start marker.');
-  const real = (file: string) => (existsSync(file) ? realpathSync(file) : file);
-  if (out !== undefined && [...files, ...(readme ?? [])].some((file) => real(file) === real(out))) {
-    throw new InputError('--out would overwrite a file that this report is made from', { file: out });
-  }
 }
 
-/** Everything is rendered before anything is written, so bad input leaves every file as it was. */
+/** It writes nothing, so bad input leaves every file as it was. */
 export function report(options: ReportOptions): ReportOutcome {
   checkOptions(options);
   const results = select(mergeResults(options.files.map(readResultFile)), options);
@@ -161,11 +156,10 @@ export function report(options: ReportOptions): ReportOutcome {
   if (options.out !== undefined && text !== undefined) outputs.set(options.out, text);
 
   const stale = [...outputs].filter(([file, content]) => !holds(file, content));
-  if (!options.check) for (const [file, content] of stale) writeFileSafely(file, content);
   return {
     results,
     text: options.out === undefined && !options.check ? text : undefined,
-    stale: stale.map(([file]) => file),
+    stale,
     warnings,
   };
 }

@@ -57,5 +57,10 @@ const fileVerdict = object({
 });
 export type FileVerdict = z.infer<typeof fileVerdict>;
 
-export const verifyResult = object({ format: z.literal(1), files: list(fileVerdict) });
+export const verifyResult = object({
+  format: z.literal(1),
+  files: list(fileVerdict),
+  /** Ctrl-C stopped the command, and `files` lacks the histories that had no verdict yet. */
+  interrupted: flag,
+});
 export type VerifyResult = z.infer<typeof verifyResult>;

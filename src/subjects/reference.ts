@@ -3,6 +3,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError } from '../base/errors.js';
+import { noteInput } from '../base/inputs.js';
 import { didYouMean } from '../base/suggest.js';
 import { assertFile } from '../platform/import-module.js';
 
@@ -37,6 +38,7 @@ export function resolveSubject(written: string, folder = '.'): SubjectRef {
   }
   const found = findModule(path) ?? path;
   assertFile(found, written);
+  noteInput(found);
   return { written, path: found, builtin: false };
 }
 

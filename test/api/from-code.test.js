@@ -39,6 +39,36 @@ test('wrong options say how to mend them', async () => {
   await assert.rejects(verify({ file: 'no-such-file' }), InputError);
 });
 
+test('an option out of its limits is refused by name', async () => {
+  const wrong = {
+    mode: 'both',
+    threads: 9,
+    time: 0,
+    schedules: 0.5,
+    preemptions: 7,
+    seed: -1,
+    shard: { index: 3, count: 2 },
+  };
+  for (const [name, value] of Object.entries(wrong)) {
+    await assert.rejects(check({ subject: 'mutex-map', [name]: value }), {
+      name: 'InputError',
+      message: new RegExp(`^${name}: `),
+    });
+  }
+  await assert.rejects(run({ timeout: -1 }), /timeout: -1 is not a duration above 0/);
+  await assert.rejects(
+    verify({ history: STALE_READ, time: 'soon' }),
+    /time: "soon" is not a duration above 0/,
+  );
+  await assert.rejects(verify({ history: STALE_READ, memory: 0 }), /memory: 0 is not a size/);
+  await assert.rejects(verify({ files: [1] }), /file: 1 is not/);
+});
+
+test('an option that is undefined is absent, and time may be endless', async () => {
+  const { files } = await verify({ history: STALE_READ.slice(0, 1), time: Infinity, memory: undefined });
+  assert.equal(files[0].verdict, 'linearizable');
+});
+
 test('verify rejects a history that is not linearizable', async () => {
   await assert.rejects(verify({ history: STALE_READ, model: 'register' }), /not linearizable/i);
   const { files } = await verify({ history: STALE_READ.slice(0, 1), model: 'register', time: '5s' });

@@ -184,7 +184,6 @@ test('bad options are thrown', async () => {
     verify({ history, model: 'counter', initial: 'x' }),
     /initial state of the counter model is a number/,
   );
-  await assert.rejects(verify({ history, time: '2s' }), /time is a number above 0/);
   await assert.rejects(verify({}), /nothing to verify/);
 });
 

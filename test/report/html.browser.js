@@ -2,9 +2,8 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
-import { report } from '#dist/report/report.js';
 import { openPage } from '../support/browser.js';
-import { scratch } from '../support/cli.js';
+import { scratch, threadmill } from '../support/cli.js';
 import { resultFile, row, TOUR } from './sample.js';
 
 const NASTY = '</title><script>x</script>';
@@ -12,7 +11,7 @@ const NASTY = '</title><script>x</script>';
 test('the page draws its charts offline, and shows names as text', async (t) => {
   const folder = scratch(t, { 'r.json': resultFile([...TOUR, row(NASTY, 10e6)]) });
   const out = join(folder, 'report.html');
-  report({ files: [join(folder, 'r.json')], out, svg: folder });
+  threadmill(['report', join(folder, 'r.json'), '--out', out, '--svg', folder]);
   const { page, errors } = await openPage(t, pathToFileURL(out).href);
 
   assert.equal(await page.locator('script, link, img, [src]').count(), 0);

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { writeFileSafely } from '#dist/base/write-file.js';
 import { report } from '#dist/report/report.js';
 import { widthOf } from '#dist/report/screen.js';
 import { scratch, threadmill } from '../support/cli.js';
@@ -9,7 +10,9 @@ import { allocatorRow, latency, resultFile, row, TOUR } from './sample.js';
 
 function reportOn(t, rows, options = {}, more = {}) {
   const folder = scratch(t, { 'result.json': resultFile(rows, more) });
-  return report({ files: [join(folder, 'result.json')], ...options }).text;
+  const { text, stale } = report({ files: [join(folder, 'result.json')], ...options });
+  for (const [file, content] of stale) writeFileSafely(file, content);
+  return text;
 }
 
 const squeeze = (markdown) => markdown.replace(/ +/g, ' ');
@@ -148,7 +151,7 @@ test('--block leaves the other blocks alone', (t) => {
 
 test('--out never overwrites a result file', (t) => {
   const file = join(scratch(t, { 'r.json': resultFile(TOUR) }), 'r.json');
-  assert.throws(() => report({ files: [file], out: file }), /would overwrite/);
+  assert.match(threadmill(['report', file, '--out', file]).stderr, /would overwrite/);
 });
 
 test('--strict turns a missing shard and a failed check into exit codes', (t) => {

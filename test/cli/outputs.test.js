@@ -3,6 +3,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import {
   chmodSync,
+  cpSync,
   existsSync,
   linkSync,
   lstatSync,
@@ -17,11 +18,14 @@ import { writeFileSafely } from '#dist/base/write-file.js';
 import { resultFile, TOUR } from '../report/sample.js';
 import { MAIN, ROOT, scratch, threadmill } from '../support/cli.js';
 
+const writeOf = (value) =>
+  ['invoke', 'ok'].map((type) => JSON.stringify({ process: 0, type, f: 'write', value })).join('\n');
+
 const FILES = {
   'a.mjs': readFileSync(join(ROOT, 'templates/adapter.mjs'), 'utf8'),
   's.yaml': 'subjects: [./a.mjs]\n',
   'r.json': resultFile(TOUR),
-  'h.jsonl': '{"process":0,"op":"write","args":[1],"start":0,"end":1}\n',
+  'h.jsonl': writeOf(1),
 };
 const RUN = 'run --subject mutex-map --threads 1 --keys 100 --ops 1000 --runs 1 --warmup 1ms --no-latency';
 const CHECK = 'check --subject mutex-map --mode explore --schedules 5';
@@ -66,13 +70,11 @@ test('an output that is an input, another output or read-only is refused before 
 });
 
 test('the adapter that a replay token names is an input', (t) => {
-  const cwd = scratch(t, { 'racy.mjs': read(ROOT, 'test/released/format-1/adapters/lost-update.mjs') });
-  linkSync(join(cwd, 'racy.mjs'), join(cwd, 'hard'));
-  const { json } = threadmill(
-    'check --subject racy.mjs --mode explore --seed 1 --schedules 5000 --json'.split(' '),
-    { cwd },
-  );
-  const { stderr } = threadmill(['check', '--replay', json.checks[0].replay, '--out', 'hard'], { cwd });
+  const cwd = scratch(t);
+  cpSync(join(ROOT, 'test/released/format-1'), cwd, { recursive: true });
+  const [{ subject, replay }] = JSON.parse(read(cwd, 'tokens.json'));
+  linkSync(join(cwd, `adapters/${subject}.mjs`), join(cwd, 'hard'));
+  const { stderr } = threadmill(['check', '--replay', replay, '--out', 'hard'], { cwd });
   assert.match(stderr, /--out would overwrite an input/);
 });
 
@@ -130,7 +132,7 @@ test('closed streams change neither the files nor the exit code', async (t) => {
 test('Ctrl-C in a search that never yields keeps the finished verdicts', async (t) => {
   const cwd = scratch(t, {
     'h.jsonl': FILES['h.jsonl'],
-    'endless.jsonl': FILES['h.jsonl'].replace('[1]', '[2]'),
+    'endless.jsonl': writeOf(2),
     'model.mjs': `export default class { write(value) { if (value === 2) { console.log('searching'); for (;;); } } }`,
   });
   const words = 'verify h.jsonl endless.jsonl h.jsonl --model model.mjs --json --html page.html'.split(' ');

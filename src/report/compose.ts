@@ -3,26 +3,18 @@
 import { listOf } from '../base/words.js';
 import { distinct, type Results } from '../results/results.js';
 import { type Comparison, comparisonsOf } from './comparison.js';
-import { type Block, type Document, listSection, type Section } from './document.js';
+import { type Block, type Document, type Item, listBlocks, type Section, textBlocks } from './document.js';
 import { PARTS, type Part } from './parts.js';
 import { latencyCharts, throughputChart } from './sections/charts.js';
 import { histogramBlocks, latencyBlocks, memoryBlocks } from './sections/details.js';
 import { keyFindings } from './sections/key-findings.js';
-import {
-  checksSection,
-  failuresSection,
-  gapsOf,
-  skippedSection,
-  warningsSection,
-} from './sections/outcomes.js';
+import { checkBlocks, failureItems, gapsOf, skippedItems } from './sections/outcomes.js';
 import { describeParams, explainParameters } from './sections/parameters.js';
 import { systemItems } from './sections/system.js';
 import { throughputBlocks } from './sections/throughput.js';
 
 function texts(...all: (string | undefined)[]): Block[] {
-  return all.flatMap((text) =>
-    text?.trim() ? [{ kind: 'text', text: text.trim().replace(/\s*\n\s*/g, ' ') }] : [],
-  );
+  return all.flatMap((text) => textBlocks(text?.trim().replace(/\s*\n\s*/g, ' ')));
 }
 
 function titleOf({ scenarios, results, checks = [] }: Results): string {
@@ -32,9 +24,8 @@ function titleOf({ scenarios, results, checks = [] }: Results): string {
   return scenarios.find(({ name }) => name === names[0])?.title ?? `Benchmark results: ${names[0]}`;
 }
 
-function introduce(comparisons: readonly Comparison[], results: Results): Block[] {
+function introduce(comparisons: readonly Comparison[], subjects: string[], results: Results): Block[] {
   const names = distinct(comparisons.map(({ scenario }) => scenario));
-  const subjects = distinct(comparisons.flatMap((each) => (each.kind === 'primitive' ? [] : each.subjects)));
   if (names.length === 0) return results.checks?.length ? [] : texts('Nothing was measured.');
   return texts(
     names.length === 1 ? results.scenarios.find(({ name }) => name === names[0])?.description : undefined,
@@ -46,7 +37,7 @@ function introduce(comparisons: readonly Comparison[], results: Results): Block[
 export function composeReport(results: Results, parts: readonly Part[] = PARTS): Document {
   const part = <T>(name: Part, make: () => T[]): T[] => (parts.includes(name) ? make() : []);
   const comparisons = comparisonsOf(results);
-  const colours = distinct(comparisons.flatMap((each) => (each.kind === 'primitive' ? [] : each.subjects)));
+  const subjects = distinct(comparisons.flatMap((each) => (each.kind === 'primitive' ? [] : each.subjects)));
   const several = comparisons.some(({ scenario }) => scenario !== comparisons[0].scenario);
 
   const describe = (comparison: Comparison, at: number) => {
@@ -60,25 +51,29 @@ export function composeReport(results: Results, parts: readonly Part[] = PARTS):
       blocks: [
         ...part('description', () => describe(comparison, at)),
         ...part('throughput', () => throughputBlocks(comparison, results)),
-        ...part('throughput-chart', () => throughputChart(comparison, colours)),
+        ...part('throughput-chart', () => throughputChart(comparison, subjects)),
         ...part('latency', () => latencyBlocks(comparison)),
-        ...part('latency-chart', () => latencyCharts(comparison, colours)),
+        ...part('latency-chart', () => latencyCharts(comparison, subjects)),
         ...part('histogram', () => histogramBlocks(comparison)),
         ...part('memory', () => memoryBlocks(comparison)),
       ],
     }),
   );
-  const gaps = gapsOf(results).map((text): Block => ({ kind: 'text', text, tone: 'warn' }));
+  const gaps = gapsOf(results).flatMap((text) => textBlocks(text, 'warn'));
+  const list = (name: Part, title: string, make: () => Item[]) => ({
+    title,
+    blocks: listBlocks(part(name, make)),
+  });
   const sections = [
-    { blocks: [...part('intro', () => introduce(comparisons, results)), ...gaps] },
-    ...part('parameters', () => listSection('Parameters Explanation', explainParameters(results.results))),
+    { blocks: [...part('intro', () => introduce(comparisons, subjects, results)), ...gaps] },
+    list('parameters', 'Parameters Explanation', () => explainParameters(results.results)),
     ...tables,
-    ...part('checks', () => checksSection(results)),
-    ...part('failures', () => failuresSection(results)),
-    ...part('skipped', () => skippedSection(results)),
-    ...part('warnings', () => warningsSection(results)),
-    ...part('key-findings', () => listSection('Key Findings', keyFindings(comparisons, results))),
-    ...part('system', () => listSection('System Information', systemItems(results))),
+    { title: 'Checks', blocks: part('checks', () => checkBlocks(results)) },
+    list('failures', 'Failures', () => failureItems(results)),
+    list('skipped', 'Skipped', () => skippedItems(results)),
+    list('warnings', 'Warnings', () => results.warnings.map((text) => ({ text, tone: 'warn' }))),
+    list('key-findings', 'Key Findings', () => keyFindings(comparisons, results)),
+    list('system', 'System Information', () => systemItems(results)),
   ];
   return {
     title: parts.includes('intro') ? titleOf(results) : undefined,

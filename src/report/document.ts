@@ -1,6 +1,53 @@
 // What a report says, apart from how it looks. Every string is plain text, which a format escapes.
+import { formatNumber } from '../base/quantity.js';
 import type { Tone } from './screen.js';
-import type { Table } from './terminal-table.js';
+
+export type Cell = string | { text: string; tone?: Tone | undefined };
+
+export interface Column {
+  title: string;
+  /** `left` unless given. Left-aligned cells may wrap; right-aligned ones are figures, and stay whole. */
+  align?: 'left' | 'right';
+  /** Says which row this is, so it is repeated when a wide table is cut into several. */
+  key?: boolean;
+}
+
+export interface Table {
+  columns: readonly Column[];
+  rows: readonly (readonly Cell[])[];
+  /** It reads as well with its rows as columns, which may fit where it does not. */
+  flips?: boolean;
+}
+
+export function textOf(cell: Cell): string {
+  return typeof cell === 'string' ? cell : cell.text;
+}
+
+export function toneOf(cell: Cell): Tone | undefined {
+  return typeof cell === 'string' ? undefined : cell.tone;
+}
+
+/** A column, and what it shows of each item. */
+export interface Field<T> extends Column {
+  cell(item: T): Cell;
+}
+
+export function tableOf<T>(items: readonly T[], fields: readonly Field<T>[]): Table {
+  return { columns: fields, rows: items.map((item) => fields.map(({ cell }) => cell(item))) };
+}
+
+/** A column of figures, with a dash where an item has none. */
+export function figureField<T>(
+  title: string,
+  read: (item: T) => number | undefined,
+  format: (figure: number) => string = formatNumber,
+): Field<T> {
+  const cell = (item: T) => {
+    const figure = read(item);
+    return figure === undefined ? '–' : format(figure);
+  };
+  return { title, align: 'right', cell };
+}
 
 export interface Item {
   /** A few words that lead the item, in bold. */
@@ -57,6 +104,8 @@ export interface Chart {
 export type Block =
   | { kind: 'text'; text: string; tone?: Tone }
   | { kind: 'list'; items: Item[] }
+  /** Frames or a command, which could not be copied once wrapped. */
+  | { kind: 'code'; caption?: string | undefined; lines: string[] }
   | { kind: 'table'; caption?: string | undefined; table: Table }
   | { kind: 'histogram'; caption: string; bars: Bar[] }
   | { kind: 'chart'; chart: Chart };
@@ -71,9 +120,26 @@ export interface Document {
   sections: Section[];
 }
 
-/** A section that holds one list, or none where the list is empty. */
-export function listSection(title: string, items: Item[]): Section[] {
-  return items.length === 0 ? [] : [{ title, blocks: [{ kind: 'list', items }] }];
+/** A paragraph, or none where there is no text. */
+export function textBlocks(text: string | undefined, tone?: Tone): Block[] {
+  return text ? [{ kind: 'text', text, tone }] : [];
+}
+
+export function listBlocks(items: Item[]): Block[] {
+  return items.length === 0 ? [] : [{ kind: 'list', items }];
+}
+
+export function codeBlocks(lines: string[], caption?: string): Block[] {
+  return lines.length === 0 ? [] : [{ kind: 'code', caption, lines }];
+}
+
+export function tableBlocks(table: Table, caption?: string): Block[] {
+  return table.rows.length === 0 ? [] : [{ kind: 'table', caption, table }];
+}
+
+/** The first frames of a stack, which are the ones that say where. */
+export function framesOf(stack: string | undefined, most = 5): string[] {
+  return stack?.split('\n').filter(Boolean).slice(0, most) ?? [];
 }
 
 /** Every chart of a document. */

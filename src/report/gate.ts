@@ -4,7 +4,17 @@ import { formatFigure, formatNumber, formatPercent } from '../base/quantity.js';
 import { countOf } from '../base/words.js';
 import type { GateComparison, GateResult, GateVerdict, Problem, Site } from '../results/gate.js';
 import { describeMachine, describePlace } from '../results/results.js';
-import type { Block, Document, Item } from './document.js';
+import {
+  type Document,
+  figureField,
+  framesOf,
+  type Item,
+  listBlocks,
+  type Table,
+  tableBlocks,
+  tableOf,
+  textBlocks,
+} from './document.js';
 import { renderMarkdown } from './formats/markdown.js';
 import { renderTable } from './formats/table.js';
 import { type JunitCase, renderJunit } from './junit.js';
@@ -12,7 +22,6 @@ import { type Screen, screenOf, type Tone } from './screen.js';
 
 const TONES: Record<GateVerdict, Tone> = { pass: 'good', regression: 'bad', inconclusive: 'warn' };
 const METRICS = { throughput: 'throughput', p50: 'p50', p99: 'p99', p999: 'p99.9', max: 'max latency' };
-const MOST_FRAMES = 5;
 
 function describeSite(site: Site): string {
   const { style, bufferSize, maxBuffers = 1 } = site.params ?? {};
@@ -84,25 +93,16 @@ function titleOf(comparison: GateComparison): string {
   return `${describeSite(comparison)}, ${describeClaim(comparison)}`;
 }
 
-function tableOf({ comparisons, mode }: GateResult): Block[] {
-  if (comparisons.length === 0) return [];
-  const figures = ['Ratio', 'Interval', 'Must be', mode === 'live' ? 'Pairs' : 'Runs'];
-  const columns = [
-    { title: 'Workload', key: true },
-    { title: 'Compared', key: true },
-    ...figures.map((title) => ({ title, align: 'right' as const })),
-    { title: 'Verdict' },
-  ];
-  const rows = comparisons.map((each) => [
-    describeSite(each),
-    describeClaim(each),
-    ratio(each.ratio),
-    describeInterval(each),
-    describeBounds(each),
-    formatNumber(each.samples),
-    { text: each.verdict, tone: TONES[each.verdict] },
+function comparisonTable({ comparisons, mode }: GateResult): Table {
+  return tableOf(comparisons, [
+    { title: 'Workload', key: true, cell: describeSite },
+    { title: 'Compared', key: true, cell: describeClaim },
+    figureField('Ratio', (each) => each.ratio, ratio),
+    { title: 'Interval', align: 'right', cell: describeInterval },
+    { title: 'Must be', align: 'right', cell: describeBounds },
+    figureField(mode === 'live' ? 'Pairs' : 'Runs', ({ samples }) => samples),
+    { title: 'Verdict', cell: ({ verdict }) => ({ text: verdict, tone: TONES[verdict] }) },
   ]);
-  return [{ kind: 'table', table: { columns, rows } }];
 }
 
 function composeGate(result: GateResult): Document {
@@ -113,7 +113,7 @@ function composeGate(result: GateResult): Document {
         term: nameOf(problem),
         text: problem.message,
         tone: problem.kind === 'failed' ? 'bad' : 'warn',
-        details: problem.stack?.split('\n').filter(Boolean).slice(0, MOST_FRAMES),
+        details: framesOf(problem.stack),
       }),
     ),
     ...comparisons
@@ -127,11 +127,11 @@ function composeGate(result: GateResult): Document {
     `${formatNumber(seconds, 1)} s`,
   ];
   const method = `The intervals hold together with ${formatPercent(confidence)} confidence. Measured on ${facts.join('; ')}.`;
-  const blocks: Block[] = [
-    ...tableOf(result),
-    ...(items.length > 0 ? [{ kind: 'list', items } as const] : []),
-    ...(comparisons.length > 0 ? [{ kind: 'text', text: method, tone: 'dim' } as const] : []),
-    { kind: 'text', text: headline(result), tone: TONES[verdict] },
+  const blocks = [
+    ...tableBlocks(comparisonTable(result)),
+    ...listBlocks(items),
+    ...(comparisons.length > 0 ? textBlocks(method, 'dim') : []),
+    ...textBlocks(headline(result), TONES[verdict]),
   ];
   return { sections: [{ title: `Performance gate: ${verdict}`, blocks }] };
 }

@@ -1,32 +1,9 @@
 // Tables that fit the terminal without losing a character.
+
 import CliTable from 'cli-table3';
 import { printable } from '../base/escape.js';
-import { paint, paragraph, type Screen, screenOf, type Tone, widthOf, wrap } from './screen.js';
-
-export type Cell = string | { text: string; tone?: Tone | undefined };
-
-export interface Column {
-  title: string;
-  /** `left` unless given. Left-aligned cells may wrap; right-aligned ones are figures, and stay whole. */
-  align?: 'left' | 'right';
-  /** Says which row this is, so it is repeated when a wide table is cut into several. */
-  key?: boolean;
-}
-
-export interface Table {
-  columns: readonly Column[];
-  rows: readonly (readonly Cell[])[];
-  /** It reads as well with its rows as columns, which may fit where it does not. */
-  flips?: boolean;
-}
-
-export function textOf(cell: Cell): string {
-  return typeof cell === 'string' ? cell : cell.text;
-}
-
-export function toneOf(cell: Cell): Tone | undefined {
-  return typeof cell === 'string' ? undefined : cell.tone;
-}
+import { type Cell, type Column, type Table, textOf, toneOf } from './document.js';
+import { paint, paragraph, type Screen, screenOf, widthOf, wrap } from './screen.js';
 
 /** A column with the widths that it would like, and can bear. */
 interface Sized extends Column {

@@ -1,19 +1,14 @@
 // The result of `check`, for a terminal: each finding as a bug report, then a row for each check.
 import { printable } from '../../base/escape.js';
 import type { CheckResult, SubjectCheck } from '../../results/check.js';
-import { paint, paragraph, type Screen, screenOf, type Tone } from '../screen.js';
-import { drawTable } from '../terminal-table.js';
+import { paint, type Screen, screenOf, type Tone } from '../screen.js';
+import { drawFinding, drawVerdicts } from '../verdicts.js';
 import {
-  boundOf,
-  countersOf,
-  expectationOf,
+  failureBlocks,
   headlineOf,
   type Line,
-  programTable,
-  replayCommand,
-  sentence,
-  setupOf,
-  summaryTable,
+  replayBlocks,
+  summaryOf,
   type Turn,
   turnsOf,
 } from './wording.js';
@@ -22,8 +17,6 @@ import {
 const FIRST_ACCESSES = 2;
 const LAST_ACCESSES = 8;
 const MOST_TURNS = 24;
-/** Beyond that, they would bury the verdicts. The JSON has them all. */
-const MOST_SUBJECTS_WITH_COUNTERS = 3;
 const INDENTS: Record<Line['kind'], string> = { call: '', access: '  ', return: '  ', pause: '  ' };
 
 function shortened(lines: readonly Line[]): Line[] {
@@ -67,53 +60,13 @@ function interleaving(turns: readonly Turn[], screen: Screen): string {
 export function findingText(check: SubjectCheck, screen: Screen = screenOf()): string {
   const { counterexample: example, message = '' } = check;
   if (!example) return '';
-  const table = programTable(example);
   const turns = turnsOf(example);
-  const expectation = expectationOf(example);
-  const replayed =
-    check.mode === 'explore' ? 'Replay it:' : 'Run this program again (chance decides whether it fails):';
-  return [
-    `${paint(printable(headlineOf(check)), 'bad', screen)}\n${paragraph(sentence(message), screen)}`,
-    table.rows.length > 0 && drawTable(table, screen),
-    expectation && paragraph(expectation, screen),
-    example.stack
-      ?.split('\n')
-      .map((frame) => `  ${printable(frame)}`)
-      .join('\n'),
-    turns.length > 0 && interleaving(turns, screen),
-    paint(paragraph(`${setupOf(example)} Found with --seed ${check.seed}.`, screen), 'dim', screen),
-    `${replayed}\n  ${replayCommand(check)}`,
-  ]
-    .filter(Boolean)
-    .join('\n\n');
-}
-
-/** What the table of checks leaves unsaid. */
-export function remarksOn({ checks, skipped }: CheckResult): string[] {
-  const counted = new Set(checks.map(({ subject }) => subject)).size <= MOST_SUBJECTS_WITH_COUNTERS;
-  const remarks = checks.flatMap((check) => [
-    ...(check.verdict === 'unknown'
-      ? [`${check.subject} (${check.mode}) is undecided: ${check.message}`]
-      : []),
-    ...check.notes.map((note) => `${check.subject}: ${note}`),
-    ...(counted && countersOf(check)
-      ? [`${check.subject} (${check.mode}) counted ${countersOf(check)}`]
-      : []),
-  ]);
-  return [
-    ...boundOf(checks),
-    ...new Set(remarks),
-    ...skipped.map(({ subject, mode, reason }) => `${subject} (${mode}) was skipped: ${reason}`),
-  ];
+  const drawn = turns.length > 0 ? [interleaving(turns, screen)] : [];
+  const parts = [...failureBlocks(example), ...drawn, ...replayBlocks(check, example)];
+  return drawFinding(headlineOf(check), message, parts, screen);
 }
 
 export function renderCheck(result: CheckResult, screen: Screen = screenOf()): string {
-  const { checks, seed } = result;
-  const summary = [
-    ...(checks.length > 0 ? [drawTable(summaryTable(checks), screen)] : []),
-    ...remarksOn(result).map((remark) => paragraph(remark, screen, '- ')),
-    paint(`Seed ${seed}.`, 'dim', screen),
-  ];
-  const findings = checks.map((check) => findingText(check, screen)).filter(Boolean);
-  return `${[...findings, summary.join('\n')].join('\n\n')}\n`;
+  const findings = result.checks.map((check) => findingText(check, screen));
+  return drawVerdicts(findings, summaryOf(result), screen);
 }

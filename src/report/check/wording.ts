@@ -1,11 +1,31 @@
-// A check's outcome in words and rows, which the terminal, the page and JUnit each lay out their own way.
-import { shellWord } from '../../base/escape.js';
+// A check's outcome in words and blocks, which the terminal and the page each lay out their own way.
 import { formatNumber } from '../../base/quantity.js';
 import { countOf } from '../../base/words.js';
 import { showValue } from '../../linearize/values.js';
-import type { Cause, Counterexample, ReportedCall, Step, SubjectCheck } from '../../results/check.js';
-import type { Tone } from '../screen.js';
-import type { Cell, Table } from '../terminal-table.js';
+import type {
+  Cause,
+  CheckResult,
+  Counterexample,
+  ReportedCall,
+  Step,
+  SubjectCheck,
+} from '../../results/check.js';
+import {
+  type Block,
+  type Cell,
+  codeBlocks,
+  type Field,
+  figureField,
+  framesOf,
+  type Table,
+  tableBlocks,
+  tableOf,
+  textBlocks,
+} from '../document.js';
+import { replayCommand, SUBJECT, summaryBlocks, VERDICT } from '../verdicts.js';
+
+/** Beyond that, they would bury the verdicts. The JSON has them all. */
+const MOST_SUBJECTS_WITH_COUNTERS = 3;
 
 const HEADLINES: Record<Cause, string> = {
   'not-linearizable': 'not linearizable',
@@ -22,15 +42,6 @@ export function headlineOf({ subject, mode, cause, verdict }: SubjectCheck): str
   return `${subject} (${mode}): ${cause ? HEADLINES[cause] : verdict}`;
 }
 
-export function toneOfVerdict({ verdict }: SubjectCheck): Tone {
-  if (verdict === 'pass') return 'good';
-  return verdict === 'unknown' ? 'warn' : 'bad';
-}
-
-export function sentence(text: string): string {
-  return `${/^\w+\(/.test(text) ? text : text[0].toUpperCase() + text.slice(1)}${/[.!?]$/.test(text) ? '' : '.'}`;
-}
-
 function show(value: unknown): string {
   if (value === null) return 'undefined';
   if (!Array.isArray(value)) return showValue(value);
@@ -38,7 +49,7 @@ function show(value: unknown): string {
   return repeated ? `[${value.length} × ${show(value[0])}]` : `[${value.map(show).join(', ')}]`;
 }
 
-export function invocationOf({ op, args }: ReportedCall): string {
+function invocationOf({ op, args }: ReportedCall): string {
   return `${op}(${args.map(show).join(', ')})`;
 }
 
@@ -51,7 +62,7 @@ export function callText(call: ReportedCall): string {
 }
 
 /** One column for each thread. */
-export function programTable(example: Counterexample): Table {
+function programTable(example: Counterexample): Table {
   const { prefix, threads, readBack, culprit } = example;
   const cellOf = (call: ReportedCall | undefined): Cell => {
     if (!call) return '';
@@ -74,7 +85,7 @@ export function programTable(example: Counterexample): Table {
 }
 
 /** What the model allowed instead, where it says. */
-export function expectationOf(example: Counterexample): string | undefined {
+function expectationOf(example: Counterexample): string | undefined {
   const call = callsIn(example).find(({ call: number }) => number === example.culprit);
   if (!call || !example.allowed) return undefined;
   const got = `${invocationOf(call)} on thread ${call.thread} returned ${show(call.result)}`;
@@ -82,13 +93,27 @@ export function expectationOf(example: Counterexample): string | undefined {
   return `${got}, but the model allows only ${example.allowed.map(show).join(' or ')}.`;
 }
 
-export function setupOf({ setup }: Counterexample): string {
-  const { capacity, initialCapacity, valueSize, seed } = setup;
-  return `create() was given capacity ${capacity}, initialCapacity ${initialCapacity}, valueSize ${valueSize} and seed ${seed}.`;
+/** The calls that failed, and what was wrong with them. */
+export function failureBlocks(example: Counterexample): Block[] {
+  return [
+    ...tableBlocks(programTable(example)),
+    ...textBlocks(expectationOf(example)),
+    ...codeBlocks(framesOf(example.stack, Number.POSITIVE_INFINITY)),
+  ];
 }
 
-export function replayCommand({ source, replay }: SubjectCheck): string {
-  return `threadmill check --subject ${shellWord(source)} --replay ${replay}`;
+/** How to see the failure again. */
+export function replayBlocks(
+  { source, mode, seed, replay = '' }: SubjectCheck,
+  { setup }: Counterexample,
+): Block[] {
+  const given = `capacity ${setup.capacity}, initialCapacity ${setup.initialCapacity}, valueSize ${setup.valueSize} and seed ${setup.seed}`;
+  const caption =
+    mode === 'explore' ? 'Replay it:' : 'Run this program again (chance decides whether it fails):';
+  return [
+    ...textBlocks(`create() was given ${given}. Found with --seed ${seed}.`, 'dim'),
+    ...codeBlocks([replayCommand(source, replay)], caption),
+  ];
 }
 
 /** One line of an interleaving. */
@@ -151,7 +176,7 @@ function coverageOf({ programs, programsExhausted }: SubjectCheck): string {
 }
 
 /** What the table's last column means. */
-export function boundOf(checks: readonly SubjectCheck[]): string[] {
+function boundOf(checks: readonly SubjectCheck[]): string[] {
   const preemptions = checks.find((check) => check.preemptions !== undefined)?.preemptions;
   if (preemptions === undefined) return [];
   const bound = countOf(preemptions, 'preemption');
@@ -160,29 +185,44 @@ export function boundOf(checks: readonly SubjectCheck[]): string[] {
   ];
 }
 
-/** One row for each check. */
-export function summaryTable(checks: readonly SubjectCheck[]): Table {
-  const figure = (title: string) => ({ title, align: 'right' as const });
-  const explored = checks.some(({ mode }) => mode === 'explore');
-  return {
-    columns: [
-      ...[{ title: 'Subject', key: true }, { title: 'Mode', key: true }, { title: 'Verdict' }],
-      ...['Programs', 'Schedules', 'Operations'].map(figure),
-      ...(explored ? [figure('Exhausted')] : []),
-    ],
-    rows: checks.map((check): Cell[] => [
-      check.subject,
-      check.mode,
-      { text: check.verdict, tone: toneOfVerdict(check) },
-      ...[check.programs, check.schedules, check.operations].map((count) => formatNumber(count)),
-      ...(explored ? [coverageOf(check)] : []),
-    ]),
-  };
-}
-
 /** What the runs exercised, by the subject's own counters. */
 export function countersOf({ counters }: SubjectCheck): string {
   return Object.entries(counters)
     .map(([name, count]) => `${name} ${formatNumber(count)}`)
     .join(', ');
+}
+
+/** What the table of checks leaves unsaid. */
+function remarksOn({ checks, skipped }: CheckResult): string[] {
+  const counted = new Set(checks.map(({ subject }) => subject)).size <= MOST_SUBJECTS_WITH_COUNTERS;
+  const remarks = checks.flatMap((check) => [
+    ...(check.verdict === 'unknown'
+      ? [`${check.subject} (${check.mode}) is undecided: ${check.message}`]
+      : []),
+    ...check.notes.map((note) => `${check.subject}: ${note}`),
+    ...(counted && countersOf(check)
+      ? [`${check.subject} (${check.mode}) counted ${countersOf(check)}`]
+      : []),
+  ]);
+  return [
+    ...boundOf(checks),
+    ...new Set(remarks),
+    ...skipped.map(({ subject, mode, reason }) => `${subject} (${mode}) was skipped: ${reason}`),
+  ];
+}
+
+/** A row for each check, and remarks. */
+export function summaryOf(result: CheckResult): Block[] {
+  const { checks, seed } = result;
+  const fields: Field<SubjectCheck>[] = [
+    SUBJECT,
+    { title: 'Mode', key: true, cell: ({ mode }) => mode },
+    VERDICT,
+    figureField('Programs', ({ programs }) => programs),
+    figureField('Schedules', ({ schedules }) => schedules),
+    figureField('Operations', ({ operations }) => operations),
+  ];
+  if (checks.some(({ mode }) => mode === 'explore'))
+    fields.push({ title: 'Exhausted', align: 'right', cell: coverageOf });
+  return summaryBlocks(tableBlocks(tableOf(checks, fields)), remarksOn(result), seed);
 }

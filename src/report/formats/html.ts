@@ -1,18 +1,13 @@
-// One page that needs no network and runs no script.
+// A document as a page that runs no script.
 import { escapeMarkup } from '../../base/escape.js';
 import type { Bar, Block, Document, Item } from '../document.js';
-import type { Tone } from '../screen.js';
-import { type Table, textOf, toneOf } from '../terminal-table.js';
+import { type Table, textOf, toneOf } from '../document.js';
+import { element, renderPage } from '../page.js';
 import { formatShare } from './bars.js';
 import { renderSvg } from './svg.js';
 
-const STYLE = `
-:root { color-scheme: light dark; --ink: #1f2328; --paper: #fff; --dim: #59636e; --rule: #d8dee4;
-  --bar: #0072b2; --good: #1a7f37; --bad: #cf222e; --warn: #9a6700; }
-@media (prefers-color-scheme: dark) { :root { --ink: #e6edf3; --paper: #0d1117; --dim: #9198a1; --rule: #30363d;
-  --bar: #56b4e9; --good: #3fb950; --bad: #f85149; --warn: #d29922; } }
-body { max-width: 68rem; margin: 2rem auto; padding: 0 1rem; color: var(--ink); background: var(--paper);
-  font: 15px/1.5 system-ui, sans-serif; overflow-wrap: break-word; }
+export const DOCUMENT_STYLE = `
+body { max-width: 68rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }
 h2 { margin-top: 2.5rem; padding-bottom: .3rem; border-bottom: 1px solid var(--rule); }
 nav { display: flex; flex-wrap: wrap; gap: .2rem 1.2rem; }
 a { color: var(--bar); }
@@ -27,14 +22,8 @@ td.right { white-space: nowrap; }
 .histogram td { padding: 0 .4rem; border: 0; white-space: nowrap; }
 .histogram .track { width: 14rem; }
 .track div { height: .8rem; background: var(--bar); }
-.good { color: var(--good); } .bad { color: var(--bad); } .warn { color: var(--warn); }
-.dim { color: var(--dim); } .strong { font-weight: 700; }
+pre { padding: .6rem; background: #8882; font: 13px/1.5 ui-monospace, monospace; white-space: pre-wrap; overflow-wrap: anywhere; }
 `;
-
-function element(tag: string, text: string, ...classes: (Tone | 'left' | 'right' | undefined)[]): string {
-  const names = classes.filter(Boolean).join(' ');
-  return `<${tag}${names && ` class="${names}"`}>${escapeMarkup(text)}</${tag}>`;
-}
 
 function item({ term, text, tone, details = [] }: Item): string {
   const lead = term ? `${element('strong', term)}: ` : '';
@@ -66,12 +55,14 @@ function histogram(bars: readonly Bar[]): string {
   return `<table>\n${rows.join('\n')}\n</table>`;
 }
 
-function write(block: Block): string {
+export function blockMarkup(block: Block): string {
   switch (block.kind) {
     case 'text':
       return element('p', block.text, block.tone);
     case 'list':
       return `<ul>\n${block.items.map(item).join('\n')}\n</ul>`;
+    case 'code':
+      return (block.caption ? element('p', block.caption) : '') + element('pre', block.lines.join('\n'));
     case 'table':
       return `<figure>${block.caption ? element('figcaption', block.caption) : ''}\n${table(block.table)}</figure>`;
     case 'histogram':
@@ -85,27 +76,15 @@ export function renderHtml({ title = 'threadmill', sections }: Document): string
   const links = sections.flatMap((section, at) =>
     section.title ? [`<a href="#section-${at}">${escapeMarkup(section.title)}</a>`] : [],
   );
-  return [
-    '<!doctype html>',
-    '<html lang="en">',
-    '<head>',
-    '<meta charset="utf-8">',
-    '<meta name="viewport" content="width=device-width, initial-scale=1">',
-    `<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">`,
-    element('title', title),
-    `<style>${STYLE}</style>`,
-    '</head>',
-    '<body>',
+  const body = [
     element('h1', title),
     `<nav>${links.join('\n')}</nav>`,
     ...sections.flatMap((section, at) => [
       `<section id="section-${at}">`,
       ...(section.title ? [element('h2', section.title)] : []),
-      ...section.blocks.map(write),
+      ...section.blocks.map(blockMarkup),
       '</section>',
     ]),
-    '</body>',
-    '</html>',
-    '',
-  ].join('\n');
+  ];
+  return renderPage({ title, style: DOCUMENT_STYLE, body });
 }

@@ -1,7 +1,7 @@
 // GitHub-flavoured Markdown.
 import { printable } from '../../base/escape.js';
 import type { Block, Chart, Document, Item } from '../document.js';
-import { type Table, textOf, toneOf } from '../terminal-table.js';
+import { type Table, textOf, toneOf } from '../document.js';
 import { drawBars } from './bars.js';
 
 export interface MarkdownOptions {
@@ -58,6 +58,11 @@ function write(block: Block, { chartPath }: MarkdownOptions): string[] {
       return [line(block.text)];
     case 'list':
       return [block.items.map(item).join('\n')];
+    case 'code':
+      return [
+        ...(block.caption ? [line(block.caption)] : []),
+        block.lines.map((each) => `    ${printable(each)}`).join('\n'),
+      ];
     case 'table':
       return [...(block.caption ? [line(block.caption)] : []), table(block.table)];
     case 'histogram':

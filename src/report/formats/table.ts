@@ -16,18 +16,25 @@ function item({ term, text, tone, details = [] }: Item, screen: Screen): string 
   return [first, ...details.map((detail) => `    ${printable(detail)}`)].join('\n');
 }
 
-function draw(block: Block, screen: Screen): string[] {
+export function drawBlock(block: Block, screen: Screen): string[] {
+  const captioned = (caption: string | undefined, lines: string[]) =>
+    [...(caption ? [paragraph(caption, screen)] : []), ...lines].join('\n');
   switch (block.kind) {
     case 'text':
       return [paint(paragraph(block.text, screen), block.tone, screen)];
     case 'list':
       return [block.items.map((each) => item(each, screen)).join('\n')];
-    case 'table':
+    case 'code':
       return [
-        (block.caption ? `${paragraph(block.caption, screen)}\n` : '') + drawTable(block.table, screen),
+        captioned(
+          block.caption,
+          block.lines.map((line) => `  ${printable(line)}`),
+        ),
       ];
+    case 'table':
+      return [captioned(block.caption, [drawTable(block.table, screen)])];
     case 'histogram':
-      return [[paragraph(block.caption, screen), ...drawBars(block.bars, screen.width)].join('\n')];
+      return [captioned(block.caption, drawBars(block.bars, screen.width))];
     case 'chart':
       return [];
   }
@@ -36,7 +43,7 @@ function draw(block: Block, screen: Screen): string[] {
 export function renderTable({ title, sections }: Document, screen: Screen): string {
   const pieces = sections.flatMap((section) => [
     ...(section.title ? [heading(section.title, '─', screen)] : []),
-    ...section.blocks.flatMap((block) => draw(block, screen)),
+    ...section.blocks.flatMap((block) => drawBlock(block, screen)),
   ]);
   return `${[...(title ? [heading(title, '═', screen)] : []), ...pieces].join('\n\n')}\n`;
 }

@@ -1,48 +1,14 @@
-import { createHash } from 'node:crypto';
-import { escapeMarkup, jsonForScript } from '../../base/escape.js';
+import { readFileSync } from 'node:fs';
+import { jsonForScript } from '../../base/escape.js';
 import type { Outcome } from '../../linearize/outcome.js';
-import { type Drawing, layOut } from './layout.js';
-import { PAGE_SCRIPT } from './page-script.js';
+import { renderPage } from '../page.js';
+import type { DrawnHistory } from './drawing.js';
+import { layOut } from './layout.js';
 import { PAGE_STYLE } from './page-style.js';
 
-/** One history of a page. */
-export interface PageHistory {
-  title: string;
-  /** A line under the title. */
-  note?: string | undefined;
-  /** Without it, the history has a verdict and a note but no drawing. */
-  outcome?: Outcome | undefined;
-  /** Needed only where there is no outcome. */
-  verdict?: string | undefined;
-}
+export type { DrawnHistory };
 
-/** A history as the page holds it. It keeps none of the outcome, which may be large. */
-export interface DrawnHistory {
-  title: string;
-  note: string;
-  verdict: string;
-  drawing: Drawing | undefined;
-}
-
-export function drawHistory({ title, note = '', outcome, verdict = 'unknown' }: PageHistory): DrawnHistory {
-  return { title, note, verdict: outcome?.verdict ?? verdict, drawing: outcome && layOut(outcome) };
-}
-
-/** One self-contained page that draws the histories: a lane for each process, and a bar for each operation. */
-export function historyPage(histories: readonly DrawnHistory[]): string {
-  const scriptHash = createHash('sha256').update(PAGE_SCRIPT).digest('base64');
-  const title = histories.length === 1 ? histories[0].title : `${histories.length} histories`;
-  return `<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'">
-<title>${escapeMarkup(title)} - threadmill</title>
-<style>${PAGE_STYLE}</style>
-</head>
-<body>
-<header>
+const BODY = `<header>
   <h1><span id="title"></span> <span id="verdict"></span></h1>
   <p id="note"></p>
   <div id="failure" hidden><p id="accusation"></p><p id="states"></p></div>
@@ -66,10 +32,30 @@ export function historyPage(histories: readonly DrawnHistory[]): string {
 <main id="view" tabindex="0" aria-label="Operations by process; time runs to the right">
   <div id="extent"><div id="window"><div id="bars"></div><svg id="order" aria-hidden="true"><path id="line"/><path id="points"/></svg><div id="lanes"></div></div></div>
 </main>
-<div id="tip" role="tooltip" hidden></div>
-<script id="data" type="application/json">${jsonForScript(histories)}</script>
-<script>${PAGE_SCRIPT}</script>
-</body>
-</html>
-`;
+<div id="tip" role="tooltip" hidden></div>`;
+
+/** One history of a page. */
+export interface PageHistory {
+  title: string;
+  /** A line under the title. */
+  note?: string | undefined;
+  /** Without it, the history has a verdict and a note but no drawing. */
+  outcome?: Outcome | undefined;
+  /** Needed only where there is no outcome. */
+  verdict?: string | undefined;
+}
+
+export function drawHistory({ title, note = '', outcome, verdict = 'unknown' }: PageHistory): DrawnHistory {
+  return { title, note, verdict: outcome?.verdict ?? verdict, drawing: outcome && layOut(outcome) };
+}
+
+/** One self-contained page that draws the histories: a lane for each process, and a bar for each operation. */
+export function historyPage(histories: readonly DrawnHistory[]): string {
+  const title = histories.length === 1 ? histories[0].title : `${histories.length} histories`;
+  return renderPage({
+    title: `${title} - threadmill`,
+    style: PAGE_STYLE,
+    body: [BODY, `<script id="data" type="application/json">${jsonForScript(histories)}</script>`],
+    script: readFileSync(new URL('browser/script.js', import.meta.url), 'utf8'),
+  });
 }

@@ -1,40 +1,14 @@
 // Turns an outcome into what the page draws. Time is the rank of each start and end, so that
 // a long pause takes no more room than a short one.
+
 import { isPending, type Operation } from '../../linearize/operation.js';
 import type { Outcome, Part } from '../../linearize/outcome.js';
+import type { Bar, Drawing } from './drawing.js';
 import { statesAfter } from './replay.js';
-import { accusation, brief, shorten, showLines, showOperation } from './wording.js';
+import { accusation, brief, shorten, showLines, showOperation, statesTitle } from './wording.js';
 
 /** The most operations that a page draws for one history. */
 export const MOST_DRAWN = 50_000;
-
-export interface Bar {
-  lane: number;
-  /** An index into `keys`. */
-  key: number;
-  from: number;
-  to: number;
-  label: string;
-  lines: string;
-  kind: 'ordered' | 'unordered' | 'culprit';
-  pending?: true;
-  /** For an ordered operation: its position in its key's order, where it takes effect, and the states around that. */
-  step?: number;
-  point?: number;
-  before?: string;
-  after?: string;
-}
-
-export interface Drawing {
-  lanes: string[];
-  keys: string[];
-  /** By their start. */
-  bars: Bar[];
-  span: number;
-  /** How many operations the history has, drawn or not. */
-  total: number;
-  failure?: { accusation: string; states: string[]; allStates: boolean; prefix: number };
-}
 
 interface Placed {
   operation: Operation;
@@ -115,12 +89,10 @@ export function layOut(outcome: Outcome): Drawing {
     lanes: processes.map((process) => shorten(process)),
     keys: [...keys.keys()].map((part) => brief(outcome.parts[part].key)),
     bars: [...bars.values()],
-    span: ranks.size,
     total,
     failure: explanation && {
       accusation: accusation(explanation),
-      states: explanation.states.map(({ description }) => shorten(description)),
-      allStates: explanation.allStates,
+      states: `${statesTitle(explanation.allStates)} there: ${explanation.states.map(({ description }) => shorten(description)).join(', ')}`,
       prefix: explanation.prefix.length,
     },
   };

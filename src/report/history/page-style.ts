@@ -1,28 +1,18 @@
 export const PAGE_STYLE = `
-:root {
-  color-scheme: light dark;
-  --paper: #fff; --ink: #1c2330; --faint: #5d6878; --rule: #dde2e9; --stripe: #f6f8fa;
-  --blue: #2463b4; --blue-fill: #dbe9fb; --red: #c0262d; --red-fill: #fde3e3; --green: #17753a; --grey-fill: #eceff3;
-}
-@media (prefers-color-scheme: dark) {
-  :root {
-    --paper: #14181f; --ink: #e6eaf0; --faint: #9aa5b5; --rule: #2c3441; --stripe: #191e27;
-    --blue: #7db3f7; --blue-fill: #1d3557; --red: #ff8085; --red-fill: #4a1c20; --green: #5fd08a; --grey-fill: #262d39;
-  }
-}
+:root { --stripe: #f6f8fa; --bar-fill: #dbe9fb; --bad-fill: #fde3e3; --dim-fill: #eceff3; }
+@media (prefers-color-scheme: dark) { :root { --stripe: #191e27; --bar-fill: #1d3557; --bad-fill: #4a1c20; --dim-fill: #262d39; } }
 * { box-sizing: border-box; }
 [hidden] { display: none !important; }
-body { margin: 0; height: 100vh; display: flex; flex-direction: column; background: var(--paper); color: var(--ink);
-  font: 14px/1.45 system-ui, sans-serif; }
+body { margin: 0; height: 100vh; display: flex; flex-direction: column; font-size: 14px; line-height: 1.45; }
 header { padding: 14px 18px 10px; border-bottom: 1px solid var(--rule); overflow-wrap: anywhere; }
 h1 { margin: 0; font-size: 18px; }
 p { margin: 2px 0; }
-#note, #states, .legend { color: var(--faint); }
+#note, #states, .legend { color: var(--dim); }
 #states { max-height: 4.4em; overflow: auto; }
 #verdict { margin-left: 6px; padding: 1px 9px; border: 1px solid; border-radius: 12px; font-size: 13px; white-space: nowrap; }
-#verdict.linearizable { color: var(--green); }
-#verdict.not-linearizable { color: var(--red); }
-#failure { margin-top: 8px; padding: 4px 12px; border-left: 3px solid var(--red); }
+#verdict.linearizable { color: var(--good); }
+#verdict.not-linearizable { color: var(--bad); }
+#failure { margin-top: 8px; padding: 4px 12px; border-left: 3px solid var(--bad); }
 #accusation { font-weight: 600; }
 nav, .legend { display: flex; flex-wrap: wrap; align-items: center; gap: 6px 10px; }
 nav { margin-top: 10px; }
@@ -39,16 +29,16 @@ button, select { max-width: 60vw; padding: 3px 10px; font: inherit; }
 #points { stroke: var(--ink); stroke-linecap: round; }
 .lane { position: absolute; width: 100%; height: 34px; border-bottom: 1px solid var(--rule); }
 .lane span { display: block; width: 104px; height: 33px; padding: 0 10px; overflow: hidden; border-right: 1px solid var(--rule);
-  background: var(--stripe); color: var(--faint); font-size: 12px; line-height: 33px; white-space: nowrap; text-overflow: ellipsis; }
+  background: var(--stripe); color: var(--dim); font-size: 12px; line-height: 33px; white-space: nowrap; text-overflow: ellipsis; }
 .bar { position: absolute; height: 22px; overflow: hidden; border: 1px solid; border-radius: 4px; text-indent: 4px;
   font: 12px/19px ui-monospace, monospace; white-space: pre; text-overflow: ellipsis; cursor: default; }
 .bar:hover, .bar:focus { outline: 2px solid var(--ink); }
-.bar.ordered, .legend .ordered { border-color: var(--blue); background: var(--blue-fill); }
-.bar.unordered, .legend .unordered { border-color: var(--faint); background: var(--grey-fill); color: var(--faint); }
+.bar.ordered, .legend .ordered { border-color: var(--bar); background: var(--bar-fill); }
+.bar.unordered, .legend .unordered { border-color: var(--dim); background: var(--dim-fill); color: var(--dim); }
 .bar.pending, .legend .pending { border-style: dashed; }
 .bar.pending.unordered, .legend .pending { background: none; }
-.bar.culprit, .legend .culprit { border: 2px solid var(--red); background: var(--red-fill); font-weight: 700; line-height: 17px; }
-#tip { position: fixed; max-width: min(520px, 96vw); padding: 8px 11px; border: 1px solid var(--faint); border-radius: 6px;
+.bar.culprit, .legend .culprit { border: 2px solid var(--bad); background: var(--bad-fill); font-weight: 700; line-height: 17px; }
+#tip { position: fixed; max-width: min(520px, 96vw); padding: 8px 11px; border: 1px solid var(--dim); border-radius: 6px;
   background: var(--paper); box-shadow: 0 3px 12px #0003; font-size: 13px; white-space: pre-wrap; overflow-wrap: anywhere; pointer-events: none; }
 #tip::first-line { font-weight: 700; }
 `;

@@ -1,10 +1,11 @@
 import { printable } from '../../base/escape.js';
+import { countOf } from '../../base/words.js';
 import type { Operation } from '../../linearize/operation.js';
 import type { Explanation, Outcome } from '../../linearize/outcome.js';
 import type { FileVerdict } from '../../results/verify.js';
 import { PLAIN_SCREEN, paint, paragraph, type Screen, type Tone } from '../screen.js';
 import { statesAfter } from './replay.js';
-import { accusation, brief, counted, shorten, showLines, showOperation } from './wording.js';
+import { accusation, brief, shorten, showLines, showOperation, statesTitle } from './wording.js';
 
 const SHOWN_STEPS = 6;
 const SHOWN_STATES = 8;
@@ -26,7 +27,7 @@ const SHORTAGES = {
 export function factsOf({ model, inferred, operations, pending, failed }: FileVerdict): string {
   const facts = [
     model && `model ${model}${inferred ? ' (inferred)' : ''}`,
-    counted(operations, 'operation') + (pending > 0 ? ` (${pending.toLocaleString('en-US')} pending)` : ''),
+    countOf(operations, 'operation') + (pending > 0 ? ` (${pending.toLocaleString('en-US')} pending)` : ''),
     failed > 0 && `${failed.toLocaleString('en-US')} more that failed`,
   ];
   return facts.filter(Boolean).join(', ');
@@ -52,12 +53,11 @@ export function summaryText(verdicts: readonly FileVerdict[]): string {
   const counts = Object.entries(VERDICTS)
     .map(([name, [word]]) => [verdicts.filter(({ verdict }) => verdict === name).length, word] as const)
     .filter(([count]) => count > 0);
-  return `${counted(verdicts.length, 'file')}: ${counts.map((count) => count.join(' ')).join(', ')}\n`;
+  return `${countOf(verdicts.length, 'file')}: ${counts.map((count) => count.join(' ')).join(', ')}\n`;
 }
 
-/** Why a history is not linearizable, in whole lines. Empty for any other outcome. */
-export function explainText(outcome: Outcome, screen: Screen = PLAIN_SCREEN): string {
-  if (outcome.verdict !== 'not-linearizable') return '';
+/** Why a history is not linearizable, in whole lines. */
+function explainText(outcome: Outcome & { explanation: Explanation }, screen: Screen): string {
   const { explanation } = outcome;
   const prose = (text: string): string =>
     screen.width === Infinity ? printable(text) : paragraph(text, screen);
@@ -71,7 +71,7 @@ export function explainText(outcome: Outcome, screen: Screen = PLAIN_SCREEN): st
 function statesLines({ states, allStates, key }: Explanation): string[] {
   const shown = states.slice(0, SHOWN_STATES).map(({ description }) => shorten(description));
   const whole = allStates && shown.length === states.length;
-  const title = `${whole ? 'Possible states' : 'Some of the possible states'}${key === undefined ? '' : ` of key ${brief(key)}`} there:`;
+  const title = `${statesTitle(whole)}${key === undefined ? '' : ` of key ${brief(key)}`} there:`;
   return shown.join().length <= 40
     ? [`${title} ${shown.join(', ')}`]
     : [title, ...shown.map((state) => `- ${state}`)];
@@ -97,7 +97,7 @@ function prefixLines(
     `  ${cells.map((cell, column) => (widths[column] > 0 ? cell.padEnd(widths[column] + 2) : '')).join('')}`.trimEnd(),
   );
 
-  const total = `${counted(part?.operations.length ?? 0, 'operation')}${key === undefined ? '' : ' on that key'}`;
+  const total = `${countOf(part?.operations.length ?? 0, 'operation')}${key === undefined ? '' : ' on that key'}`;
   const title = `The longest prefix that can be linearized has ${prefix.length.toLocaleString('en-US')} of ${total}`;
   return [
     prose(from > 0 ? `${title}, and ends:` : `${title}:`),

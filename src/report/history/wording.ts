@@ -6,10 +6,6 @@ import { showValue } from '../../linearize/values.js';
 const LONGEST_VALUE = 100;
 const MOST_ALLOWED = 5;
 
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** Cuts out the middle. Values that are appended to differ at their end, so most of that stays. */
 export function shorten(text: string, length = LONGEST_VALUE): string {
   if (text.length <= length) return text;
@@ -39,6 +35,9 @@ export function showLines({ line, endLine }: Operation): string {
   if (line === undefined) return '';
   return endLine === undefined || endLine === line ? `line ${line}` : `lines ${line}-${endLine}`;
 }
+
+export const statesTitle = (all: boolean): string =>
+  all ? 'Possible states' : 'Some of the possible states';
 
 function either(choices: string[]): string {
   const shown =

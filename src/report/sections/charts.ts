@@ -59,7 +59,7 @@ export function throughputChart(comparison: Comparison, colours: string[]): Bloc
   const xOf = (row: Row) => (sweep ? row.threads : lineOf(row));
   const tickOf = (row: Row) =>
     isThreaded(comparison)
-      ? parameters.map((parameter) => parameter.valueOf(row)).join(' / ')
+      ? parameters.map((parameter) => parameter.cell(row)).join(' / ')
       : `${formatBytes(row.params.bufferSize ?? 0)} × ${formatNumber(row.params.maxBuffers ?? 1)}`;
 
   // An allocator's lines differ a thousandfold, so each is drawn against its own baseline.
@@ -127,7 +127,7 @@ export function latencyCharts(comparison: Comparison, colours: string[]): Block[
     const points = series.flatMap((each) => each.points);
     if (points.length === 0) return [];
     const nines = Math.max(1, Math.ceil(Math.max(...points.map((point) => point.x))));
-    const values = parameters.map((parameter) => parameter.valueOf(line[0]).replaceAll(',', ''));
+    const values = parameters.map((parameter) => parameter.cell(line[0]).replaceAll(',', ''));
     return block(comparison, ['latency', ...values], {
       title: `${[comparison.title, describeLine(line[0], comparison)].filter(Boolean).join(', ')}: latency (lower is better)`,
       marks: 'lines',

@@ -5,8 +5,9 @@ import { countOf } from '../../base/words.js';
 import { histogramOf } from '../../results/histogram.js';
 import type { Row } from '../../results/results.js';
 import { type Comparison, labelOf } from '../comparison.js';
-import type { Block } from '../document.js';
+import { type Block, figureField, tableBlocks, tableOf } from '../document.js';
 import { barsOf } from '../histogram-bars.js';
+import { SUBJECT } from '../verdicts.js';
 import { describeRow, parametersOf } from './parameters.js';
 
 type Figures = Record<string, (row: Row) => number | undefined>;
@@ -21,21 +22,12 @@ function figuresTable(
   const all = comparison.lines.flat();
   const shown = Object.entries(figures).filter(([, read]) => all.some((row) => read(row) !== undefined));
   const rows = all.filter((row) => shown.some(([, read]) => read(row) !== undefined));
-  if (rows.length === 0) return [];
-  const parameters = parametersOf(comparison, 'varying');
-  const table = {
-    columns: [
-      { title: 'Subject', key: true },
-      ...parameters.map(({ title }) => ({ title, align: 'right' as const, key: true })),
-      ...shown.map(([title]) => ({ title, align: 'right' as const })),
-    ],
-    rows: rows.map((row) => [
-      labelOf(row),
-      ...parameters.map((parameter) => parameter.valueOf(row)),
-      ...shown.map(([, read]) => read(row)).map((figure) => (figure === undefined ? '–' : format(figure))),
-    ]),
-  };
-  return [{ kind: 'table', caption, table }];
+  const fields = [
+    { ...SUBJECT, cell: labelOf },
+    ...parametersOf(comparison, 'varying'),
+    ...shown.map(([title, read]) => figureField(title, read, format)),
+  ];
+  return tableBlocks(tableOf(rows, fields), caption);
 }
 
 const LATENCIES: Figures = {

@@ -4,12 +4,11 @@ import { formatBytes, formatNanoseconds, formatNumber, formatPercent } from '../
 import { countOf } from '../../base/words.js';
 import { canonical, distinct, type Params, type Row } from '../../results/results.js';
 import { type Comparison, isShared, isThreaded, labelOf } from '../comparison.js';
-import type { Item } from '../document.js';
+import type { Field, Item } from '../document.js';
 
 /** A column that says which line of a table this is. */
-export interface Parameter {
-  title: string;
-  valueOf(row: Row): string;
+export interface Parameter extends Field<Row> {
+  cell(row: Row): string;
 }
 
 function describeMix(mix: Params['mix'] = {}): string {
@@ -22,7 +21,9 @@ function describeMix(mix: Params['mix'] = {}): string {
 function parameter(name: string, title = name): Parameter {
   return {
     title,
-    valueOf({ params }) {
+    align: 'right',
+    key: true,
+    cell({ params }) {
       const value = (params as Record<string, unknown>)[name] ?? '–';
       if (name === 'mix') return describeMix(params.mix);
       if (typeof value === 'object') return canonical(value);
@@ -31,7 +32,12 @@ function parameter(name: string, title = name): Parameter {
   };
 }
 
-const THREADS: Parameter = { title: 'Threads', valueOf: (row) => formatNumber(row.threads) };
+const THREADS: Parameter = {
+  title: 'Threads',
+  align: 'right',
+  key: true,
+  cell: (row) => formatNumber(row.threads),
+};
 const TITLES: Record<string, string> = {
   keys: 'Keys',
   capacity: 'Capacity',
@@ -63,7 +69,7 @@ export function parametersOf(comparison: Comparison, which: 'usual' | 'varying')
 /** What a line has that the table's other lines lack, such as `2 threads` or `Buffer Size 1,024`. */
 export function describeLine(row: Row, comparison: Comparison): string {
   return parametersOf(comparison, 'varying')
-    .map((each) => (each === THREADS ? countOf(row.threads, 'thread') : `${each.title} ${each.valueOf(row)}`))
+    .map((each) => (each === THREADS ? countOf(row.threads, 'thread') : `${each.title} ${each.cell(row)}`))
     .join(', ');
 }
 

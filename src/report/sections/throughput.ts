@@ -12,8 +12,15 @@ import {
   rivalOf,
   speedupOf,
 } from '../comparison.js';
-import type { Block } from '../document.js';
-import type { Cell, Column } from '../terminal-table.js';
+import {
+  type Block,
+  type Cell,
+  type Field,
+  listBlocks,
+  type Table,
+  tableBlocks,
+  tableOf,
+} from '../document.js';
 import { describeRow, parametersOf } from './parameters.js';
 
 function describeEstimate(estimate: Estimate): string {
@@ -69,33 +76,24 @@ function notesOf(comparison: Comparison): Block[] {
       row.unvalidated && `${row.subject}: its answers were not validated.`,
       row.batch && `${row.subject}: operations ran in pinned batches of ${formatNumber(row.batch)}.`,
     ]);
-  const items = distinct(notes).flatMap((text) => (text ? [{ text, tone: 'dim' as const }] : []));
-  return items.length === 0 ? [] : [{ kind: 'list', items }];
+  return listBlocks(distinct(notes).flatMap((text) => (text ? [{ text, tone: 'dim' as const }] : [])));
 }
 
-function primitivesTable({ lines }: Comparison): Block {
-  const rows = lines.flat();
-  const described = rows.some((row) => row.params.description);
-  const columns: Column[] = [
-    { title: 'Primitive', key: true },
-    { title: 'Cost (ns)', align: 'right' },
-  ];
+function primitivesTable(rows: Row[]): Table {
   const cost = (row: Row) => describeEstimate(row.nsPerOp ?? timeAt(row.opsPerSec, 1e9));
-  return {
-    kind: 'table',
-    table: {
-      columns: described ? [...columns, { title: 'What is timed' }] : columns,
-      rows: rows.map((row) => [row.subject, cost(row), ...(described ? [row.params.description ?? ''] : [])]),
-    },
-  };
+  const fields: Field<Row>[] = [
+    { title: 'Primitive', key: true, cell: ({ subject }) => subject },
+    { title: 'Cost (ns)', align: 'right', cell: cost },
+  ];
+  if (rows.some(({ params }) => params.description))
+    fields.push({ title: 'What is timed', cell: ({ params }) => params.description ?? '' });
+  return tableOf(rows, fields);
 }
 
 export function throughputBlocks(comparison: Comparison, results: Results): Block[] {
-  if (comparison.kind === 'primitive') return [primitivesTable(comparison)];
+  if (comparison.kind === 'primitive') return tableBlocks(primitivesTable(comparison.lines.flat()));
   const { subjects, lines } = comparison;
-  const parameters = parametersOf(comparison, 'usual');
   const timed = isTimed(comparison);
-  const compared = subjects.length > 1;
 
   const titleOf = (subject: string) => {
     const shared = lines.flat().every((row) => row.subject !== subject || isShared(row));
@@ -104,18 +102,24 @@ export function throughputBlocks(comparison: Comparison, results: Results): Bloc
   // Times come from the rates, as the ratio does, so that the columns of a line agree.
   const figureOf = (row: Row) =>
     describeEstimate(timed ? timeAt(row.opsPerSec, 1e3 * (row.params.iterations ?? 0)) : row.opsPerSec);
-  const columns: Column[] = [
-    ...parameters.map(({ title }) => ({ title, align: 'right' as const, key: true })),
-    ...subjects.map((subject) => ({ title: titleOf(subject), align: 'right' as const })),
-    ...(compared ? [{ title: 'Speed Improvement' }] : []),
+  const cellOf = (subject: string, line: Row[]) => {
+    const row = line.find((each) => each.subject === subject);
+    return row ? figureOf(row) : absentCell(subject, line[0], results);
+  };
+  const fields: Field<Row[]>[] = [
+    ...parametersOf(comparison, 'usual').map((each) => ({ ...each, cell: ([row]: Row[]) => each.cell(row) })),
+    ...subjects.map(
+      (subject): Field<Row[]> => ({
+        title: titleOf(subject),
+        align: 'right',
+        cell: (line) => cellOf(subject, line),
+      }),
+    ),
   ];
-  const rows = lines.map((line) => [
-    ...parameters.map((parameter) => parameter.valueOf(line[0])),
-    ...subjects.map((subject) => {
-      const row = line.find((each) => each.subject === subject);
-      return row ? figureOf(row) : absentCell(subject, line[0], results);
-    }),
-    ...(compared ? [ratioCell(line, comparison)] : []),
-  ]);
-  return [{ kind: 'table', table: { columns, rows, flips: isThreaded(comparison) } }, ...notesOf(comparison)];
+  if (subjects.length > 1)
+    fields.push({ title: 'Speed Improvement', cell: (line) => ratioCell(line, comparison) });
+  return [
+    ...tableBlocks({ ...tableOf(lines, fields), flips: isThreaded(comparison) }),
+    ...notesOf(comparison),
+  ];
 }

@@ -1,93 +1,79 @@
 // The result of `stress`, for a terminal: each finding as a bug report, then a row for each subject.
-import { printable, shellWord } from '../../base/escape.js';
+import { shellWord } from '../../base/escape.js';
 import { formatBytes, formatNumber } from '../../base/quantity.js';
 import { countOf, listOf } from '../../base/words.js';
-import type { Service, StressResult, SubjectStress } from '../../results/stress.js';
-import { sentence } from '../check/wording.js';
-import { paint, paragraph, type Screen, screenOf } from '../screen.js';
-import { type Cell, type Column, drawTable, type Table } from '../terminal-table.js';
+import { groupBy } from '../../results/results.js';
+import type { MemoryReport, Service, StressResult, SubjectStress } from '../../results/stress.js';
+import {
+  type Cell,
+  codeBlocks,
+  type Field,
+  figureField,
+  framesOf,
+  tableBlocks,
+  tableOf,
+} from '../document.js';
+import { type Screen, screenOf } from '../screen.js';
+import { drawFinding, drawVerdicts, SUBJECT, summaryBlocks, VERDICT } from '../verdicts.js';
 
 const MOST_FRAMES = 6;
-const NOTHING = '–';
-
-function frames(stack: string): string {
-  const lines = stack.split('\n').slice(0, MOST_FRAMES);
-  return lines.map((frame) => `  ${printable(frame)}`).join('\n');
-}
 
 function serviceOf(service: Service | undefined): Cell {
   if (service?.blocked) return { text: 'blocked', tone: 'bad' };
-  return service?.operations ? { text: 'went on', tone: 'good' } : NOTHING;
+  return service?.operations ? { text: 'went on', tone: 'good' } : '–';
 }
 
 /** One finding, as a bug report. It is empty for a subject with none. */
 export function findingText(check: SubjectStress, screen: Screen = screenOf()): string {
   const { subject, source, verdict, message = '', stack, victim, setup, fault, threads, seed } = check;
   if (verdict === 'pass' || verdict === 'unknown') return '';
-  const struck =
+  const interrupted =
     victim &&
     `${verdict === 'blocked' ? 'Thread' : 'The last strike before it: thread'} ${victim.thread} was ` +
       `${victim.killed ? 'killed' : 'stalled'} in ${victim.operation}(), just before this access:`;
   const types = setup ? `, with ${setup.keyType} keys and ${setup.valueType} values` : '';
   const flags = `${fault === 'none' ? '' : ` --fault ${fault}`} --threads ${threads} --seed ${seed}`;
+  const again = `Found after ${countOf(check.operations, 'operation')}${types}. Run it again (timing is up to chance):`;
+  const blocks = [
+    ...codeBlocks(framesOf(stack, MOST_FRAMES)),
+    ...(victim ? codeBlocks(victim.stack.split('\n').slice(0, MOST_FRAMES), interrupted) : []),
+    ...codeBlocks([`threadmill stress --subject ${shellWord(source)}${flags}`], again),
+  ];
+  return drawFinding(`${subject}: ${verdict}`, message, blocks, screen);
+}
+
+type Fields = Field<SubjectStress>[];
+
+function faultFields(kills: boolean): Fields {
+  const killed: Fields = [figureField('Kills', ({ faults }) => faults?.kills)];
   return [
-    `${paint(printable(`${subject}: ${verdict}`), 'bad', screen)}\n${paragraph(sentence(message), screen)}`,
-    stack && frames(stack),
-    struck && `${paragraph(struck, screen)}\n${frames(victim.stack)}`,
-    `${paragraph(`Found after ${countOf(check.operations, 'operation')}${types}. Run it again (timing is up to chance):`, screen)}\n` +
-      `  threadmill stress --subject ${printable(shellWord(source))}${flags}`,
-  ]
-    .filter(Boolean)
-    .join('\n\n');
-}
-
-type Field = [column: Column, cell: (check: SubjectStress) => Cell];
-
-const figure = (title: string, cell: Field[1]): Field => [{ title, align: 'right' }, cell];
-const bytes = (amount: number | undefined): string => (amount === undefined ? NOTHING : formatBytes(amount));
-
-function tableOf(checks: readonly SubjectStress[], fields: readonly Field[]): Table {
-  return {
-    columns: [{ title: 'Subject', key: true }, ...fields.map(([column]) => column)],
-    rows: checks.map((check) => [check.subject, ...fields.map(([, cell]) => cell(check))]),
-  };
-}
-
-function verdictTable(checks: readonly SubjectStress[]): Table {
-  const { fault } = checks[0];
-  const kills = figure('Kills', ({ faults }) => (faults ? formatNumber(faults.kills) : NOTHING));
-  const underFault: Field[] = [
-    figure('Stalls', ({ faults }) => (faults ? formatNumber(faults.strikes - faults.kills) : NOTHING)),
-    ...(fault === 'kill' ? [kills] : []),
-    figure('Sites struck', ({ faults }) => (faults ? `${faults.sitesStruck} of ${faults.sites}` : NOTHING)),
-    [{ title: 'Reads' }, ({ faults }) => serviceOf(faults?.reads)],
-    [{ title: 'Writes' }, ({ faults }) => serviceOf(faults?.writes)],
+    figureField('Stalls', ({ faults }) => faults && faults.strikes - faults.kills),
+    ...(kills ? killed : []),
+    {
+      title: 'Sites struck',
+      align: 'right',
+      cell: ({ faults }) => (faults ? `${faults.sitesStruck} of ${faults.sites}` : '–'),
+    },
+    { title: 'Reads', cell: ({ faults }) => serviceOf(faults?.reads) },
+    { title: 'Writes', cell: ({ faults }) => serviceOf(faults?.writes) },
   ];
-  return tableOf(checks, [
-    figure('Operations', ({ operations }) => formatNumber(operations)),
-    ...(fault === 'none' ? [] : underFault),
-    [
-      { title: 'Verdict' },
-      ({ verdict }) => ({
-        text: verdict,
-        tone: verdict === 'pass' ? 'good' : verdict === 'unknown' ? 'warn' : 'bad',
-      }),
-    ],
-  ]);
 }
 
-function memoryTable(checks: readonly SubjectStress[]): Table {
-  const underFault = [
-    figure('Under a fault', ({ memory }) => bytes(memory?.peakBytesUnderFault)),
-    figure('Garbage under a fault', ({ memory }) => bytes(memory?.peakGarbageBytesUnderFault)),
+function memoryFields(faulty: boolean): Fields {
+  const bytes = (title: string, name: keyof MemoryReport) =>
+    figureField<SubjectStress>(title, ({ memory }) => memory?.[name], formatBytes);
+  return [
+    SUBJECT,
+    bytes('Peak memory', 'peakBytes'),
+    ...(faulty
+      ? [
+          bytes('Under a fault', 'peakBytesUnderFault'),
+          bytes('Garbage under a fault', 'peakGarbageBytesUnderFault'),
+        ]
+      : [bytes('Peak garbage', 'peakGarbageBytes')]),
+    bytes('Final memory', 'finalBytes'),
+    bytes('Final garbage', 'finalGarbageBytes'),
   ];
-  const faulty = checks[0].fault !== 'none';
-  return tableOf(checks, [
-    figure('Peak memory', ({ memory }) => bytes(memory?.peakBytes)),
-    ...(faulty ? underFault : [figure('Peak garbage', ({ memory }) => bytes(memory?.peakGarbageBytes))]),
-    figure('Final memory', ({ memory }) => bytes(memory?.finalBytes)),
-    figure('Final garbage', ({ memory }) => bytes(memory?.finalGarbageBytes)),
-  ]);
 }
 
 function remarksOn({ checks, skipped }: StressResult): string[] {
@@ -99,22 +85,28 @@ function remarksOn({ checks, skipped }: StressResult): string[] {
       ...(counted.length > 0 ? [`${subject} counted ${listOf(counted)}`] : []),
     ];
   });
-  const skips = [...new Set(skipped.map(({ reason }) => reason))].map((reason) => {
-    const names = skipped.filter((skip) => skip.reason === reason).map(({ subject }) => subject);
-    return `Skipped ${listOf(names)}: ${reason}`;
-  });
+  const skips = groupBy(skipped, ({ reason }) => reason).map(
+    (same) => `Skipped ${listOf(same.map(({ subject }) => subject))}: ${same[0].reason}`,
+  );
   return [...remarks, ...skips];
 }
 
 export function renderStress(result: StressResult, screen: Screen = screenOf()): string {
   const { checks, seed } = result;
-  const measured = checks.filter(({ memory }) => memory);
-  const summary = [
-    ...(checks.length > 0 ? [drawTable(verdictTable(checks), screen)] : []),
-    ...(measured.length > 0 ? [drawTable(memoryTable(measured), screen)] : []),
-    ...remarksOn(result).map((remark) => paragraph(remark, screen, '- ')),
-    paint(`Seed ${seed}.`, 'dim', screen),
+  const fault = checks[0]?.fault;
+  const fields: Fields = [
+    SUBJECT,
+    figureField('Operations', ({ operations }) => operations),
+    ...(fault === 'none' ? [] : faultFields(fault === 'kill')),
+    VERDICT,
   ];
-  const findings = checks.map((check) => findingText(check, screen)).filter(Boolean);
-  return `${[...findings, summary.join('\n')].join('\n\n')}\n`;
+  const measured = checks.filter(({ memory }) => memory);
+  const tables = [tableOf(checks, fields), tableOf(measured, memoryFields(fault !== 'none'))];
+  const summary = summaryBlocks(
+    tables.flatMap((table) => tableBlocks(table)),
+    remarksOn(result),
+    seed,
+  );
+  const findings = checks.map((check) => findingText(check, screen));
+  return drawVerdicts(findings, summary, screen);
 }

@@ -51,6 +51,7 @@ export function job(flags: Flags, scenarios: string[]): Job<GateResult> {
   const markdown = async (result: GateResult) => (await reports()).gateMarkdown(result);
   let signal: AbortSignal;
   return {
+    inputs: [...(baseline ?? []), ...(current ?? [])],
     outputs: {
       '--out': [flags.out],
       '--junit': [flags.junit, async (result) => (await reports()).gateJunit(result)],

@@ -1,4 +1,5 @@
 import { fstatSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { InputError } from '../base/errors.js';
 import { writableTarget } from '../base/write-file.js';
 
@@ -17,11 +18,11 @@ function identityOf(file: string | number): string | undefined {
 
 /** Refuses an output that cannot be written, or would overwrite an input or another output, whichever is named first. */
 export class OutputGuard {
-  private readonly inputs = new Set<string | undefined>();
-  private readonly outputs = new Map<string | undefined, { flag: string; file: string }>();
+  private readonly inputs = new Set<string>();
+  private readonly outputs = new Map<string, { flag: string; file: string }>();
 
   addInput(file: string | number): void {
-    const identity = identityOf(file);
+    const identity = identityOf(file) ?? resolve(String(file));
     this.inputs.add(identity);
     const output = this.outputs.get(identity);
     if (output) throw overwrites(output.flag, output.file, 'an input');
@@ -33,7 +34,7 @@ export class OutputGuard {
     const target = writableTarget(file);
     if (target === undefined) return;
     const existing = identityOf(target);
-    if (existing && !inPlace && this.inputs.has(existing)) throw overwrites(flag, file, 'an input');
+    if (!inPlace && this.inputs.has(existing ?? target)) throw overwrites(flag, file, 'an input');
     // What an adapter or a model imports is known only to the thread that loads it.
     if (existing && MODULE.test(target)) throw overwrites(flag, file, 'a module that may be an input');
     const other = this.outputs.get(existing ?? target);

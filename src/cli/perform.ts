@@ -11,7 +11,7 @@ type Render<Result> = (result: Result) => string | undefined | Promise<string | 
 
 /** What a command declares. Its result is the document of `--json`. */
 export interface Job<Result extends object> {
-  /** Files that are read only once work is under way. Those that are read while planning need no mention. */
+  /** Files to guard from the start. Those that a driver reads while it plans need no mention. */
   inputs?: readonly (string | number)[];
   /** Each flag that names a file, with that file and its content: by default, the result as JSON. No content, no file. */
   outputs?: Record<`--${string}`, [file: string | undefined, render?: Render<Result>]>;

@@ -33,8 +33,8 @@ const MUTANTS = {
   'a shard that is written under its read lock': {
     subject: 'sharded-map',
     file: 'maps/locked/sharded-map.js',
-    from: 'lockRead, lockWrite, unlockRead, unlockWrite',
-    to: 'lockRead, lockRead as lockWrite, unlockRead, unlockRead as unlockWrite',
+    from: 'lockRead, lockWrite, tryLockWrite, unlockRead, unlockWrite',
+    to: 'lockRead, lockRead as lockWrite, tryLockWrite, unlockRead, unlockRead as unlockWrite',
   },
   'a copy that is published over a newer one': {
     subject: 'rcu-map',

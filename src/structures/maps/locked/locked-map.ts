@@ -1,7 +1,9 @@
 import { dispose } from '../../disposable.js';
+import { OutOfMemoryError } from '../../errors.js';
 import type { Cells, Plain, Wanted } from '../../memory/cells.js';
 import { Heap } from '../../memory/heap.js';
 import { EMPTY, isInlineValue, toInline } from '../../memory/word.js';
+import { wholeNumber } from '../../options.js';
 import { refusePromise } from '../../promises.js';
 import { shapeCacheBytes } from '../../values/shapes.js';
 import { codecFor } from '../codec.js';
@@ -9,12 +11,15 @@ import { ABORT, type Decide, REMOVE } from '../concurrent-map.js';
 import { ExchangeMap } from '../exchange-map.js';
 import { meets } from '../expectation.js';
 import { KeyHash } from '../hash.js';
+import { inHashOrder, rangesFor } from '../hash-order.js';
 import type { MapStats } from '../options.js';
+import { capacityOf, isWorthFreeing, MOST_CAPACITY, slotsFor, snugSlotsFor } from '../table-size.js';
 import { MapEntry } from '../typed/map-entry.js';
-import { type PlainTables, SIZE, VALUE } from './plain-table.js';
+import { COUNT, type PlainTables, SIZE, VALUE } from './plain-table.js';
 import { enterCallback, leaveCallback, refuseReentry } from './reentry.js';
 import type { LockedMapAttachOptions, LockedSettings } from './settings.js';
-import { RESIZES, Shards } from './shards.js';
+import { RESIZES, START } from './shard-layout.js';
+import { Shards } from './shards.js';
 
 /**
  * Plain tables behind locks: all of `MutexMap` and `ShardedMap` but the kind of lock. A callback runs
@@ -48,10 +53,30 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
   /** @internal */
   protected abstract lockToWrite(shard: number): void;
   /** @internal */
+  protected abstract tryLockToWrite(shard: number): boolean;
+  /** @internal */
   protected abstract unlockAfterWrite(shard: number): void;
 
   get size(): number {
     return this.shards.sum(SIZE);
+  }
+
+  /** How many entries the current tables hold between them. A shard that fills early grows early. */
+  get capacity(): number {
+    return this.shards.sum(COUNT, capacityOf);
+  }
+
+  /** Makes room for `additional` more entries, so that inserting them needs no larger table. */
+  reserve(additional: number): void {
+    const mean = wholeNumber('additional', additional, 0, MOST_CAPACITY) / this.shards.count;
+    // A shard's share of the keys is a matter of chance, so it gets five standard deviations more.
+    const share = Math.min(additional, Math.ceil(mean + 5 * Math.sqrt(mean)));
+    this.writeEachShard((shard) => this.shards.sizer.reserve(shard, share));
+  }
+
+  /** Moves the entries to the smallest tables that hold them. */
+  shrinkToFit(): void {
+    this.writeEachShard((shard) => this.shards.sizer.fit(shard, slotsFor));
   }
 
   override compareAndSet(key: K, expected: V | undefined, next: V | undefined): boolean {
@@ -68,18 +93,17 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
     return new MapEntry(this, key);
   }
 
-  /** Copies one shard at a time, so the loop's body runs under no lock and may use the map. */
+  /** Copies a few entries at a time, so the loop's body runs under no lock and may use the map. */
   *entries(): IterableIterator<[K, V]> {
-    for (const shard of this.shards.all()) {
-      let batch: [Plain, Plain][];
-      this.beginRead(shard);
-      try {
-        batch = this.tables.entries(shard);
-      } finally {
-        this.unlockAfterRead(shard);
-      }
-      for (const [key, stored] of batch) yield [key as K, this.decode(stored)];
+    const { cells } = this;
+    for (const entry of this.scan((key, value): [Plain, unknown] => [cells.load(key), cells.load(value)])) {
+      entry[1] = this.decode(entry[1] as Plain);
+      yield entry as [K, V];
     }
+  }
+
+  override *keys(): IterableIterator<K> {
+    yield* this.scan((key) => this.cells.load(key) as K);
   }
 
   override retain(keep: (value: V, key: K) => boolean): void {
@@ -94,11 +118,16 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
   }
 
   override drain(): [K, V][] {
-    const drained: [K, V][] = [];
+    const batches: [K, V][][] = [];
     this.writeEachShard((shard) => {
-      for (const [key, stored] of this.tables.entries(shard)) drained.push([key as K, this.decode(stored)]);
+      batches.push(this.tables.entries(shard).map(([key, stored]) => [key as K, this.decode(stored)]));
       this.shards.clear(shard);
     });
+    // One from each shard in turn, for the reason given in hash-order.ts.
+    const drained: [K, V][] = [];
+    for (let index = 0, most = Math.max(...batches.map(({ length }) => length)); index < most; index++) {
+      for (const batch of batches) if (index < batch.length) drained.push(batch[index]);
+    }
     return drained;
   }
 
@@ -133,8 +162,13 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
       const previous = this.decodeFound(this.tables.load(current));
       const answer = decide(previous);
       if (answer === ABORT) return previous;
-      if (answer !== REMOVE) unlinked = this.cells.store(this.encode(answer));
-      this.shards.put(shard, slot, key, hash, unlinked);
+      const next = answer === REMOVE ? undefined : this.encode(answer);
+      try {
+        this.shards.store(shard, slot, key, hash, next);
+      } catch (thrown) {
+        this.relieve(thrown, shard);
+        this.shards.store(shard, this.tables.find(shard, key, hash), key, hash, next);
+      }
       unlinked = current;
       return previous;
     } finally {
@@ -156,13 +190,23 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
     }
   }
 
-  /** @internal The new value is copied in before the lock, and the old one out after it. */
+  /** @internal */
   protected exchange(
     key: Plain,
     value: Plain | undefined,
     expected: number,
     wanted: boolean,
   ): Plain | undefined {
+    try {
+      return this.write(key, value, expected, wanted);
+    } catch (thrown) {
+      this.relieve(thrown, undefined);
+      return this.write(key, value, expected, wanted);
+    }
+  }
+
+  /** The new value is copied in before the lock, and the old one out after it. */
+  private write(key: Plain, value: Plain | undefined, expected: number, wanted: boolean): Plain | undefined {
     const hash = this.hash.of(key);
     const shard = this.shards.of(hash);
     let unlinked = EMPTY;
@@ -184,6 +228,46 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
     } finally {
       this.endWrite(unlinked);
     }
+  }
+
+  /** Rethrows all but an `OutOfMemoryError`. For that, it takes back the room that the tables do not need. */
+  private relieve(thrown: unknown, held: number | undefined): void {
+    if (!(thrown instanceof OutOfMemoryError)) throw thrown;
+    const { shards } = this;
+    const spare = shards.sum(COUNT) - shards.sum(SIZE, snugSlotsFor);
+    if (!isWorthFreeing(spare, this.heap.shared.layout.maxBytes)) return;
+    const shrink = (shard: number): void => shards.sizer.fit(shard, snugSlotsFor);
+    if (held === undefined) {
+      this.writeEachShard(shrink);
+      return;
+    }
+    shrink(held);
+    // Two threads that each waited for the other's shard would wait for ever.
+    for (const shard of shards.all()) {
+      if (shard === held || !this.tryLockToWrite(shard)) continue;
+      try {
+        shrink(shard);
+      } finally {
+        this.unlockAfterWrite(shard);
+      }
+    }
+  }
+
+  /** Yields what `pick` makes of each entry's words. */
+  private scan<T>(pick: (key: number, value: number) => T): IterableIterator<T> {
+    const { shards } = this;
+    const ranges = Math.max(shards.count, rangesFor(shards.sum(COUNT)));
+    return inHashOrder(this.words, shards.first + START, ranges, (first, last) => {
+      const shard = shards.of(first);
+      const batch: T[] = [];
+      this.beginRead(shard);
+      try {
+        this.tables.eachInRange(shard, first, last, (key, value) => batch.push(pick(key, value)));
+      } finally {
+        this.unlockAfterRead(shard);
+      }
+      return batch;
+    });
   }
 
   private writeEachShard(work: (shard: number) => void): void {

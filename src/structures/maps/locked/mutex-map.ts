@@ -1,6 +1,6 @@
 import type { Plain } from '../../memory/cells.js';
 import { assertHandle, checkOptions } from '../../options.js';
-import { lockMutex, unlockMutex } from '../../sync/mutex-word.js';
+import { lockMutex, tryLockMutex, unlockMutex } from '../../sync/mutex-word.js';
 import { type CreateArguments, createFilled, type Entries, type KeyOf } from '../creation.js';
 import { LockedMap } from './locked-map.js';
 import {
@@ -10,7 +10,7 @@ import {
   type LockedMapOptions,
   type LockedSettings,
 } from './settings.js';
-import { LOCK } from './shards.js';
+import { LOCK } from './shard-layout.js';
 
 /** A cloneable handle to a `MutexMap`. Its fields are not part of the API. */
 export interface SharedMutexMap<K = Plain, V = Plain> extends LockedSettings<K, V> {
@@ -64,6 +64,11 @@ export class MutexMap<K extends Plain = Plain, V = Plain> extends LockedMap<K, V
   /** @internal */
   protected lockToWrite(shard: number): void {
     lockMutex(this.words, shard + LOCK);
+  }
+
+  /** @internal */
+  protected tryLockToWrite(shard: number): boolean {
+    return tryLockMutex(this.words, shard + LOCK);
   }
 
   /** @internal */

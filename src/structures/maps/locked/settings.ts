@@ -7,7 +7,7 @@ import { type OptionNames, wholeNumber } from '../../options.js';
 import { type CodecName, nameOfCodec } from '../codec.js';
 import { type HashSettings, hashSettings } from '../hash.js';
 import { HASH_OPTIONS, type HashAttachOptions, type HashOptions, type MapAttachOptions } from '../options.js';
-import { capacityOf, MOST_BITS } from './plain-table.js';
+import { MOST_CAPACITY } from '../table-size.js';
 import { createShards } from './shards.js';
 
 export interface LockedMapAttachOptions<K = Plain, V = Plain>
@@ -43,7 +43,7 @@ export interface LockedSettings<K, V> {
 }
 
 export function createLocked<K, V>(options: LockedMapOptions<K, V>, shards: number): LockedSettings<K, V> {
-  const capacity = wholeNumber('capacity', options.capacity ?? 0, 0, capacityOf(MOST_BITS));
+  const capacity = wholeNumber('capacity', options.capacity ?? 0, 0, MOST_CAPACITY);
   const codec = nameOfCodec(options.codec);
   const heap = Heap.create({ ...options, owner: RESERVED_OWNER });
   const firstShard = createShards(heap, shards, capacity);

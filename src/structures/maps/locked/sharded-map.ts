@@ -1,6 +1,6 @@
 import type { Plain } from '../../memory/cells.js';
 import { assertHandle, checkOptions, type OptionNames, wholeNumber } from '../../options.js';
-import { lockRead, lockWrite, unlockRead, unlockWrite } from '../../sync/rw-lock-word.js';
+import { lockRead, lockWrite, tryLockWrite, unlockRead, unlockWrite } from '../../sync/rw-lock-word.js';
 import { type CreateArguments, createFilled, type Entries, type KeyOf } from '../creation.js';
 import { LockedMap } from './locked-map.js';
 import {
@@ -10,7 +10,7 @@ import {
   type LockedMapOptions,
   type LockedSettings,
 } from './settings.js';
-import { LOCK } from './shards.js';
+import { LOCK } from './shard-layout.js';
 
 const MOST_SHARDS = 1024;
 
@@ -79,6 +79,11 @@ export class ShardedMap<K extends Plain = Plain, V = Plain> extends LockedMap<K,
   /** @internal */
   protected lockToWrite(shard: number): void {
     lockWrite(this.words, shard + LOCK);
+  }
+
+  /** @internal */
+  protected tryLockToWrite(shard: number): boolean {
+    return tryLockWrite(this.words, shard + LOCK);
   }
 
   /** @internal */

@@ -1,56 +1,45 @@
-// A locked map is a row of shards, each on a cache line of its own and named by its first word:
-//
-//   [ table descriptor ][ lock ][ resizes ]
-//
-// The top bits of a key's hash pick its shard. Every access but those to the lock is plain, and made
-// while holding that lock.
 import { Cells, type Plain } from '../../memory/cells.js';
 import type { Heap } from '../../memory/heap.js';
 import { LINE } from '../../memory/layout.js';
 import { EMPTY } from '../../memory/word.js';
 import type { KeyHash } from '../hash.js';
-import {
-  bitsFor,
-  capacityOf,
-  DESCRIPTOR_WORDS,
-  describeTable,
-  PlainTables,
-  SIZE,
-  SLOTS,
-  VALUE,
-} from './plain-table.js';
-
-export const LOCK = DESCRIPTOR_WORDS;
-export const RESIZES = LOCK + 1;
+import { SLOT_BYTES, slotsFor } from '../table-size.js';
+import { describeTable, PlainTables, SIZE, VALUE } from './plain-table.js';
+import { GROW_AT, RESERVED, SHRINK_AT } from './shard-layout.js';
+import { ShardSizer, setThresholds } from './shard-sizer.js';
 
 /** Makes `count` shards with room for `capacity` entries between them. Returns the first. */
 export function createShards(heap: Heap, count: number, capacity: number): number {
   const first = ((heap.allocateZeroed(4 * LINE * (count + 1)) >> 2) + LINE - 1) & -LINE;
-  const bits = bitsFor(Math.ceil(capacity / count));
+  const slots = capacity === 0 ? 0 : slotsFor(Math.ceil(capacity / count));
   for (let shard = first; shard < first + LINE * count; shard += LINE) {
-    if (capacity === 0) describeTable(heap.words, shard);
-    else describeTable(heap.words, shard, heap.allocateZeroed(8 << bits) >> 2, bits);
+    if (slots === 0) describeTable(heap.words, shard);
+    else describeTable(heap.words, shard, heap.allocateZeroed(SLOT_BYTES * slots) >> 2, slots);
+    heap.words[shard + RESERVED] = slots;
+    setThresholds(heap.words, shard);
   }
   return first;
 }
 
-/** One handle's view of the shards. It grows their tables, and frees cells as soon as they are unlinked. */
+/** One handle's view of the shards. It frees cells as soon as they are unlinked. */
 export class Shards {
   readonly cells: Cells;
   readonly tables: PlainTables;
+  readonly sizer: ShardSizer;
   private readonly words: Int32Array;
   private readonly shift: number;
 
   constructor(
     private readonly heap: Heap,
     private readonly hash: KeyHash,
-    private readonly first: number,
-    private readonly count: number,
+    readonly first: number,
+    readonly count: number,
   ) {
     this.words = heap.words;
     this.cells = new Cells(heap);
-    this.tables = new PlainTables(this.cells, hash);
     this.shift = Math.clz32(count);
+    this.tables = new PlainTables(this.cells, hash, 31 - this.shift);
+    this.sizer = new ShardSizer(heap, this.tables);
   }
 
   of(hash: number): number {
@@ -63,11 +52,11 @@ export class Shards {
   }
 
   /** Adds up one word of every shard, without locks. Exact when no write is under way. */
-  sum(field: number): number {
+  sum(field: number, weigh: (word: number) => number = Number): number {
     this.heap.slot.assertOpen();
     let total = 0;
     for (let index = 0; index < this.count; index++) {
-      total += Atomics.load(this.words, this.first + LINE * index + field);
+      total += weigh(Atomics.load(this.words, this.first + LINE * index + field));
     }
     return total;
   }
@@ -81,6 +70,17 @@ export class Shards {
       if (next !== EMPTY) this.add(shard, slot, key, hash, next);
     } else if (next === EMPTY) this.delete(shard, slot);
     else this.words[slot + VALUE] = next;
+  }
+
+  /** As `put`, for a value that has no word yet. */
+  store(shard: number, slot: number, key: Plain, hash: number, value: Plain | undefined): void {
+    const word = value === undefined ? EMPTY : this.cells.store(value);
+    try {
+      this.put(shard, slot, key, hash, word);
+    } catch (thrown) {
+      this.cells.free(word);
+      throw thrown;
+    }
   }
 
   /** Removes each entry that `keep` turns down. If `keep` throws, none is removed. */
@@ -98,37 +98,25 @@ export class Shards {
 
   /** Frees the entries and the slots. */
   clear(shard: number): void {
-    if (this.tables.bitsOf(shard) === 0) return;
     this.tables.each(shard, (key, value) => {
       this.cells.free(key);
       this.cells.free(value);
     });
-    this.heap.free(this.words[shard + SLOTS] << 2);
-    describeTable(this.words, shard);
+    this.sizer.drop(shard);
   }
 
   private add(shard: number, slot: number, key: Plain, hash: number, value: number): void {
-    const { tables } = this;
-    const full = this.words[shard + SIZE] === capacityOf(tables.bitsOf(shard));
-    if (full) this.grow(shard);
+    const { tables, words } = this;
+    const full = words[shard + SIZE] >= words[shard + GROW_AT];
+    if (full) this.sizer.grow(shard);
     tables.add(shard, full ? tables.find(shard, key, hash) : slot, this.cells.storeKey(key, hash), value);
   }
 
   private delete(shard: number, slot: number): void {
-    const key = this.words[slot];
+    const { words } = this;
+    const key = words[slot];
     this.tables.delete(shard, slot);
     this.cells.free(key);
-  }
-
-  private grow(shard: number): void {
-    const { words, heap, tables } = this;
-    const size = words[shard + SIZE];
-    const old = words[shard + SLOTS] << 2;
-    const bits = bitsFor(size + 1);
-    tables.rehash(shard, shard, heap.allocateZeroed(8 << bits) >> 2, bits);
-    // A full table with no entries had no slots.
-    if (size === 0) return;
-    heap.free(old);
-    words[shard + RESIZES]++;
+    if (words[shard + SIZE] <= words[shard + SHRINK_AT]) this.sizer.shrink(shard);
   }
 }

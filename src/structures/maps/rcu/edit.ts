@@ -1,7 +1,8 @@
 import { OutOfMemoryError } from '../../errors.js';
 import type { Plain } from '../../memory/cells.js';
 import { EMPTY, isCell } from '../../memory/word.js';
-import { bitsFor, capacityOf, describeTable, SIZE, SLOTS, VALUE } from '../locked/plain-table.js';
+import { bitsFor, COUNT, describeTable, SIZE, SLOTS, VALUE } from '../locked/plain-table.js';
+import { capacityOf } from '../table-size.js';
 import type { RawRcu } from './raw-rcu.js';
 import { FIRST_SLOT } from './versions.js';
 
@@ -40,7 +41,7 @@ export class Edit {
     const { tables, cells, versions } = this.raw;
     const previous = this.wordOf(key, hash);
     const size = words[this.table + SIZE] + (previous === EMPTY ? 1 : 0);
-    if (size > capacityOf(tables.bitsOf(this.table))) this.resize(bitsFor(size));
+    if (size > capacityOf(words[this.table + COUNT])) this.resize(bitsFor(size));
     else if (this.table === this.base) this.copyTo(versions.allocate(tables.bitsOf(this.base), false));
     const slot = tables.find(this.table, key, hash);
     const word = cells.store(value);
@@ -119,7 +120,7 @@ export class Edit {
     const { words, base } = this;
     const bits = this.raw.tables.bitsOf(base);
     const from = words[base + SLOTS];
-    describeTable(words, copy, copy + FIRST_SLOT, bits);
+    describeTable(words, copy, copy + FIRST_SLOT, 1 << bits);
     words[copy + SIZE] = words[base + SIZE];
     words.copyWithin(copy + FIRST_SLOT, from, from + (2 << bits));
     this.table = copy;
@@ -127,7 +128,7 @@ export class Edit {
 
   private resize(bits: number): void {
     const next = this.raw.versions.allocate(bits, true);
-    this.raw.tables.rehash(this.table, next, next + FIRST_SLOT, bits);
+    this.raw.tables.rehash(this.table, next, next + FIRST_SLOT, 1 << bits);
     this.moveTo(next);
   }
 

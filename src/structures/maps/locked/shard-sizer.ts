@@ -1,0 +1,110 @@
+// When and to what size a shard's table is replaced. The caller holds the shard's write lock.
+import { OutOfMemoryError } from '../../errors.js';
+import type { Heap } from '../../memory/heap.js';
+import {
+  capacityOf,
+  limitOf,
+  SLOT_BYTES,
+  sizeAbove,
+  sizeBelow,
+  slotsFor,
+  tightSlotsFor,
+} from '../table-size.js';
+import { COUNT, describeTable, type PlainTables, SIZE, SLOTS } from './plain-table.js';
+import { GROW_AT, RESERVED, RESIZES, SHRINK_AT } from './shard-layout.js';
+
+// Tables up to this size stay, so that a few entries which come and go cause no resize.
+const SMALL_SLOTS = 16;
+
+/** Sets the sizes at which a shard's table is next replaced. It shrinks once it is under a quarter full. */
+export function setThresholds(words: Int32Array, shard: number): void {
+  const count = words[shard + COUNT];
+  words[shard + GROW_AT] = capacityOf(count);
+  words[shard + SHRINK_AT] = count > Math.max(SMALL_SLOTS, words[shard + RESERVED]) ? (count >> 2) - 1 : -1;
+}
+
+export class ShardSizer {
+  private readonly words: Int32Array;
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly tables: PlainTables,
+  ) {
+    this.words = heap.words;
+  }
+
+  /** Makes room for one more entry: in the largest table that fits, up to twice the size, or in a fuller one. */
+  grow(shard: number): void {
+    const { words } = this;
+    const count = words[shard + COUNT];
+    const size = words[shard + SIZE];
+    const least = tightSlotsFor(size + 1);
+    for (let slots = sizeAbove(count); slots >= least && slots > count; slots = sizeBelow(slots)) {
+      if (this.tryMove(shard, slots)) return;
+    }
+    if (size < limitOf(count)) words[shard + GROW_AT] = limitOf(count);
+    else this.move(shard, least);
+  }
+
+  /** Follows a removal that left SHRINK_AT entries. */
+  shrink(shard: number): void {
+    const { words } = this;
+    const size = words[shard + SIZE];
+    this.shrinkTo(shard, Math.max(words[shard + RESERVED], slotsFor(size + (size >> 1))));
+  }
+
+  /** Makes room for `additional` more entries, and keeps it through removals. */
+  reserve(shard: number, additional: number): void {
+    const { words } = this;
+    const wanted = words[shard + SIZE] + additional;
+    if (wanted > capacityOf(words[shard + COUNT]) && !this.tryMove(shard, slotsFor(wanted))) {
+      this.move(shard, tightSlotsFor(wanted));
+    }
+    const reserved = Math.min(words[shard + COUNT], slotsFor(wanted));
+    words[shard + RESERVED] = Math.max(words[shard + RESERVED], reserved);
+    setThresholds(words, shard);
+  }
+
+  /** Gives up what was reserved, and moves to the size that `sizeFor` gives for the entries. */
+  fit(shard: number, sizeFor: (entries: number) => number): void {
+    const size = this.words[shard + SIZE];
+    this.words[shard + RESERVED] = 0;
+    if (size === 0) this.drop(shard);
+    else this.shrinkTo(shard, sizeFor(size));
+  }
+
+  /** Leaves the shard with no slots and no entries. */
+  drop(shard: number): void {
+    const { words } = this;
+    if (words[shard + COUNT] > 1) this.heap.free(words[shard + SLOTS] << 2);
+    describeTable(words, shard);
+    words[shard + RESERVED] = 0;
+    setThresholds(words, shard);
+  }
+
+  private shrinkTo(shard: number, slots: number): void {
+    if (slots < this.words[shard + COUNT]) this.tryMove(shard, slots);
+    setThresholds(this.words, shard);
+  }
+
+  private tryMove(shard: number, slots: number): boolean {
+    try {
+      this.move(shard, slots);
+      return true;
+    } catch (thrown) {
+      if (thrown instanceof OutOfMemoryError) return false;
+      throw thrown;
+    }
+  }
+
+  private move(shard: number, slots: number): void {
+    const { words } = this;
+    const block = this.heap.allocateZeroed(SLOT_BYTES * slots);
+    const old = words[shard + COUNT] > 1 ? words[shard + SLOTS] << 2 : 0;
+    this.tables.rehash(shard, shard, block >> 2, slots);
+    setThresholds(words, shard);
+    if (old === 0) return;
+    this.heap.free(old);
+    words[shard + RESIZES]++;
+  }
+}

@@ -2,14 +2,18 @@
 // parameters, and a column for each subject.
 
 import { formatRatio } from '../base/quantity.js';
+import type { Columns } from '../kinds/columns.js';
 import { describePlace, distinct, groupBy, type Results, type Row, workloadOf } from '../results/results.js';
 import type { Estimate } from '../results/run.js';
+import { COLUMNS, columnsOf } from './columns.js';
 
 /** One table. */
 export interface Comparison {
-  kind: Row['kind'];
+  kind: string;
+  columns: Columns;
   scenario: string;
   workload: string;
+  variant: string | undefined;
   title: string;
   description: string | undefined;
   /** The first is the one that the others are compared with. */
@@ -22,17 +26,21 @@ function rankIn(names: readonly string[], name: string): number {
   return names.includes(name) ? names.indexOf(name) : names.length;
 }
 
-function compareLines([a]: Row[], [b]: Row[]): number {
-  const sizes = ['keys', 'bufferSize', 'maxBuffers'] as const;
-  return (
-    sizes.map((size) => (a.params[size] ?? 0) - (b.params[size] ?? 0)).find(Boolean) ?? a.threads - b.threads
-  );
+function compareRows(a: Row, b: Row, { order = [] }: Columns): number {
+  const size = ({ params }: Row, name: string) => Number((params as Record<string, unknown>)[name] ?? 0);
+  return order.map((name) => size(a, name) - size(b, name)).find(Boolean) ?? a.threads - b.threads;
+}
+
+function variantOf({ kind, params }: Row): string | undefined {
+  return COLUMNS.get(kind)?.variantOf?.(params);
 }
 
 function arrange(rows: Row[], { scenarios, findings }: Results): Comparison & { rank: number } {
   const [first] = rows;
-  const { kind, scenario, params } = first;
+  const { kind, scenario } = first;
   const workload = workloadOf(first);
+  const columns = columnsOf(rows);
+  const variant = variantOf(first);
   const about = scenarios.find(({ name }) => name === scenario);
   const planned = about?.workloads.find(({ name }) => name === workload);
   const failed = findings.filter(
@@ -45,14 +53,16 @@ function arrange(rows: Row[], { scenarios, findings }: Results): Comparison & { 
   const place = describePlace({ scenario, workload });
   return {
     kind,
+    columns,
+    variant,
     scenario,
     workload,
-    title: params.style && !workload.includes(params.style) ? `${place}, ${params.style}` : place,
+    title: variant && !workload.includes(variant) ? `${place}, ${variant}` : place,
     description: planned?.description,
     subjects,
     lines: groupBy(rows, (row) => (kind === 'primitive' ? 0 : [row.threads, row.params]))
       .map((line) => line.sort((a, b) => subjects.indexOf(a.subject) - subjects.indexOf(b.subject)))
-      .sort(compareLines),
+      .sort(([a], [b]) => compareRows(a, b, columns)),
     rank: rankIn(about?.workloads.map(({ name }) => name) ?? [], workload),
   };
 }
@@ -63,14 +73,14 @@ export function comparisonsOf(results: Results): Comparison[] {
     ...results.scenarios.map(({ name }) => name),
     ...results.results.map((row) => row.scenario),
   ]);
-  return groupBy(results.results, (row) => [row.scenario, workloadOf(row), row.kind, row.params.style])
+  return groupBy(results.results, (row) => [row.scenario, workloadOf(row), row.kind, variantOf(row)])
     .map((rows) => arrange(rows, results))
     .sort((a, b) => scenarios.indexOf(a.scenario) - scenarios.indexOf(b.scenario) || a.rank - b.rank);
 }
 
 /** Whether the thread count is a parameter of this kind of workload. */
-export function isThreaded({ kind }: { kind: Row['kind'] }): boolean {
-  return kind === 'map' || kind === 'queue';
+export function isThreaded({ kind }: { kind: string }): boolean {
+  return kind !== 'primitive' && !COLUMNS.get(kind)?.cases;
 }
 
 export function isShared(row: Row): boolean {

@@ -4,6 +4,7 @@ import { formatFigure, formatNumber, formatPercent } from '../base/quantity.js';
 import { countOf } from '../base/words.js';
 import type { GateComparison, GateResult, GateVerdict, Problem, Site } from '../results/gate.js';
 import { describeMachine, describePlace } from '../results/results.js';
+import { COLUMNS } from './columns.js';
 import {
   type Document,
   figureField,
@@ -24,9 +25,8 @@ const TONES: Record<GateVerdict, Tone> = { pass: 'good', regression: 'bad', inco
 const METRICS = { throughput: 'throughput', p50: 'p50', p99: 'p99', p999: 'p99.9', max: 'max latency' };
 
 function describeSite(site: Site): string {
-  const { style, bufferSize, maxBuffers = 1 } = site.params ?? {};
-  if (bufferSize === undefined) return describePlace(site);
-  return `${describePlace({ ...site, threads: undefined })}, ${style} ${formatNumber(bufferSize)} B × ${formatNumber(maxBuffers)}`;
+  const name = [...COLUMNS.values()].map(({ cases }) => cases?.name(site.params ?? {})).find(Boolean);
+  return name ? `${describePlace({ ...site, threads: undefined })}, ${name}` : describePlace(site);
 }
 
 function describeClaim({ subject, of, metric, reference }: GateComparison): string {

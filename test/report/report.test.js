@@ -169,3 +169,20 @@ test('a row that ran in batches is no rival of one that did not', (t) => {
   const rows = [row('fast', 20e6), row('fast (batch)', 30e6, { batch: 64 }), row('slow', 10e6)];
   assert.match(reportOn(t, rows, { format: 'md' }), /\| 2\.00x vs slow +\|/);
 });
+
+test('rows of an unknown kind get a column for each parameter, in order of size', (t) => {
+  const rows = [16, 2].flatMap((permits) =>
+    [
+      ['a', 2e6],
+      ['b', 1e6],
+    ].map(([subject, rate]) =>
+      row(subject, rate, { kind: 'constructor', params: { permits, fair: 'yes', durationMs: 500 } }),
+    ),
+  );
+  const markdown = squeeze(reportOn(t, rows, { format: 'md' }));
+  assert.ok(markdown.includes('| Threads | permits | fair | a (ops/s) | b (ops/s) | Speed Improvement |'));
+  assert.match(markdown, /\| 2 \| 2 \| yes \| 2,000,000 ±1% .*\n\| 2 \| 16 \| yes \|/);
+  assert.ok(markdown.includes('Workload: each run: 500 ms.'));
+  assert.ok(markdown.includes('a does 2,000,000 ops/s at 2 threads, permits 16: 2.00x b.'));
+  assert.match(reportOn(t, rows, { format: 'html' }), /<svg/);
+});

@@ -24,7 +24,7 @@ export interface Drawing {
   bars: Bar[];
   /** How many operations the history has, drawn or not. */
   total: number;
-  failure?: { accusation: string; states: string; prefix: number };
+  failure?: { cause: string; states: string; prefix: number };
 }
 
 /** A history as the page holds it. It keeps none of the outcome, which may be large. */

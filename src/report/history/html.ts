@@ -11,7 +11,7 @@ export type { DrawnHistory };
 const BODY = `<header>
   <h1><span id="title"></span> <span id="verdict"></span></h1>
   <p id="note"></p>
-  <div id="failure" hidden><p id="accusation"></p><p id="states"></p></div>
+  <div id="failure" hidden><p id="cause"></p><p id="states"></p></div>
   <noscript>This page needs JavaScript to draw the history.</noscript>
   <nav>
     <label>History <select id="history"></select></label>

@@ -5,7 +5,7 @@ import { isPending, type Operation } from '../../linearize/operation.js';
 import type { Outcome, Part } from '../../linearize/outcome.js';
 import type { Bar, Drawing } from './drawing.js';
 import { statesAfter } from './replay.js';
-import { accusation, brief, shorten, showLines, showOperation, statesTitle } from './wording.js';
+import { brief, describeCulprit, shorten, showLines, showOperation, statesTitle } from './wording.js';
 
 /** The most operations that a page draws for one history. */
 export const MOST_DRAWN = 50_000;
@@ -91,7 +91,7 @@ export function layOut(outcome: Outcome): Drawing {
     bars: [...bars.values()],
     total,
     failure: explanation && {
-      accusation: accusation(explanation),
+      cause: describeCulprit(explanation),
       states: `${statesTitle(explanation.allStates)} there: ${explanation.states.map(({ description }) => shorten(description)).join(', ')}`,
       prefix: explanation.prefix.length,
     },

@@ -13,7 +13,7 @@ p { margin: 2px 0; }
 #verdict.linearizable { color: var(--good); }
 #verdict.not-linearizable { color: var(--bad); }
 #failure { margin-top: 8px; padding: 4px 12px; border-left: 3px solid var(--bad); }
-#accusation { font-weight: 600; }
+#cause { font-weight: 600; }
 nav, .legend { display: flex; flex-wrap: wrap; align-items: center; gap: 6px 10px; }
 nav { margin-top: 10px; }
 button, select { max-width: 60vw; padding: 3px 10px; font: inherit; }

@@ -5,7 +5,7 @@ import type { Explanation, Outcome } from '../../linearize/outcome.js';
 import type { FileVerdict } from '../../results/verify.js';
 import { PLAIN_SCREEN, paint, paragraph, type Screen, type Tone } from '../screen.js';
 import { statesAfter } from './replay.js';
-import { accusation, brief, shorten, showLines, showOperation, statesTitle } from './wording.js';
+import { brief, describeCulprit, shorten, showLines, showOperation, statesTitle } from './wording.js';
 
 const SHOWN_STEPS = 6;
 const SHOWN_STATES = 8;
@@ -62,7 +62,7 @@ function explainText(outcome: Outcome & { explanation: Explanation }, screen: Sc
   const prose = (text: string): string =>
     screen.width === Infinity ? printable(text) : paragraph(text, screen);
   const lines = [
-    paint(prose(accusation(explanation)), 'strong', screen),
+    paint(prose(describeCulprit(explanation)), 'strong', screen),
     ...statesLines(explanation).map(prose),
   ];
   return [...lines, ...prefixLines(outcome, prose, screen), ''].join('\n');

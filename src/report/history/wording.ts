@@ -48,7 +48,7 @@ function either(choices: string[]): string {
 }
 
 /** One sentence on what the culprit did, and what it should have done. */
-export function accusation({ culprit, allowed, states, allStates }: Explanation): string {
+export function describeCulprit({ culprit, allowed, states, allStates }: Explanation): string {
   const lines = showLines(culprit);
   const who = `${showCall(culprit)} by process ${shorten(String(culprit.process))}${lines && ` (${lines})`}`;
   const did =

@@ -1,15 +1,9 @@
 // The charts of a workload: throughput against threads, and latency by percentile.
 
-import {
-  formatBytes,
-  formatCompact,
-  formatFigure,
-  formatNanoseconds,
-  formatNumber,
-} from '../../base/quantity.js';
+import { formatCompact, formatFigure, formatNanoseconds } from '../../base/quantity.js';
 import { histogramOf } from '../../results/histogram.js';
 import { distinct, type Row } from '../../results/results.js';
-import { type Comparison, isThreaded, labelOf } from '../comparison.js';
+import { type Comparison, labelOf } from '../comparison.js';
 import type { Axis, Block, Chart, Point, Series } from '../document.js';
 import { fileNameOf } from '../file-name.js';
 import { describeLine, describeRow, parametersOf } from './parameters.js';
@@ -43,30 +37,29 @@ function seriesOf(
 }
 
 function block(comparison: Comparison, ending: string[], chart: Omit<Chart, 'name'>): Block[] {
-  const { scenario, workload, lines } = comparison;
-  const name = fileNameOf(...distinct([scenario, workload, lines[0][0].params.style ?? scenario]), ...ending);
+  const { scenario, workload, variant = scenario } = comparison;
+  const name = fileNameOf(...distinct([scenario, workload, variant]), ...ending);
   return chart.series.length === 0 ? [] : [{ kind: 'chart', chart: { name, ...chart } }];
 }
 
 /** `colours` lists the subjects of the whole report. */
 export function throughputChart(comparison: Comparison, colours: string[]): Block[] {
   const { kind, lines, subjects } = comparison;
+  const { cases } = comparison.columns;
   if (kind === 'primitive') return [];
   const rows = lines.flat();
   const parameters = parametersOf(comparison, 'varying');
-  const sweep = isThreaded(comparison) && parameters.length === 1 && lines.length > 1;
+  const sweep = !cases && parameters.length === 1 && lines.length > 1;
   const lineOf = (row: Row) => lines.findIndex((line) => line.includes(row));
   const xOf = (row: Row) => (sweep ? row.threads : lineOf(row));
   const tickOf = (row: Row) =>
-    isThreaded(comparison)
-      ? parameters.map((parameter) => parameter.cell(row)).join(' / ')
-      : `${formatBytes(row.params.bufferSize ?? 0)} × ${formatNumber(row.params.maxBuffers ?? 1)}`;
+    cases?.label(row.params) ?? parameters.map(({ cell }) => cell(row)).join(' / ');
 
-  // An allocator's lines differ a thousandfold, so each is drawn against its own baseline.
+  // Cases may differ a thousandfold, so each is drawn against its own baseline.
   const baselines = lines.map(
     (line) => line.find(({ subject }) => subject === subjects[1])?.opsPerSec.median ?? 0,
   );
-  const relative = kind === 'allocator' && baselines.every((rate) => rate > 0);
+  const relative = cases && baselines.every((rate) => rate > 0);
   const yOf = (row: Row, end: 'median' | 'low' | 'high') =>
     row.opsPerSec[end] / (relative ? baselines[lineOf(row)] : 1);
 
@@ -74,9 +67,7 @@ export function throughputChart(comparison: Comparison, colours: string[]): Bloc
     title: `${comparison.title}: throughput (higher is better)`,
     marks: sweep ? 'lines' : 'bars',
     x: {
-      title: isThreaded(comparison)
-        ? parameters.map(({ title }) => title).join(' / ')
-        : 'Buffer Size × Max Buffers',
+      title: cases?.axis ?? parameters.map(({ title }) => title).join(' / '),
       log: sweep,
       ticks: lines.map(([row]) => ({ value: xOf(row), label: tickOf(row) })),
     },

@@ -1,7 +1,8 @@
 // What the numbers say, in sentences. Losses are told as plainly as wins.
 
-import { formatBytes, formatFigure, formatNanoseconds, formatRatio } from '../../base/quantity.js';
+import { formatFigure, formatNanoseconds, formatRatio } from '../../base/quantity.js';
 import { countOf, listOf } from '../../base/words.js';
+import type { Highlight } from '../../kinds/columns.js';
 import { distinct, groupBy, type Results, type Row } from '../../results/results.js';
 import { type Comparison, describeSpeedup, isShared, labelOf, rivalOf, speedupOf } from '../comparison.js';
 import type { Item } from '../document.js';
@@ -43,12 +44,7 @@ function scaling({ lines }: Comparison): string | undefined {
 }
 
 /** The least and the most of some figure among the shared subjects of a line. */
-function extremes(
-  name: string,
-  line: Row[],
-  read: (row: Row) => number | undefined,
-  format: (figure: number) => string,
-) {
+function extremes([name, read, format]: Highlight, line: Row[]): string | undefined {
   const ranked = line
     .filter(isShared)
     .flatMap((row) => {
@@ -61,29 +57,27 @@ function extremes(
     : `${name} runs from ${ranked[0].text} to ${ranked[ranked.length - 1].text}.`;
 }
 
-function mapFindings(comparison: Comparison): (string | undefined)[] {
+const TAIL: Highlight = ['p99.9', (row) => row.latencyNs?.p999, formatNanoseconds];
+
+/** Where the lines differ in their threads, the last one tells most. */
+function lastLineFindings(comparison: Comparison): (string | undefined)[] {
   const line = comparison.lines[comparison.lines.length - 1];
-  const { stalledReader, initialCapacity } = line[0].params;
   const at = `at ${describeLine(line[0], comparison)}`;
+  const highlights = comparison.columns.highlights?.(line[0].params) ?? [TAIL];
   return [
     standing(comparison, line),
     scaling(comparison),
-    initialCapacity === undefined
-      ? extremes(`p99.9 ${at}`, line, (row) => row.latencyNs?.p999, formatNanoseconds)
-      : extremes(
-          `The slowest operation of a run ${at}`,
-          line,
-          (row) => row.latencyNs?.worst?.median,
-          formatNanoseconds,
-        ),
-    stalledReader && extremes(`Peak garbage ${at}`, line, (row) => row.memory?.peakGarbageBytes, formatBytes),
+    ...highlights.map(([name, read, format]) => extremes([`${name} ${at}`, read, format], line)),
   ];
 }
 
-function allocatorFindings({ subjects: [subject, ...others], lines }: Comparison): (string | undefined)[] {
+function caseFindings(
+  { subjects: [subject, ...others], lines }: Comparison,
+  unit: string,
+): (string | undefined)[] {
   if (others.length === 0) {
     const rates = lines.flat().map((row) => row.opsPerSec.median);
-    return [`${subject} passes ${span(rates, formatFigure)} buffers a second.`];
+    return [`${subject} passes ${span(rates, formatFigure)} ${unit} a second.`];
   }
   return others.map((other) => {
     const speedups = lines.flatMap((line) => {
@@ -107,16 +101,17 @@ function span(figures: number[], format: (figure: number) => string): string {
   return distinct([Math.min(...figures), Math.max(...figures)].map(format)).join(' to ');
 }
 
-function primitiveFindings({ lines }: Comparison): (string | undefined)[] {
-  return [extremes('the cost of one call', lines.flat(), (row) => row.nsPerOp?.median, formatNanoseconds)];
+function speedFindings(comparison: Comparison): (string | undefined)[] {
+  const { kind, lines, columns } = comparison;
+  if (kind === 'primitive')
+    return [
+      extremes(['the cost of one call', (row) => row.nsPerOp?.median, formatNanoseconds], lines.flat()),
+    ];
+  const [first, ...rest] = columns.cases
+    ? caseFindings(comparison, columns.cases.unit)
+    : lastLineFindings(comparison);
+  return [first, losses(comparison), ...rest];
 }
-
-const FINDERS: Record<string, typeof mapFindings> = {
-  map: mapFindings,
-  queue: mapFindings,
-  allocator: allocatorFindings,
-  primitive: primitiveFindings,
-};
 
 function correctness({ findings, checks = [] }: Results): Item[] {
   const failed = distinct(findings.map(({ subject }) => subject));
@@ -136,9 +131,7 @@ function correctness({ findings, checks = [] }: Results): Item[] {
 
 export function keyFindings(comparisons: readonly Comparison[], results: Results): Item[] {
   const speeds = comparisons.flatMap((comparison) => {
-    const [first, ...rest] = (FINDERS[comparison.kind] ?? mapFindings)(comparison);
-    const lost = comparison.kind === 'primitive' ? undefined : losses(comparison);
-    const text = [first, lost, ...rest].filter(Boolean).join(' ');
+    const text = speedFindings(comparison).filter(Boolean).join(' ');
     return text ? [{ term: comparison.title, text }] : [];
   });
   return [...speeds, ...correctness(results)];

@@ -1,8 +1,10 @@
 // The parameters of a workload: in words, as columns, and explained.
 
-import { formatBytes, formatNanoseconds, formatNumber, formatPercent } from '../../base/quantity.js';
+import { formatNanoseconds, formatNumber } from '../../base/quantity.js';
 import { countOf } from '../../base/words.js';
+import type { Columns, Term } from '../../kinds/columns.js';
 import { canonical, distinct, type Params, type Row } from '../../results/results.js';
+import { COLUMNS } from '../columns.js';
 import { type Comparison, isShared, isThreaded, labelOf } from '../comparison.js';
 import type { Field, Item } from '../document.js';
 
@@ -11,25 +13,14 @@ export interface Parameter extends Field<Row> {
   cell(row: Row): string;
 }
 
-function describeMix(mix: Params['mix'] = {}): string {
-  return Object.entries(mix)
-    .filter(([, share]) => share > 0)
-    .map(([operation, share]) => `${formatPercent(share)} ${operation}`)
-    .join(', ');
-}
-
-function parameter(name: string, title = name): Parameter {
-  return {
-    title,
-    align: 'right',
-    key: true,
-    cell({ params }) {
-      const value = (params as Record<string, unknown>)[name] ?? '–';
-      if (name === 'mix') return describeMix(params.mix);
-      if (typeof value === 'object') return canonical(value);
-      return Number.isInteger(value) ? formatNumber(value as number) : String(value);
-    },
+function parameter(name: string, { titles, formats = {} }: Columns): Parameter {
+  const cell = ({ params }: Row) => {
+    if (Object.hasOwn(formats, name)) return formats[name](params);
+    const value = (params as Record<string, unknown>)[name] ?? '–';
+    if (typeof value === 'object') return canonical(value);
+    return Number.isInteger(value) ? formatNumber(value as number) : String(value);
   };
+  return { title: Object.hasOwn(titles, name) ? titles[name] : name, align: 'right', key: true, cell };
 }
 
 const THREADS: Parameter = {
@@ -37,13 +28,6 @@ const THREADS: Parameter = {
   align: 'right',
   key: true,
   cell: (row) => formatNumber(row.threads),
-};
-const TITLES: Record<string, string> = {
-  keys: 'Keys',
-  capacity: 'Capacity',
-  iterations: 'Iterations',
-  bufferSize: 'Buffer Size',
-  maxBuffers: 'Max Buffers',
 };
 
 function namesOf({ lines }: Comparison): { all: string[]; varying: string[] } {
@@ -58,10 +42,9 @@ function namesOf({ lines }: Comparison): { all: string[]; varying: string[] } {
 /** The columns that tell a table's lines apart; with `usual`, also those that every such table has. */
 export function parametersOf(comparison: Comparison, which: 'usual' | 'varying'): Parameter[] {
   const { all, varying } = namesOf(comparison);
-  const usual = which === 'usual' ? Object.keys(TITLES).filter((name) => all.includes(name)) : [];
-  const named = distinct([...usual, ...varying]).map((name) =>
-    parameter(name, Object.hasOwn(TITLES, name) ? TITLES[name] : name),
-  );
+  const { columns } = comparison;
+  const usual = which === 'usual' ? Object.keys(columns.titles).filter((name) => all.includes(name)) : [];
+  const named = distinct([...usual, ...varying]).map((name) => parameter(name, columns));
   const sweeps = distinct(comparison.lines.map(([row]) => row.threads)).length > 1;
   return isThreaded(comparison) || sweeps ? [THREADS, ...named] : named;
 }
@@ -78,15 +61,6 @@ export function describeRow(row: Row, comparison: Comparison): string {
   return [labelOf(row), describeLine(row, comparison)].filter(Boolean).join(', ');
 }
 
-function describeDistribution({ distribution, zipfConstant, hotKeys, hotOps }: Params): string | undefined {
-  if (hotKeys !== undefined && hotOps !== undefined) {
-    return `${formatPercent(hotOps)} of operations on ${formatPercent(hotKeys)} of the keys`;
-  }
-  return (
-    distribution && `${distribution} key choice${zipfConstant === undefined ? '' : ` (${zipfConstant})`}`
-  );
-}
-
 function describeLength({ ops, durationMs }: Params): string {
   const limits = [
     ops === 'fill' ? 'inserts until every key is present' : ops && countOf(ops, 'operation'),
@@ -95,45 +69,22 @@ function describeLength({ ops, durationMs }: Params): string {
   return limits.length === 0 ? '' : `each run: ${limits.join(', or at most ')}`;
 }
 
-/** The parameters that all lines of a map's table share, as a sentence. */
+/** The parameters that all lines of a table share, as a sentence. */
 export function describeParams(comparison: Comparison): string | undefined {
   const { varying } = namesOf(comparison);
   const shared = Object.entries(comparison.lines[0][0].params).filter(([name]) => !varying.includes(name));
   const params: Params = Object.fromEntries(shared);
-  const { keyType, valueType, valueSize, prefill, initialCapacity, rate } = params;
-  const phrases = [
-    describeMix(params.mix),
-    describeDistribution(params),
-    keyType && `${keyType} keys`,
-    valueType && `${valueType} values${valueSize ? ` of ${formatBytes(valueSize)}` : ''}`,
-    prefill !== undefined && (prefill === 0 ? 'starts empty' : `${formatPercent(prefill)} prefilled`),
-    initialCapacity !== undefined && `initial capacity ${formatNumber(initialCapacity)}`,
-    rate && `open loop at ${formatNumber(rate)} ops/s`,
-    params.stalledReader && 'one more thread stalls inside a read',
-    describeLength(params),
-  ].filter(Boolean);
+  const phrases = [...(comparison.columns.describe?.(params) ?? []), describeLength(params)].filter(Boolean);
   return phrases.length === 0 ? undefined : `Workload: ${phrases.join('; ')}.`;
 }
 
-const isAllocator = (row: Row) => row.kind === 'allocator';
+const THREADS_TERM: Term = [
+  'Threads',
+  isThreaded,
+  'workers that use the structure at once; ops/s counts them all together.',
+];
 
-const EXPLANATIONS: [term: string, applies: (row: Row) => unknown, text: string][] = [
-  ['Threads', isThreaded, 'workers that use the structure at once; ops/s counts them all together.'],
-  ['Keys', (row) => row.params.keys, 'how many distinct keys the operations choose from.'],
-  [
-    'Capacity',
-    (row) => row.params.capacity,
-    'the items that the queue can hold. One operation is one item passed through it.',
-  ],
-  ['Iterations', isAllocator, 'buffers that a producer allocates, fills and sends to a consumer thread.'],
-  ['Buffer Size', isAllocator, 'the most bytes written to a buffer; each gets a random number up to it.'],
-  ['Max Buffers', isAllocator, 'buffers that the consumer holds before it releases them all.'],
-  ['fixed', (row) => row.params.style === 'fixed', 'the producer asks for the size up front.'],
-  [
-    'extendable',
-    (row) => row.params.style === 'extendable',
-    'a buffer starts empty and grows 64 bytes at a time.',
-  ],
+const FIGURE_TERMS: Term[] = [
   [
     'Speed Improvement',
     (row) => row.kind !== 'primitive',
@@ -164,5 +115,18 @@ const EXPLANATIONS: [term: string, applies: (row: Row) => unknown, text: string]
 
 /** Explains the terms that the tables of `rows` use. */
 export function explainParameters(rows: readonly Row[]): Item[] {
-  return EXPLANATIONS.filter(([, applies]) => rows.some(applies)).map(([term, , text]) => ({ term, text }));
+  const explain = (terms: Term[], among: readonly Row[]) =>
+    terms.filter(([, applies]) => among.some(applies)).map(([term, , text]) => ({ term, text }));
+  // The kinds that have a thread count come first, beside its explanation.
+  const kinds = [...COLUMNS].sort(([, a], [, b]) => Number(!b.cases) - Number(!a.cases));
+  return [
+    ...explain([THREADS_TERM], rows),
+    ...kinds.flatMap(([kind, { terms = [] }]) =>
+      explain(
+        terms,
+        rows.filter((row) => row.kind === kind),
+      ),
+    ),
+    ...explain(FIGURE_TERMS, rows),
+  ];
 }

@@ -40,14 +40,6 @@ function timeAt({ median, low, high, runs }: Estimate, amount: number): Estimate
   };
 }
 
-// The time of a run that ended early would be an extrapolation, so such a table shows rates.
-function isTimed({ kind, lines }: Comparison): boolean {
-  return (
-    kind === 'allocator' &&
-    lines.flat().every((row) => row.params.iterations && row.opsPerSec.low > 0 && !row.cutShort)
-  );
-}
-
 function ratioCell(line: Row[], { subjects }: Comparison): Cell {
   const rival = rivalOf(subjects[0], line);
   if (line[0].subject !== subjects[0] || !rival) return '–';
@@ -93,7 +85,9 @@ function primitivesTable(rows: Row[]): Table {
 export function throughputBlocks(comparison: Comparison, results: Results): Block[] {
   if (comparison.kind === 'primitive') return tableBlocks(primitivesTable(comparison.lines.flat()));
   const { subjects, lines } = comparison;
-  const timed = isTimed(comparison);
+  const operationsOf = (row: Row) => comparison.columns.cases?.operations(row.params) ?? 0;
+  // The time of a run that ended early would be an extrapolation, so such a table shows rates.
+  const timed = lines.flat().every((row) => operationsOf(row) && row.opsPerSec.low > 0 && !row.cutShort);
 
   const titleOf = (subject: string) => {
     const shared = lines.flat().every((row) => row.subject !== subject || isShared(row));
@@ -101,7 +95,7 @@ export function throughputBlocks(comparison: Comparison, results: Results): Bloc
   };
   // Times come from the rates, as the ratio does, so that the columns of a line agree.
   const figureOf = (row: Row) =>
-    describeEstimate(timed ? timeAt(row.opsPerSec, 1e3 * (row.params.iterations ?? 0)) : row.opsPerSec);
+    describeEstimate(timed ? timeAt(row.opsPerSec, 1e3 * operationsOf(row)) : row.opsPerSec);
   const cellOf = (subject: string, line: Row[]) => {
     const row = line.find((each) => each.subject === subject);
     return row ? figureOf(row) : absentCell(subject, line[0], results);

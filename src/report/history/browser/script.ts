@@ -49,7 +49,7 @@ function showHistory(): void {
   byId('note').textContent = note + part;
   byId('failure').hidden = byId('to-culprit').hidden = !failure;
   if (failure) {
-    byId('accusation').textContent = failure.accusation;
+    byId('cause').textContent = failure.cause;
     byId('states').textContent =
       `The longest prefix that can be linearized has ${count(failure.prefix)} operations. ${failure.states}`;
   }
@@ -169,7 +169,7 @@ function describe(bar: Bar): string {
       `State before: ${bar.before}`,
       `State after: ${bar.after}`,
     );
-  else if (isCulprit(bar) && drawing.failure) lines.push(drawing.failure.accusation, drawing.failure.states);
+  else if (isCulprit(bar) && drawing.failure) lines.push(drawing.failure.cause, drawing.failure.states);
   else lines.push('It is not in the order that was found.');
   return lines.join('\n');
 }

@@ -8,11 +8,15 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
+import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
-import writeFileAtomic from 'write-file-atomic';
+import type WriteFileAtomic from 'write-file-atomic';
 import { fileError, InputError } from './errors.js';
 
 const ANY_WRITE_BIT = 0o222;
+
+// Most commands write no file, and need not wait for it to load.
+const library = (): typeof WriteFileAtomic => createRequire(import.meta.url)('write-file-atomic');
 
 /** Where a write lands: links are followed, dangling ones too, and missing folders are made. */
 function targetOf(file: string): string {
@@ -29,7 +33,7 @@ export function writeFileSafely(file: string, content: string | Uint8Array): voi
     // A rename would replace a device or a pipe, such as /dev/stdout.
     if (statSync(file, { throwIfNoEntry: false })?.isFile() === false) writeFileSync(file, content);
     // The library's own write takes a short one, as on a disk that fills up, for a whole one.
-    else writeFileAtomic.sync(targetOf(file), '', { tmpfileCreated: (path) => writeFileSync(path, content) });
+    else library().sync(targetOf(file), '', { tmpfileCreated: (path) => writeFileSync(path, content) });
   } catch (thrown) {
     // The reader of a pipe is free to leave.
     if ((thrown as NodeJS.ErrnoException).code !== 'EPIPE') throw fileError('write', file, thrown);

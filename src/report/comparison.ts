@@ -105,7 +105,7 @@ export function rivalOf(subject: string, line: readonly Row[]): Row | undefined 
 }
 
 /** How many times as fast one row is as another. */
-export interface Speedup {
+interface Speedup {
   ratio: number;
   /** Why the ratio cannot be taken as a difference. */
   doubt?: 'within noise' | 'one run' | 'different machines' | undefined;

@@ -1,7 +1,7 @@
 // What `check` returns, and prints with --json.
 import { z } from 'zod';
 import type { CreateContext } from '../subjects/contract/index.js';
-import { figure, flag, name, object, subjectVerdict, text, verdicts, word } from './fields.js';
+import { figure, flag, name, object, required, subjectVerdict, text, verdicts, word } from './fields.js';
 import type { VERDICT_OF } from './verdicts.js';
 
 export type Mode = 'explore' | 'stress';
@@ -42,7 +42,7 @@ const call = object({
   /** One call came before another if its `end` is less than the other's `start`. */
   start: figure,
   /** `null` if it never returned. */
-  end: figure.nullable(),
+  end: required(figure.nullable()),
 });
 /** One call of a counterexample. Absence is `null`, and bytes are a list of numbers. */
 export type ReportedCall = z.infer<typeof call>;

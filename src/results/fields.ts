@@ -16,6 +16,11 @@ export function object<Shape extends z.ZodRawShape>(shape: Shape) {
   return z.looseObject(shape) as unknown as z.ZodObject<Shape>;
 }
 
+/** Without this, a program compiled with no `strict` sees a transformed or nullable field as optional. */
+export function required<Value>(schema: z.ZodType<Value>): z.ZodType<Value> {
+  return schema;
+}
+
 /** One of a few words, to which a later version may add. */
 export function word<Words extends string>() {
   return name as unknown as z.ZodType<Words>;

@@ -12,6 +12,7 @@ import {
   list,
   name,
   object,
+  required,
   subjectVerdict,
   system,
   text,
@@ -21,15 +22,19 @@ import { isHistogram } from './histogram.js';
 
 const MOST_RUNS = 10_000;
 
-const estimate = object({ low: figure, high: figure, runs: z.array(figure).max(MOST_RUNS) })
+const givenEstimate = object({ low: figure, high: figure, runs: z.array(figure).max(MOST_RUNS) })
   .partial()
-  .extend({ median: figure })
-  .transform(({ median, runs = [], low = Math.min(median, ...runs), high = Math.max(median, ...runs) }) => ({
-    median,
-    low,
-    high,
-    runs,
-  }));
+  .extend({ median: figure });
+const estimate = required(
+  givenEstimate.transform(
+    ({ median, runs = [], low = Math.min(median, ...runs), high = Math.max(median, ...runs) }) => ({
+      median,
+      low,
+      high,
+      runs,
+    }),
+  ),
+);
 /** The median of repeated runs, and a confidence interval for it: 95%, or all the runs where they are too few. */
 export type Estimate = z.infer<typeof estimate>;
 

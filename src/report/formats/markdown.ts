@@ -4,7 +4,7 @@ import type { Block, Chart, Document, Item } from '../document.js';
 import { type Table, textOf, toneOf } from '../document.js';
 import { drawBars } from './bars.js';
 
-export interface MarkdownOptions {
+interface MarkdownOptions {
   /** The level of the sections' headings; the title is one above. Default: 2. */
   headingLevel?: number;
   /** Where a chart's SVG file is, seen from the Markdown file. Without it, charts are left out. */

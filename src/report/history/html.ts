@@ -35,7 +35,7 @@ const BODY = `<header>
 <div id="tip" role="tooltip" hidden></div>`;
 
 /** One history of a page. */
-export interface PageHistory {
+interface PageHistory {
   title: string;
   /** A line under the title. */
   note?: string | undefined;

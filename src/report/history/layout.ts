@@ -8,7 +8,7 @@ import { statesAfter } from './replay.js';
 import { brief, describeCulprit, shorten, showLines, showOperation, statesTitle } from './wording.js';
 
 /** The most operations that a page draws for one history. */
-export const MOST_DRAWN = 50_000;
+const MOST_DRAWN = 50_000;
 
 interface Placed {
   operation: Operation;

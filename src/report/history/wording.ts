@@ -16,7 +16,7 @@ export function shorten(text: string, length = LONGEST_VALUE): string {
 export const brief = (value: unknown): string => shorten(showValue(value));
 
 /** Such as `cas(1, 4)`. */
-export function showCall({ op, args }: Operation): string {
+function showCall({ op, args }: Operation): string {
   return `${shorten(op)}(${shorten(args.map(brief).join(', '), 2 * LONGEST_VALUE)})`;
 }
 

@@ -9,7 +9,7 @@ import { type Comparison, isShared, isThreaded, labelOf } from '../comparison.js
 import type { Field, Item } from '../document.js';
 
 /** A column that says which line of a table this is. */
-export interface Parameter extends Field<Row> {
+interface Parameter extends Field<Row> {
   cell(row: Row): string;
 }
 

@@ -8,6 +8,7 @@ import { checkOptions, wholeNumber } from '../options.js';
 import { createSharedBuffer } from '../shared-buffer.js';
 import { deadlineAfter, NEVER, pause, SPIN_ROUNDS, sleep } from './futex.js';
 import { type SharedHandle, wordsOf } from './handle.js';
+import { Sleep, type WaitOptions, WaitQueue } from './wait-queue.js';
 
 const ARRIVED = 0xffff;
 const GENERATION = ~ARRIVED;
@@ -51,28 +52,56 @@ export class Barrier {
 
   /** Waits for the other threads. A thread that times out no longer counts as arrived. */
   wait(timeoutMs = NEVER): BarrierResult {
-    const { words, parties } = this;
     const deadline = deadlineAfter(timeoutMs);
+    const generation = this.arrive();
+    return generation === undefined ? 'leader' : this.follow(generation, deadline);
+  }
+
+  /** Waits without blocking the thread. Each call is one party, and no longer counts once it is aborted. */
+  waitAsync(options?: WaitOptions): Promise<'leader' | 'follower'> {
+    const { words } = this;
+    let generation: number | undefined;
+    const attempt = (): 'leader' | 'follower' | Sleep => {
+      generation ??= this.arrive();
+      if (generation === undefined) return 'leader';
+      const state = Atomics.load(words, 0);
+      return (state & GENERATION) === generation ? new Sleep(0, state) : 'follower';
+    };
+    const giveUp = () => (this.leave(generation as number) ? undefined : 'follower');
+    // A queue of its own: parties on one thread must not wait in turn.
+    return new WaitQueue(words).wait({ attempt, giveUp }, options);
+  }
+
+  /** Returns the generation to wait out, or `undefined` to the leader. */
+  private arrive(): number | undefined {
+    const { words, parties } = this;
     for (;;) {
       const state = Atomics.load(words, 0);
       const last = (state & ARRIVED) === parties - 1;
       const next = last ? (state | ARRIVED) + 1 : state + 1;
       if (Atomics.compareExchange(words, 0, state, next) !== state) continue;
-      if (!last) return this.follow(state & GENERATION, deadline);
+      if (!last) return state & GENERATION;
       Atomics.notify(words, 0);
-      return 'leader';
+      return undefined;
+    }
+  }
+
+  /** Takes an arrival back. Returns false if all have come meanwhile. */
+  private leave(generation: number): boolean {
+    for (;;) {
+      const state = Atomics.load(this.words, 0);
+      if ((state & GENERATION) !== generation) return false;
+      if (Atomics.compareExchange(this.words, 0, state, state - 1) === state) return true;
     }
   }
 
   private follow(generation: number, deadline: number): BarrierResult {
     const words = this.words;
-    let expired = false;
     for (let round = 0; ; round++) {
       const state = Atomics.load(words, 0);
       if ((state & GENERATION) !== generation) return 'follower';
       if (round < SPIN_ROUNDS) pause(round);
-      else if (!expired) expired = !sleep(words, 0, state, deadline);
-      else if (Atomics.compareExchange(words, 0, state, state - 1) === state) return 'timed-out';
+      else if (!sleep(words, 0, state, deadline)) return this.leave(generation) ? 'timed-out' : 'follower';
     }
   }
 }

@@ -13,6 +13,7 @@ import { createSharedBuffer } from '../shared-buffer.js';
 import { expectSignal, signal } from './event-count.js';
 import { deadlineAfter, NEVER, pause, SPIN_ROUNDS, sleep } from './futex.js';
 import { type SharedHandle, wordsOf } from './handle.js';
+import { Sleep, type WaitOptions, WaitQueue } from './wait-queue.js';
 
 const HEAD = 0;
 const TAIL = 16;
@@ -24,6 +25,8 @@ const STAMP = 0;
 const VALUE = 1;
 
 const MAX_CAPACITY = 2 ** 24;
+/** The longest that `for await` keeps timers and events waiting while values keep coming. */
+const LONGEST_RUN_MS = 16;
 
 // What one attempt to send or receive comes to.
 const DONE = 0;
@@ -47,20 +50,32 @@ export class ChannelClosedError extends StructureError {
   override readonly name: string = 'ChannelClosedError';
 }
 
+function assertValue(value: number): void {
+  if ((value | 0) !== value) wholeNumber('a value', value, -(2 ** 31), 2 ** 31 - 1);
+}
+
+function refuseClosed(): never {
+  throw new ChannelClosedError('cannot send: the channel is closed');
+}
+
 /** A bounded first-in, first-out queue of signed 32-bit integers, for any number of senders and receivers. */
-export class Channel implements Iterable<number> {
+export class Channel implements Iterable<number>, AsyncIterable<number> {
   /** Send this to another thread, and `attach` it there. */
   readonly shared: SharedChannel;
   /** The most values that the channel holds. */
   readonly capacity: number;
   private readonly words: Int32Array;
   private readonly closedBit: number;
+  private readonly senders: WaitQueue;
+  private readonly receivers: WaitQueue;
   /** The value that the last successful `pop` took. */
   private popped = 0;
 
   private constructor(shared: SharedChannel) {
     this.words = wordsOf(shared, 'Channel');
     this.shared = shared;
+    this.senders = new WaitQueue(this.words);
+    this.receivers = new WaitQueue(this.words);
     this.capacity = shared.capacity;
     this.closedBit = 1 << (32 - Math.clz32(shared.capacity));
   }
@@ -113,6 +128,23 @@ export class Channel implements Iterable<number> {
     return this.take(timeoutMs, CLOSED);
   }
 
+  /** As `send`, without blocking the thread. One handle's values keep their order. An aborted one is not sent. */
+  async sendAsync(value: number, options?: WaitOptions): Promise<void> {
+    assertValue(value);
+    const attempt = (): number | Sleep => this.finishOrSleep(ROOM, value);
+    if ((await this.senders.wait({ attempt }, options)) === CLOSED) refuseClosed();
+  }
+
+  /** As `receive`, without blocking the thread. An aborted call takes no value. */
+  receiveAsync(options?: WaitOptions): Promise<number | undefined> {
+    const attempt = (): number | undefined | Sleep => {
+      const outcome = this.finishOrSleep(ITEMS, 0);
+      if (outcome === DONE) return this.popped;
+      return outcome === CLOSED ? undefined : outcome;
+    };
+    return this.receivers.wait({ attempt }, options);
+  }
+
   /** Refuses further values, and wakes every waiter. Returns false if it was closed already. */
   close(): boolean {
     const { words, closedBit } = this;
@@ -128,11 +160,37 @@ export class Channel implements Iterable<number> {
     for (let value = this.receive(); value !== undefined; value = this.receive()) yield value;
   }
 
+  /** For `for await`: receives until the channel is closed and empty, or `signal` aborts. */
+  async *valuesAsync(options?: WaitOptions): AsyncIterableIterator<number> {
+    for (let runStart = performance.now(); ; ) {
+      const value = await this.receiveAsync(options);
+      if (value === undefined) return;
+      yield value;
+      if (performance.now() - runStart < LONGEST_RUN_MS || this.size === 0) continue;
+      // While no wait sleeps, this loop is all microtasks, and would block the thread after all.
+      await new Promise((resolve) => setTimeout(resolve));
+      runStart = performance.now();
+    }
+  }
+
+  [Symbol.asyncIterator](): AsyncIterableIterator<number> {
+    return this.valuesAsync();
+  }
+
+  /** A push (for ROOM) or a pop (for ITEMS) that comes to DONE or CLOSED, or else what to sleep on. */
+  private finishOrSleep(event: number, value: number): number | Sleep {
+    for (let sleep: Sleep | undefined; ; sleep = new Sleep(event, expectSignal(this.words, event))) {
+      const outcome = event === ROOM ? this.push(value) : this.pop();
+      if (outcome === DONE || outcome === CLOSED) return outcome;
+      if (sleep) return sleep;
+    }
+  }
+
   private deliver(value: number, timeoutMs: number, giveUpOn: number): boolean {
-    if ((value | 0) !== value) wholeNumber('a value', value, -(2 ** 31), 2 ** 31 - 1);
+    assertValue(value);
     let outcome = this.push(value);
     if (outcome !== DONE) outcome = this.retry(ROOM, value, outcome, timeoutMs, giveUpOn);
-    if (outcome === CLOSED) throw new ChannelClosedError('cannot send: the channel is closed');
+    if (outcome === CLOSED) refuseClosed();
     return outcome === DONE;
   }
 

@@ -3,3 +3,4 @@ export { Channel, ChannelClosedError, type ChannelOptions, type SharedChannel } 
 export type { LockGuard } from './lock-guard.js';
 export { Mutex, type SharedMutex } from './mutex.js';
 export { RwLock, type SharedRwLock } from './rw-lock.js';
+export type { WaitOptions } from './wait-queue.js';

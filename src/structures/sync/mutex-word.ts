@@ -18,9 +18,16 @@ export function tryLockMutex(words: Int32Array, index: number, timeoutMs = 0): b
   return timeoutMs !== 0 && lockContended(words, index, deadlineAfter(timeoutMs));
 }
 
-/** Releases the mutex, which the caller holds. */
-export function unlockMutex(words: Int32Array, index: number): void {
-  if (Atomics.exchange(words, index, FREE) === CONTENDED) Atomics.notify(words, index, 1);
+/** Takes the mutex if it is free, and otherwise makes its release report a waiter. Returns whether it took it. */
+export function lockOrAnnounce(words: Int32Array, index: number): boolean {
+  return Atomics.exchange(words, index, CONTENDED) === FREE;
+}
+
+/** Releases the mutex, which the caller holds. Returns whether somebody may be waiting. */
+export function unlockMutex(words: Int32Array, index: number): boolean {
+  if (Atomics.exchange(words, index, FREE) !== CONTENDED) return false;
+  Atomics.notify(words, index, 1);
+  return true;
 }
 
 function lockContended(words: Int32Array, index: number, deadline: number): boolean {
@@ -32,7 +39,7 @@ function lockContended(words: Int32Array, index: number, deadline: number): bool
       if (Atomics.load(words, index) !== FREE) continue;
       if (Atomics.compareExchange(words, index, FREE, claim) === FREE) return true;
     }
-    if (Atomics.exchange(words, index, CONTENDED) === FREE) return true;
+    if (lockOrAnnounce(words, index)) return true;
     if (!sleep(words, index, CONTENDED, deadline)) return false;
     claim = CONTENDED;
   }

@@ -1,8 +1,18 @@
+// Two words:
+//
+//   [ LOCK ][ RELEASES ]     LOCK:     a mutex word, whose release wakes one blocked thread
+//                            RELEASES: an event count, on which async tasks sleep
+
 import { ReentryError } from '../errors.js';
 import { createSharedBuffer } from '../shared-buffer.js';
+import { expectSignal, signal } from './event-count.js';
 import { type SharedHandle, wordsOf } from './handle.js';
-import { holding, LockGuard } from './lock-guard.js';
-import { lockMutex, tryLockMutex, unlockMutex } from './mutex-word.js';
+import { holding, holdingAsync, LockGuard } from './lock-guard.js';
+import { lockMutex, lockOrAnnounce, tryLockMutex, unlockMutex } from './mutex-word.js';
+import { Sleep, type WaitOptions, WaitQueue } from './wait-queue.js';
+
+const LOCK = 0;
+const RELEASES = 1;
 
 export type SharedMutex = SharedHandle<'Mutex'>;
 
@@ -11,15 +21,17 @@ export class Mutex {
   /** Send this to another thread, and `attach` it there. */
   readonly shared: SharedMutex;
   private readonly words: Int32Array;
+  private readonly queue: WaitQueue;
   private held = false;
 
   private constructor(shared: SharedMutex) {
     this.words = wordsOf(shared, 'Mutex');
     this.shared = shared;
+    this.queue = new WaitQueue(this.words);
   }
 
   static create(): Mutex {
-    return new Mutex({ kind: 'Mutex', buffer: createSharedBuffer(4) });
+    return new Mutex({ kind: 'Mutex', buffer: createSharedBuffer(8) });
   }
 
   static attach(shared: SharedMutex): Mutex {
@@ -29,18 +41,33 @@ export class Mutex {
   /** Waits for the lock. Throws `ReentryError` if this handle holds it already. */
   lock(): LockGuard {
     if (this.held) throw new ReentryError('this thread already holds the mutex');
-    lockMutex(this.words, 0);
+    lockMutex(this.words, LOCK);
     return this.guard();
   }
 
   /** Takes the lock if it is free now, or within `timeoutMs`. */
   tryLock(timeoutMs = 0): LockGuard | undefined {
-    return !this.held && tryLockMutex(this.words, 0, timeoutMs) ? this.guard() : undefined;
+    return !this.held && tryLockMutex(this.words, LOCK, timeoutMs) ? this.guard() : undefined;
   }
 
-  /** Runs `body` under the lock. The lock is released when `body` returns, so it must not be async. */
+  /** Runs `body` under the lock. The lock is released when `body` returns: for an async one, use `withLockAsync`. */
   withLock<T>(body: () => T): T {
-    return holding(this.lock(), body);
+    return holding(this.lock(), body, 'Mutex.withLock');
+  }
+
+  /** Waits for the lock without blocking the thread. The tasks of one handle get it in turn. */
+  lockAsync(options?: WaitOptions): Promise<LockGuard> {
+    return this.queue.wait({ attempt: () => this.tryLock() ?? this.lockOrSleep() }, options);
+  }
+
+  /** Runs `body`, which may be async, under the lock. */
+  withLockAsync<T>(body: () => T | PromiseLike<T>, options?: WaitOptions): Promise<T> {
+    return holdingAsync(this.lockAsync(options), body);
+  }
+
+  private lockOrSleep(): LockGuard | Sleep {
+    const ticket = expectSignal(this.words, RELEASES);
+    return lockOrAnnounce(this.words, LOCK) ? this.guard() : new Sleep(RELEASES, ticket);
   }
 
   private guard(): LockGuard {
@@ -50,6 +77,6 @@ export class Mutex {
 
   private readonly unlock = (): void => {
     this.held = false;
-    unlockMutex(this.words, 0);
+    if (unlockMutex(this.words, LOCK)) signal(this.words, RELEASES);
   };
 }

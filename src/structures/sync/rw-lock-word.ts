@@ -48,6 +48,21 @@ export function unlockWrite(words: Int32Array, index: number): void {
   if ((Atomics.and(words, index, READERS) & SLEEPERS) !== 0) Atomics.notify(words, index);
 }
 
+/** Turns new readers away, unless another writer does. Returns whether it did; `unlockWrite` undoes it. */
+export function claimWrite(words: Int32Array, index: number): boolean {
+  return (Atomics.or(words, index, WRITER) & WRITER) === 0;
+}
+
+/** `undefined` if no writer holds or awaits the lock, and otherwise the value to sleep on until none does. */
+export function expectNoWriter(words: Int32Array, index: number): number | undefined {
+  return expectClear(words, index, WRITER);
+}
+
+/** As `expectNoWriter`, for the readers that a claim waits for. */
+export function expectNoReaders(words: Int32Array, index: number): number | undefined {
+  return expectClear(words, index, READERS);
+}
+
 function joinReaders(words: Int32Array, index: number): boolean {
   let state = 0;
   while ((state & WRITER) === 0) {
@@ -83,10 +98,18 @@ function awaitClear(words: Int32Array, index: number, mask: number, deadline: nu
     if ((Atomics.load(words, index) & mask) === 0) return true;
   }
   for (;;) {
-    const state = Atomics.load(words, index);
-    if ((state & mask) === 0) return true;
-    const marked = state | SLEEPERS;
-    if (state !== marked && Atomics.compareExchange(words, index, state, marked) !== state) continue;
+    const marked = expectClear(words, index, mask);
+    if (marked === undefined) return true;
     if (!sleep(words, index, marked, deadline)) return false;
+  }
+}
+
+/** Announces a sleeper and returns the value to sleep on, unless no bit of `mask` is set. */
+function expectClear(words: Int32Array, index: number, mask: number): number | undefined {
+  for (;;) {
+    const state = Atomics.load(words, index);
+    if ((state & mask) === 0) return undefined;
+    const marked = state | SLEEPERS;
+    if (state === marked || Atomics.compareExchange(words, index, state, marked) === state) return marked;
   }
 }

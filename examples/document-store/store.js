@@ -1,12 +1,12 @@
 // An editor's open documents, shared by every thread: path to { version, text }.
-import { ABORT, jsonCodec, LockFreeMap } from 'threadmill/structures';
+import { ABORT, LockFreeMap } from 'threadmill/structures';
 
 export class DocumentStore {
   #documents;
 
   /** Makes a store, or with another store's `shared`, joins that one. */
   constructor(shared) {
-    this.#documents = shared ? LockFreeMap.attach(shared) : LockFreeMap.create({ codec: jsonCodec });
+    this.#documents = shared ? LockFreeMap.attach(shared) : LockFreeMap.create();
   }
 
   get shared() {

@@ -2,7 +2,14 @@
 export * from './errors.js';
 export * from './hazards/index.js';
 export { type Codec, jsonCodec } from './maps/codec.js';
-export { ABORT, type Computed, type ConcurrentMap, type Decide, REMOVE } from './maps/concurrent-map.js';
+export {
+  ABORT,
+  type Computed,
+  type ConcurrentMap,
+  type Decide,
+  REMOVE,
+  type Swapped,
+} from './maps/concurrent-map.js';
 export type { Hasher } from './maps/hash.js';
 export * from './maps/index.js';
 export {

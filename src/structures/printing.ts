@@ -61,6 +61,7 @@ export function printSummary<T extends object>(type: { prototype: T }, summarize
 export function printItems<Item, T extends Iterable<Item> & { size: number }>(
   type: { prototype: T & Iterable<Item> },
   collect: (items: Item[]) => Map<unknown, unknown> | Set<unknown>,
+  itemsOf: (it: T) => Iterable<Item> = (it) => it,
 ): void {
   define<T>(
     type.prototype,
@@ -68,7 +69,7 @@ export function printItems<Item, T extends Iterable<Item> & { size: number }>(
     (it, inspect, options) => {
       const items: Item[] = [];
       let whole = true;
-      for (const item of it) {
+      for (const item of itemsOf(it)) {
         whole = items.length < (options.maxArrayLength ?? Number.POSITIVE_INFINITY);
         if (!whole) break;
         items.push(item);

@@ -184,6 +184,24 @@ for (const name of MAPS) {
       assert.equal(map.get(1), null);
     });
 
+    test('compareAndSwap gives the value that made it fail', () => {
+      const map = create();
+      const kept = (value) => ({ swapped: false, previous: value, current: value });
+      assert.deepEqual(map.compareAndSwap('k', 1, 2), kept(undefined));
+      assert.deepEqual(map.compareAndSwap('k', undefined, [1]), {
+        swapped: true,
+        previous: undefined,
+        current: [1],
+      });
+      assert.deepEqual(map.compareAndSwap('k', undefined, 2), kept([1]));
+      assert.deepEqual(map.compareAndSwap('k', [1], undefined), {
+        swapped: true,
+        previous: [1],
+        current: undefined,
+      });
+      assert.equal(map.size, 0);
+    });
+
     test('an async callback is refused and changes nothing, with or without a codec', () => {
       for (const map of [create(), create({ codec: jsonCodec })]) {
         map.set('a', 1);

@@ -22,6 +22,14 @@ export interface Computed<V> {
   value: V | undefined;
 }
 
+/** What `compareAndSwap` did. */
+export interface Swapped<V> {
+  swapped: boolean;
+  /** The key's value before and after. They are the same if the swap failed. */
+  previous: V | undefined;
+  current: V | undefined;
+}
+
 /**
  * What every shared map offers. An operation on one key is atomic. In a lock-free map a callback
  * may run more than once, when another thread writes the key first; if it throws, nothing changes.
@@ -161,15 +169,20 @@ export abstract class ConcurrentMap<K extends Plain = Plain, V = Plain> implemen
    * are equal if they have the same contents, with their fields in the same order.
    */
   compareAndSet(key: K, expected: V | undefined, next: V | undefined): boolean {
+    return this.compareAndSwap(key, expected, next).swapped;
+  }
+
+  /** As `compareAndSet`, also giving the value that it found, from which a retry can start. */
+  compareAndSwap(key: K, expected: V | undefined, next: V | undefined): Swapped<V> {
     const wanted = expected === undefined ? undefined : this.encode(expected);
-    let equal = false;
-    this.modify(key, (current) => {
-      if (current === undefined || wanted === undefined) equal = current === wanted;
-      else equal = plainEquals(this.encode(current), wanted);
-      if (!equal) return ABORT;
+    let swapped = false;
+    const found = this.modify(key, (current) => {
+      if (current === undefined || wanted === undefined) swapped = current === wanted;
+      else swapped = plainEquals(this.encode(current), wanted);
+      if (!swapped) return ABORT;
       return next === undefined ? REMOVE : next;
     });
-    return equal;
+    return { swapped, current: swapped ? next : found, previous: found };
   }
 
   /** Removes the entry if `test` accepts it. Returns the removed value. */

@@ -8,5 +8,5 @@ export type { TrieElement } from './trie/element.js';
 export type { SharedTrieMap, TrieMapAttachOptions, TrieMapOptions } from './trie/settings.js';
 export { type FoundOrInserted, TrieMap } from './trie/trie-map.js';
 export type { MapEntry, ModifiedEntry } from './typed/map-entry.js';
-export { type KeyId, TypedKey } from './typed/typed-key.js';
+export { type AnyTypedKey, type KeyId, TypedKey } from './typed/typed-key.js';
 export { type SharedTypedMap, TypedMap, type TypedMapOptions } from './typed/typed-map.js';

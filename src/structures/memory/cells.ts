@@ -123,6 +123,11 @@ export class Cells {
     return this.words[(cell >> 2) + HASH];
   }
 
+  /** A value's cell has no hash, so its one owner may keep a number in that word. */
+  setHash(cell: number, hash: number): void {
+    this.words[(cell >> 2) + HASH] = hash;
+  }
+
   /** Whether a key's cell holds `key`, whose hash is `hash`. */
   holdsKey(cell: number, key: Plain, hash: number): boolean {
     const { words } = this;

@@ -1,16 +1,14 @@
 // Objects around the ring's offset-based calls, which catch every use after release.
+
 import { isBytes } from '../bytes.js';
 import { freeze } from './guards.js';
 import { HELD, infoIndex } from './layout.js';
 import { Lease } from './lease.js';
 import type { RingAllocator } from './ring-allocator.js';
-
-const encoder = new TextEncoder();
-// A leading U+FEFF is part of the text.
-const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
+import { fromUtf8, toUtf8 } from './utf8.js';
 
 function bytesOf(data: Uint8Array | string): Uint8Array {
-  if (typeof data === 'string') return encoder.encode(data);
+  if (typeof data === 'string') return toUtf8(data);
   if (isBytes(data)) return data;
   throw new TypeError('a buffer takes a Uint8Array or a string');
 }
@@ -44,8 +42,7 @@ abstract class ReadableBuffer extends Lease {
 
   /** The bytes, read as UTF-8. */
   text(): string {
-    // Browsers refuse to decode shared memory.
-    return decoder.decode(this.toBytes());
+    return fromUtf8(this.toBytes());
   }
 
   release(): void {

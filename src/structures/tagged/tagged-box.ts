@@ -1,5 +1,5 @@
 import { dispose } from '../disposable.js';
-import { ReleasedError } from '../errors.js';
+import { ReleasedError, TagError } from '../errors.js';
 import { type Codec, decodeValue, encodeValue } from '../maps/codec.js';
 import type { Cells, Plain } from '../memory/cells.js';
 import type { Heap } from '../memory/heap.js';
@@ -7,8 +7,25 @@ import { printSummary } from '../printing.js';
 import { cellsOf } from './stored-values.js';
 import { TaggedPointer } from './tagged-pointer.js';
 
+const MOST_DISCRIMINANT = 0xffff;
+/** The tag of every discriminant from 7 up. The cell then says which it is. */
+const LAST_TAG = 7;
+
+function checkDiscriminant(discriminant: number): void {
+  if (Number.isInteger(discriminant) && discriminant >= 0 && discriminant <= MOST_DISCRIMINANT) return;
+  throw new TagError(
+    `a discriminant must be a whole number from 0 to ${MOST_DISCRIMINANT}, not ${String(discriminant)}`,
+  );
+}
+
+function box(cells: Cells, plain: Plain, discriminant: number): TaggedPointer {
+  const cell = cells.box(plain);
+  cells.setHash(cell, Math.max(discriminant, LAST_TAG));
+  return TaggedPointer.of(cell, Math.min(discriminant, LAST_TAG));
+}
+
 /**
- * Owns a value in a heap. Its pointer and its discriminant, from 0 to 7, are one tagged pointer, so
+ * Owns a value in a heap, and a discriminant from 0 to 65,535. One tagged pointer stands for both, so
  * a variant of a union costs one word wherever it is stored or sent.
  */
 export class TaggedBox<V = Plain> {
@@ -20,9 +37,9 @@ export class TaggedBox<V = Plain> {
 
   /** Copies `value` into the heap. Throws `TagError` or `OutOfMemoryError`, having allocated nothing. */
   static create<V = Plain>(heap: Heap, discriminant: number, value: V, codec?: Codec<V>): TaggedBox<V> {
-    TaggedPointer.checkTag(discriminant);
+    checkDiscriminant(discriminant);
     const cells = cellsOf(heap);
-    return new TaggedBox(cells, TaggedPointer.of(cells.box(encodeValue(value, codec)), discriminant), codec);
+    return new TaggedBox(cells, box(cells, encodeValue(value, codec), discriminant), codec);
   }
 
   /** Takes over, on any thread, the box that `transfer` gave up. Adopt each word once. */
@@ -32,7 +49,7 @@ export class TaggedBox<V = Plain> {
     return new TaggedBox(cells, word, codec);
   }
 
-  /** The pointer and the discriminant. The box still owns the value. */
+  /** The pointer, tagged with the discriminant, or with 7 for a larger one. The box still owns the value. */
   get word(): TaggedPointer {
     if (this.released) throw new ReleasedError('this box was released or transferred');
     return this.owned;
@@ -43,7 +60,8 @@ export class TaggedBox<V = Plain> {
   }
 
   get discriminant(): number {
-    return TaggedPointer.tagOf(this.word);
+    const tag = TaggedPointer.tagOf(this.word);
+    return tag < LAST_TAG ? tag : this.cells.hashOf(this.cell);
   }
 
   /** A copy of the value. */
@@ -53,22 +71,18 @@ export class TaggedBox<V = Plain> {
 
   /** Replaces the value, and the discriminant if one is given. If it throws, the box is as it was. */
   set(value: V, discriminant: number = this.discriminant): void {
-    TaggedPointer.checkTag(discriminant);
+    checkDiscriminant(discriminant);
     // Encoded first: a codec may use this box.
     const plain = encodeValue(value, this.codec);
     const previous = this.cell;
-    this.owned = TaggedPointer.of(this.cells.box(plain), discriminant);
+    this.owned = box(this.cells, plain, discriminant);
     this.cells.free(previous);
   }
 
   /** Another box, with a copy of the value. */
   clone(): TaggedBox<V> {
     const { cells } = this;
-    return new TaggedBox(
-      cells,
-      TaggedPointer.withPointer(this.word, cells.box(cells.view(this.cell))),
-      this.codec,
-    );
+    return new TaggedBox(cells, box(cells, cells.view(this.cell), this.discriminant), this.codec);
   }
 
   /** Returns the value, and releases the box. */

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { describe, test } from 'node:test';
+import { inspect } from 'node:util';
 import { ABORT, REMOVE, ReleasedError, TypedKey, TypedMap } from 'threadmill/structures';
 import { ROOT } from '../../support/cli.js';
 import { inThreads } from '../../support/threads.js';
@@ -119,3 +120,54 @@ test('the compiler holds each value to the type of its token', () => {
   );
   assert.deepEqual([stdout, status], ['', 0]);
 });
+
+for (const backing of ['lock-free', 'sharded']) {
+  describe(`a whole TypedMap over the ${backing} map`, () => {
+    const flags = TypedKey.value('a "quoted\\" name');
+    const entries = [
+      [port, 80],
+      [host.at('#1'), '\x80'],
+      [icon.at(-1.5), Uint8Array.of(1)],
+      [user, null],
+      [flags.at(''), new Set([1n])],
+      [started.at(1), new Date(5)],
+    ];
+    function filled() {
+      const map = TypedMap.create({ backing, maxBytes: 1 << 22 });
+      for (const [key, value] of entries) map.set(key, value);
+      return map;
+    }
+    const named = (pairs) =>
+      new Map([...pairs].map(([key, value]) => [`${key.name} ${typeof key.id} ${key.id}`, value]));
+
+    test('iteration gives each value with a token that reads it', () => {
+      const map = filled();
+      assert.deepEqual(named(map), named(entries));
+      assert.deepEqual(named([...map.keys()].map((key) => map.getEntry(key))), named(entries));
+      assert.deepEqual(new Set(map.values()), new Set(named(entries).values()));
+      assert.equal([...map.keys()].filter((key) => host.matches(key) || port.matches(key)).length, 2);
+      assert.match(inspect(map), /^TypedMap\(6\) {.*TypedKey { name: 'port' } => 80/s);
+    });
+
+    test('removeIf, retain and drain remove what they say', () => {
+      const map = filled();
+      assert.deepEqual(
+        [map.removeIf(port, (n) => n > 80), map.removeIf(port, (n) => n === 80)],
+        [undefined, 80],
+      );
+      assert.equal(map.getEntry(port), undefined);
+      assert.throws(() => map.retain(async () => false), /cannot be async/);
+      map.retain((value, key) => value instanceof Date || flags.matches(key));
+      assert.deepEqual(named(map.drain()), named(entries.slice(-2)));
+      assert.equal(map.size, 0);
+    });
+
+    test('a handle that was never shown a codec says so, and removes nothing', () => {
+      const map = TypedMap.attach(filled().shared);
+      assert.throws(() => map.drain(), /codec of the key "started".*`register`/);
+      assert.equal([...map.keys()].length, entries.length);
+      assert.doesNotThrow(() => inspect(map));
+      assert.deepEqual(named(map.register(started).drain()), named(entries));
+    });
+  });
+}

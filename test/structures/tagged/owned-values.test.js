@@ -21,17 +21,19 @@ const plain = fc.oneof(
   fc.constantFrom(0, -0, '\ud800'),
 );
 
+const anyDiscriminant = fc.oneof(fc.nat(9), fc.nat(65_535));
+
 test('a box gives back its value and discriminant through one word, and frees what it owns', () => {
   const heap = Heap.create({ maxBytes: 2 ** 16, poison: true });
   const elsewhere = Heap.attach(heap.shared);
   const property = fc.property(
-    fc.nat(7),
+    anyDiscriminant,
     plain,
-    fc.nat(7),
+    anyDiscriminant,
     plain,
     (discriminant, value, nextDiscriminant, next) => {
       const word = TaggedBox.create(heap, discriminant, value).transfer();
-      assert.equal(TaggedPointer.tagOf(word), discriminant);
+      assert.equal(TaggedPointer.tagOf(word), Math.min(discriminant, 7));
       const box = TaggedBox.adopt(elsewhere, word);
       const clone = box.clone();
       box.set(next, nextDiscriminant);
@@ -46,11 +48,11 @@ test('a box gives back its value and discriminant through one word, and frees wh
 
 test('a box that is refused a value keeps its own, and one that is released throws', () => {
   const heap = Heap.create({ maxBytes: 4096 });
-  assert.throws(() => TaggedBox.create(heap, 8, 'text'), TagError);
+  for (const wrong of [65_536, -1, 0.5]) assert.throws(() => TaggedBox.create(heap, wrong, 'text'), TagError);
   assert.throws(() => TaggedBox.create(heap, 0, Symbol()), TypeError);
   const box = TaggedBox.create(heap, 2, { sides: 3 }, jsonCodec);
   assert.throws(() => box.set('x'.repeat(5000)), OutOfMemoryError);
-  assert.throws(() => box.set(1, 8), TagError);
+  assert.throws(() => box.set(1, 65_536), TagError);
   assert.deepEqual([box.discriminant, box.value], [2, { sides: 3 }]);
   const { word } = box;
   box.release();

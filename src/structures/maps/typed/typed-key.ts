@@ -3,12 +3,22 @@
 //   [ kind ][ name, as JSON ]              the token itself
 //   [ kind ][ name, as JSON ][ # ][ 42 ]   token.at(42)
 //   [ kind ][ name, as JSON ][ $ ][ abc ]  token.at('abc')
+
 import { isBytes } from '../../bytes.js';
 import type { Plain } from '../../memory/cells.js';
-import { type Codec, jsonCodec, nameOfCodec } from '../codec.js';
+import { printSummary } from '../../printing.js';
+import { type Codec, decodeValue, encodeValue, jsonCodec, nameOfCodec } from '../codec.js';
 
 /** What `TypedKey.at` takes. */
 export type KeyId = number | string;
+
+/** The kind of a token from `TypedKey.of`, whose codec cannot be told from what is stored. */
+const CUSTOM = 'c';
+
+const valueCodec: Codec<unknown> = {
+  encode: (value) => encodeValue(value, undefined),
+  decode: (stored) => decodeValue(stored, undefined),
+};
 
 function kindOf(value: unknown): string {
   if (isBytes(value)) return 'Uint8Array';
@@ -60,6 +70,11 @@ export class TypedKey<in out V> {
     return new TypedKey('b', name, plainCodec<Uint8Array>('Uint8Array', name));
   }
 
+  /** For any value that a map without a codec takes, such as an object or a boolean. */
+  static value<V>(name: string): TypedKey<V> {
+    return new TypedKey('v', name, valueCodec as Codec<V>);
+  }
+
   /** For any value that JSON can express. */
   static json<V>(name: string): TypedKey<V> {
     return new TypedKey<V>('j', name, jsonCodec);
@@ -67,7 +82,7 @@ export class TypedKey<in out V> {
 
   /** For values that `codec` stores. */
   static of<V, Stored extends Plain = Plain>(name: string, codec: Codec<V, Stored>): TypedKey<V> {
-    const kind = nameOfCodec(codec ?? null) === 'json' ? 'j' : 'c';
+    const kind = nameOfCodec(codec ?? null) === 'json' ? 'j' : CUSTOM;
     return new TypedKey<V>(kind, name, codec);
   }
 
@@ -81,6 +96,28 @@ export class TypedKey<in out V> {
     return new TypedKey(this.kind, this.name, this.codec, id);
   }
 
+  /** Whether `key`, as iteration gives it, is this token or one from its `at`. */
+  matches(key: AnyTypedKey): key is TypedKey<V> {
+    return key.stored === this.stored || this.idOf(key.stored) !== undefined;
+  }
+
+  /** @internal */
+  get isCustom(): boolean {
+    return this.kind === CUSTOM;
+  }
+
+  /** @internal The token of a stored key. `customCodec` is asked only for one from `TypedKey.of`. */
+  static parse(stored: string, customCodec: (name: string) => Codec<unknown>): AnyTypedKey {
+    const kind = stored[0];
+    let end = 2;
+    while (stored[end] !== '"') end += stored[end] === '\\' ? 2 : 1;
+    const name: string = JSON.parse(stored.slice(1, end + 1));
+    const family: AnyTypedKey =
+      kind === CUSTOM ? new TypedKey(kind, name, customCodec(name)) : BUILT_IN[kind](name);
+    const id = family.idOf(stored);
+    return id === undefined ? family : family.at(id);
+  }
+
   /** @internal The id of a stored key that came from this token's `at`. */
   idOf(stored: string): KeyId | undefined {
     if (this.id !== undefined || stored === this.stored || !stored.startsWith(this.stored)) return undefined;
@@ -88,3 +125,17 @@ export class TypedKey<in out V> {
     return stored[this.stored.length] === '#' ? Number(id) : id;
   }
 }
+
+/** A token whose type the compiler does not know. */
+// biome-ignore lint/suspicious/noExplicitAny: no other type is a token of every type, since tokens are invariant.
+export type AnyTypedKey = TypedKey<any>;
+
+const BUILT_IN: Record<string, (name: string) => AnyTypedKey> = {
+  n: TypedKey.number,
+  s: TypedKey.string,
+  b: TypedKey.bytes,
+  v: TypedKey.value,
+  j: TypedKey.json,
+};
+
+printSummary(TypedKey, ({ name, id }) => (id === undefined ? { name } : { name, id }));

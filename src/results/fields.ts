@@ -16,7 +16,7 @@ export function object<Shape extends z.ZodRawShape>(shape: Shape) {
   return z.looseObject(shape) as unknown as z.ZodObject<Shape>;
 }
 
-/** Without this, a program compiled with no `strict` sees a transformed or nullable field as optional. */
+/** Without this, a program compiled with no `strict` sees a union or a transformed field as optional. */
 export function required<Value>(schema: z.ZodType<Value>): z.ZodType<Value> {
   return schema;
 }

@@ -2,10 +2,10 @@
 import { z } from 'zod';
 import type { Shortage } from '../linearize/budget.js';
 import type { Verdict } from '../linearize/outcome.js';
-import { count, figure, flag, list, object, text, word } from './fields.js';
+import { count, figure, flag, list, object, required, text, word } from './fields.js';
 
 const operation = object({
-  process: z.union([z.number(), text]),
+  process: required(z.union([z.number(), text])),
   op: text,
   args: z.array(z.unknown()),
   /** Absent if the result is not checked. */

@@ -17,8 +17,8 @@ export const MUTANTS = [
   {
     bug: 'an epoch that advances past a pin',
     subject: 'epochs',
-    file: 'reclaim/epochs.js',
-    from: 'pin !== 0 && pin !== pinAt(epoch)',
+    file: 'reclaim/clocks.js',
+    from: 'pin !== 0 && !isAtEpoch(pin, epoch)',
     to: 'false',
   },
   {

@@ -1,14 +1,13 @@
 // Each thread slot of the heap has a record of the blocks that were retired through it, a cache line:
 //
-//   [ kept ][ kept bytes ][ - ][ LIMBO ][ PENDING ][ PENDING_BYTES ][ FREED ]
+//   [ kept ][ kept bytes ][ - ][ LIMBO ][ PENDING ][ PENDING_BYTES ][ FREED ][ - ][ SWEEPING ]
 //
-// The last four are placed as in the thread slot itself, where epochs keep theirs, so that `Limbo`
-// serves both. `kept` is what the last sweep had to leave. A record belongs to whoever holds its
-// thread slot, so plain accesses are enough.
-import { LINK } from '../memory/block.js';
+// The named words are placed as in the thread slot itself, where epochs keep theirs, so that `Limbo`
+// serves both. `kept` is what PENDING was after the last sweep. It belongs to whoever holds the thread
+// slot, so plain accesses are enough.
 import type { Heap } from '../memory/heap.js';
-import { FIRST_SLOT, FREED, LIMBO, LINE, PENDING, PENDING_BYTES } from '../memory/layout.js';
-import { Limbo } from '../reclaim/limbo.js';
+import { FIRST_SLOT, LIMBO, LINE, PENDING, PENDING_BYTES } from '../memory/layout.js';
+import { FREE, Limbo } from '../reclaim/limbo.js';
 
 const KEPT = 0;
 const KEPT_BYTES = 1;
@@ -25,7 +24,7 @@ export class Garbage {
     private readonly batch: number,
   ) {
     this.words = heap.words;
-    this.limbo = new Limbo(heap);
+    this.limbo = new Limbo(heap, (base) => this.recordOf(base));
     this.batchBytes = Math.min(1 << 18, heap.shared.layout.maxBytes / 64);
   }
 
@@ -33,43 +32,28 @@ export class Garbage {
   add(base: number, pointer: number): boolean {
     const { words } = this;
     const record = this.recordOf(base);
-    this.limbo.add(record, pointer, false);
+    this.limbo.add(record, pointer, 0);
     return (
-      words[record + PENDING] - words[record + KEPT] >= this.batch ||
-      words[record + PENDING_BYTES] - words[record + KEPT_BYTES] >= this.batchBytes
+      ((words[record + PENDING] - words[record + KEPT]) | 0) >= this.batch ||
+      ((words[record + PENDING_BYTES] - words[record + KEPT_BYTES]) | 0) >= this.batchBytes
     );
   }
 
-  /** Whether there is nothing to free, and no count that a dead thread left behind. */
-  isEmpty(base: number): boolean {
-    const record = this.recordOf(base);
-    return this.limbo.isEmpty(record) && this.words[record + PENDING] === 0;
-  }
-
-  /**
-   * Frees every block but the `spared`, and returns how many. A block leaves the list before it is
-   * freed and the rest are counted afresh, so a thread that dies here leaks one block at most.
-   */
-  sweep(base: number, spared: ReadonlySet<number>): number {
-    const { words, heap } = this;
-    const record = this.recordOf(base);
-    let kept = 0;
-    let keptBytes = 0;
+  /** Frees this thread's blocks, or every thread's, but for the `protectedPointers`. Returns how many. */
+  sweep(base: number, everyThread: boolean, protectedPointers: () => ReadonlySet<number>): number {
+    const { words, limbo } = this;
+    const own = this.recordOf(base);
     let freed = 0;
-    for (let link = record + LIMBO, pointer = words[link]; pointer !== 0; pointer = words[link]) {
-      if (spared.has(pointer)) {
-        kept++;
-        keptBytes += heap.footprintOf(pointer);
-        link = (pointer >> 2) + LINK;
-      } else {
-        words[link] = words[(pointer >> 2) + LINK];
-        heap.reclaim(pointer);
-        freed++;
-      }
-    }
-    words[record + KEPT] = words[record + PENDING] = kept;
-    words[record + KEPT_BYTES] = words[record + PENDING_BYTES] = keptBytes;
-    words[record + FREED] += freed;
+    const sweepRecord = (record: number): void => {
+      if (!limbo.take(own, record + LIMBO)) return;
+      // The hazards are read after the list was taken, and so after all of its blocks were unlinked.
+      const spared = protectedPointers();
+      freed += limbo.sweep(own, (pointer) => (spared.has(pointer) ? LIMBO : FREE));
+    };
+    if (everyThread) limbo.eachRecord(sweepRecord);
+    else sweepRecord(own);
+    words[own + KEPT] = words[own + PENDING];
+    words[own + KEPT_BYTES] = words[own + PENDING_BYTES];
     return freed;
   }
 
@@ -77,7 +61,7 @@ export class Garbage {
   sum(field: number): number {
     let total = 0;
     for (let index = this.heap.slot.used - 1; index >= 0; index--) {
-      total = (total + Atomics.load(this.words, this.firstRecord + index * LINE + field)) >>> 0;
+      total = (total + Atomics.load(this.words, this.firstRecord + index * LINE + field)) | 0;
     }
     return total;
   }

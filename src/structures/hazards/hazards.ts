@@ -3,10 +3,10 @@
 //   [ first hazard slot ][ garbage of thread slot 0 ][ garbage of thread slot 1 ] ...
 
 import { dispose } from '../disposable.js';
-import { OutOfMemoryError } from '../errors.js';
 import { Heap, type SharedHeap } from '../memory/heap.js';
 import { FREED, HEAP_OPTIONS, type HeapOptions, LINE, PENDING, PENDING_BYTES } from '../memory/layout.js';
 import type { AttachOptions } from '../memory/thread-slot.js';
+import { endAfterTurn, forgetAtExit, type Holding, type Lease, releaseAtExit } from '../memory/turn.js';
 import { assertHandle, checkOptions, type OptionNames, wholeNumber } from '../options.js';
 import { printSummary } from '../printing.js';
 import { Garbage } from './garbage.js';
@@ -51,6 +51,8 @@ export class Hazards {
   private readonly slots: HazardSlots;
   private readonly garbage: Garbage;
   private readonly shields: Shield[] = [];
+  /** What `atExit` waits for: the end of this turn, or the release of shields that outlived one. */
+  private watch: 'none' | 'turn' | 'shields' = 'none';
 
   private constructor(
     /** Pass it to another thread, and `attach` there. */
@@ -61,6 +63,11 @@ export class Hazards {
   ) {
     this.slots = new HazardSlots(heap, shared.root >> 2, owner);
     this.garbage = new Garbage(heap, (shared.root >> 2) + LINE, shared.retireBatch);
+    heap.collect = () => this.collect();
+    heap.waiting = () => ({
+      bytes: this.garbage.sum(PENDING_BYTES),
+      cause: 'shields, until they are cleared',
+    });
   }
 
   static create(given: HazardsOptions = {}): Hazards {
@@ -80,8 +87,12 @@ export class Hazards {
   /** A shield that protects nothing yet. Throws `OutOfMemoryError` if it needs a new slot in a full heap. */
   shield(): Shield {
     this.heap.slot.assertOpen();
-    const shield = new Shield(this.heap, this.acquireSlot(), this.forget);
+    const shield = new Shield(this.heap, this.slots.acquire(), this.forget);
     this.shields.push(shield);
+    if (this.watch === 'none') {
+      this.watch = 'turn';
+      endAfterTurn(this.atExit);
+    }
     return shield;
   }
 
@@ -90,18 +101,15 @@ export class Hazards {
     const { slot } = this.heap;
     this.heap.assertLive(pointer);
     slot.open();
-    if (this.garbage.add(slot.base, pointer)) this.sweep(slot.base);
+    if (this.garbage.add(slot.base, pointer)) this.sweep(false);
     slot.done();
   }
 
-  /** Frees the unprotected garbage of this thread and of idle threads. Returns how many blocks. Never waits. */
+  /** Frees the unprotected garbage of all threads. Returns how many blocks. Never waits. */
   collect(): number {
     const { slot } = this.heap;
     slot.open();
-    let freed = this.sweep(slot.base);
-    slot.eachFree((base) => {
-      if (!this.garbage.isEmpty(base)) freed += this.sweep(base);
-    });
+    const freed = this.sweep(true);
     slot.done();
     return freed;
   }
@@ -123,16 +131,16 @@ export class Hazards {
     const { garbage } = this;
     this.heap.slot.assertOpen();
     return {
-      pending: garbage.sum(PENDING),
-      pendingBytes: garbage.sum(PENDING_BYTES),
-      freed: garbage.sum(FREED),
+      pending: Math.max(0, garbage.sum(PENDING)),
+      pendingBytes: Math.max(0, garbage.sum(PENDING_BYTES)),
+      freed: garbage.sum(FREED) >>> 0,
       ...this.slots.count(),
     };
   }
 
   /** Ends this handle and releases its shields. Other threads free the garbage that it leaves. */
   close(): void {
-    for (const shield of this.shields.toReversed()) shield.release();
+    this.releaseShields();
     this.heap.close();
   }
 
@@ -140,18 +148,12 @@ export class Hazards {
     if (!this.heap.slot.isClosed) this.close();
   }
 
-  /** The hazards are read after the thread slot was taken, and so after all of its blocks were unlinked. */
-  private sweep(base: number): number {
-    return this.garbage.sweep(base, this.slots.protectedPointers());
+  private sweep(everyThread: boolean): number {
+    return this.garbage.sweep(this.heap.slot.base, everyThread, () => this.slots.protectedPointers());
   }
 
-  private acquireSlot(): number {
-    try {
-      return this.slots.acquire();
-    } catch (thrown) {
-      if (!(thrown instanceof OutOfMemoryError) || this.collect() === 0) throw thrown;
-      return this.slots.acquire();
-    }
+  private releaseShields(): void {
+    for (const shield of this.shields.toReversed()) shield.release();
   }
 
   private readonly forget = (shield: Shield): void => {
@@ -159,6 +161,18 @@ export class Hazards {
     const last = shields.pop() as Shield;
     if (last !== shield) shields[shields.lastIndexOf(shield)] = last;
     this.slots.release(shield.slot);
+    if (this.watch !== 'shields' || shields.length > 0) return;
+    this.watch = 'none';
+    forgetAtExit(this.atExit);
+  };
+
+  // Most shields end within their turn, and cost no registration.
+  private readonly atExit: Lease & Holding = {
+    releaseIfIdle: () => {
+      this.watch = this.shields.length > 0 ? 'shields' : 'none';
+      if (this.watch === 'shields') releaseAtExit(this.atExit);
+    },
+    releaseAtExit: () => this.releaseShields(),
   };
 }
 

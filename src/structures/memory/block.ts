@@ -3,8 +3,11 @@
 //   [ link ][ tag ][ payload ... ]
 //                  ^ pointer
 //
-//   link: the next block in a free list or a list of retired blocks, so retiring needs no memory
-//   tag:  [ signature: 15 ][ epoch stamp: 8 ][ shielded: 1 ][ state: 2 ][ size class: 6 ]; 0 while free
+//   link: while live, the era of its birth. Otherwise the next block in a free list or a list of
+//         retired blocks, so retiring needs no memory.
+//   tag:  [ signature: 23               ][ shielded: 1 ][ state: 2 ][ size class: 6 ]   while live
+//         [ birth era: 11 ][ stamp: 12 ][ shielded: 1 ][ state: 2 ][ size class: 6 ]   once retired
+//         0 while free
 //
 // Plain accesses are enough for both: one thread at a time owns a block's header, and ownership
 // passes through an atomic operation.
@@ -22,10 +25,14 @@ export const LIVE = 0x40;
 export const RETIRED = 0x80;
 /** Retired, and stamped with an epoch. */
 export const STAMPED = 0xc0;
+/** Retired and past its grace. The stamp is the latest era whose pins may see it. */
+export const HELD_BACK = 0;
 /** Threads may hold this block in their SHIELD word. */
 export const SHIELDED = 0x100;
 export const STAMP_SHIFT = 9;
-export const STAMP_MASK = 0xff;
+export const STAMP_MASK = 0xfff;
+export const BIRTH_SHIFT = 21;
+export const BIRTH_MASK = 0x7ff;
 
 export const SIGNATURE = 0x5a6c0000;
-export const SIGNATURE_MASK = ~0x1ffff;
+export const SIGNATURE_MASK = ~0x1ff;

@@ -14,8 +14,10 @@ import {
   STATE_MASK,
   TAG,
 } from './block.js';
-import { BYTES, CACHE, HEAP_OPTIONS, type HeapOptions, type Layout, layoutFor } from './layout.js';
+import { Caches } from './caches.js';
+import { BYTES, HEAP_OPTIONS, type HeapOptions, type Layout, layoutFor } from './layout.js';
 import { Pages } from './pages.js';
+import { describeShortage, type Waiting } from './shortage.js';
 import { bytesOfClass, classOf } from './size-classes.js';
 import { Slabs } from './slabs.js';
 import { type AttachOptions, ThreadSlot } from './thread-slot.js';
@@ -46,10 +48,15 @@ export class Heap {
   readonly words: Int32Array;
   /** @internal */
   readonly slot: ThreadSlot;
+  /** @internal The era in which this handle last pinned. Its blocks are born in it. */
+  era = 0;
+  /** @internal Frees garbage, before an allocation is refused. */
+  collect: (() => void) | undefined = undefined;
+  /** @internal The garbage that this handle's structure keeps by itself. */
+  waiting: (() => Waiting) | undefined = undefined;
   private readonly pages: Pages;
-  private readonly slabs: Slabs;
+  private readonly caches: Caches;
   private readonly largestSmall: number;
-  private readonly cacheBytes: number;
   private byteView: Uint8Array | undefined = undefined;
 
   private constructor(
@@ -61,9 +68,8 @@ export class Heap {
     this.words = new Int32Array(buffer);
     this.slot = new ThreadSlot(this.words, layout, options.owner);
     this.pages = new Pages(this.words, layout);
-    this.slabs = new Slabs(this.words, layout, this.pages);
+    this.caches = new Caches(this.words, layout, this.pages, new Slabs(this.words, layout, this.pages));
     this.largestSmall = bytesOfClass(layout.classCount - 1);
-    this.cacheBytes = 2 << layout.pageShift;
   }
 
   static create(given: HeapOptions & AttachOptions = {}): Heap {
@@ -89,9 +95,7 @@ export class Heap {
   allocate(size: number): number {
     const pointer = this.tryAllocate(size);
     if (pointer !== undefined) return pointer;
-    throw new OutOfMemoryError(
-      `no room for ${size} bytes in a heap of ${this.shared.layout.maxBytes}. Remove something, or raise \`maxBytes\`.`,
-    );
+    throw this.outOfMemory(size);
   }
 
   /** As `allocate`, with every byte 0. */
@@ -107,11 +111,7 @@ export class Heap {
     if (!(size >= 0 && Number.isInteger(size))) throw new RangeError(`cannot allocate ${size} bytes`);
     const { slot } = this;
     slot.open();
-    let pointer = this.take(size);
-    if (pointer === 0) {
-      this.trim();
-      pointer = this.take(size);
-    }
+    const pointer = this.take(size) || this.takeScarce(size);
     slot.done();
     return pointer === 0 ? undefined : pointer;
   }
@@ -138,18 +138,21 @@ export class Heap {
     return this.bytes.subarray(pointer, pointer + length);
   }
 
-  /** Empties this thread's cache and those of idle threads, so that their memory can serve any size. */
+  /** Empties the caches of free blocks, so that their memory can serve any size. */
   trim(): void {
-    this.slot.open();
-    this.drainCaches(this.slot.base);
-    this.slot.eachFree((base) => this.drainCaches(base));
-    this.slot.done();
+    const { slot, caches } = this;
+    slot.open();
+    caches.drain(slot.base);
+    for (let index = slot.used - 1; index >= 0; index--) {
+      if (!slot.ifFree(index, (base) => caches.drain(base))) caches.drainIfOpen(slot.baseOf(index));
+    }
+    slot.done();
   }
 
   /** Takes back the thread slots of a dead thread that attached as `owner`. Returns how many it held. */
   recover(owner: number): number {
     this.slot.assertOpen();
-    return this.slot.eachOwnedBy(owner, (base) => this.drainCaches(base));
+    return this.slot.eachOwnedBy(owner, (base) => this.caches.drain(base));
   }
 
   /** Exact when no other thread is allocating or freeing. */
@@ -165,6 +168,19 @@ export class Heap {
 
   [dispose](): void {
     if (!this.slot.isClosed) this.close();
+  }
+
+  /** @internal The error for a refusal of `size` bytes, which says what holds the memory. */
+  outOfMemory(size: number): OutOfMemoryError {
+    const { pageShift } = this.shared.layout;
+    const { free, longest } = this.pages.survey();
+    const shortage = {
+      size,
+      ...this.stats(),
+      freeBytes: free * 2 ** pageShift,
+      longestRun: longest * 2 ** pageShift,
+    };
+    return new OutOfMemoryError(describeShortage(shortage, this.slot, this.waiting?.()));
   }
 
   /** @internal */
@@ -203,11 +219,7 @@ export class Heap {
       this.pages.release(page, count, unused ? 1 : count);
       return;
     }
-    const cache = base + CACHE + 2 * sizeClass;
-    words[at + LINK] = words[cache];
-    words[cache] = pointer;
-    const cached = ++words[cache + 1];
-    if (cached * footprint > this.cacheBytes) this.slabs.drain(cache, sizeClass, cached >> 1);
+    this.caches.push(base, sizeClass, pointer, footprint);
   }
 
   private take(size: number): number {
@@ -215,13 +227,23 @@ export class Heap {
     const { words } = this;
     const { base } = this.slot;
     const sizeClass = classOf(size);
-    const cache = base + CACHE + 2 * sizeClass;
-    const pointer = words[cache] || this.slabs.refill(cache, sizeClass);
+    const pointer = this.caches.pop(base, sizeClass);
     if (pointer === 0) return 0;
-    words[cache] = words[(pointer >> 2) + LINK];
-    words[cache + 1]--;
+    words[(pointer >> 2) + LINK] = this.era;
     words[(pointer >> 2) + TAG] = SIGNATURE | LIVE | sizeClass;
     words[base + BYTES] += bytesOfClass(sizeClass) + HEADER_BYTES;
+    return pointer;
+  }
+
+  /** As `take`, after freeing all that can be freed. With no page left, a block of up to twice the size has to do. */
+  private takeScarce(size: number): number {
+    this.collect?.();
+    this.trim();
+    let pointer = this.take(size);
+    for (let larger = size; pointer === 0 && larger < Math.min(2 * size, this.largestSmall); ) {
+      larger = bytesOfClass(classOf(larger) + 1);
+      pointer = this.take(larger);
+    }
     return pointer;
   }
 
@@ -233,6 +255,7 @@ export class Heap {
     const pointer = this.pages.firstBlockOf(page);
     // The anchor of a run holds its length, negated so that a stale hint never takes it for a slab.
     this.words[anchors + page] = -count;
+    this.words[(pointer >> 2) + LINK] = this.era;
     this.words[(pointer >> 2) + TAG] = SIGNATURE | LIVE | LARGE;
     this.words[this.slot.base + BYTES] += count << pageShift;
     return pointer;
@@ -240,12 +263,6 @@ export class Heap {
 
   private pageCountOf(pointer: number): number {
     return -this.words[this.shared.layout.anchors + this.pages.pageOf(pointer)];
-  }
-
-  private drainCaches(base: number): void {
-    for (let sizeClass = 0; sizeClass < this.shared.layout.classCount; sizeClass++) {
-      this.slabs.drain(base + CACHE + 2 * sizeClass, sizeClass, 0);
-    }
   }
 }
 

@@ -18,22 +18,31 @@ export const EPOCH = 0;
 export const SLOTS_USED = LINE;
 /** Header: for each size class, how many words of its partial bitmap have ever had a bit set. */
 export const PARTIAL_USED = LINE + 1;
+/** Header: the global era. Pinned threads read it all the time, so it lies among words that seldom change. */
+export const ERA = 4 * LINE - 1;
 export const FIRST_SLOT = 4 * LINE;
 
-// One thread slot. Only its holder writes it. Others read STATE, SHIELD and the counters.
+// One thread slot. Only its holder writes it, except that others may take its garbage and open caches.
 /** 0 while free; see thread-slot.ts. */
 export const STATE = 0;
 /** A block that the holder uses without a pin, or 0. */
 export const SHIELD = 1;
 /** Bytes allocated minus bytes freed through this slot, modulo 2^32. */
 export const BYTES = 2;
-/** The list of retired blocks, and its counters. */
+/** Retired blocks and their counters; see reclaim/limbo.ts. */
 export const LIMBO = 3;
 export const PENDING = 4;
 export const PENDING_BYTES = 5;
 export const FREED = 6;
-/** For each size class, two words: the first cached block, and how many there are. */
-export const CACHE = 8;
+export const HELD = 7;
+export const SWEEPING = 8;
+/** See pin-word.ts. */
+export const PIN = 9;
+/** The size of the block in SHIELD, if the shield stays up between operations. */
+export const SHIELD_BYTES = 10;
+/** Free blocks; see caches.ts. */
+export const CACHES_OPEN = 11;
+export const CACHE = 12;
 
 const LEAST_BYTES = 4096;
 const MOST_BYTES = 2 ** 31;

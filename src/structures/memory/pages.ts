@@ -11,6 +11,11 @@ export function lowestBit(word: number): number {
   return word === 0 ? 32 : 31 - Math.clz32(word & -word);
 }
 
+/** How many pages from `page` on, whose bits are `ahead`, are alike, as far as their word goes. */
+function runOf(ahead: number, page: number): number {
+  return Math.min(lowestBit(ahead & 1 ? ~ahead : ahead), 32 - (page & 31));
+}
+
 /**
  * Hands out runs of pages, first fit, from a bitmap with one bit for each page in use. Free
  * neighbours are one run by nature, so memory freed at one size serves any other.
@@ -34,12 +39,14 @@ export class Pages {
   /** Claims `count` pages in a row. Returns the first, or -1. */
   claim(count: number): number {
     const { pageBitmap, pageCount } = this.layout;
+    // The last table but one of a growing map goes to the far end, so that the last fits beside it.
+    const farEnd = pageCount - count;
+    if (4 * count > pageCount && 2 * count <= pageCount && this.tryClaim(farEnd, pageCount)) return farEnd;
     let start = 0;
     for (let page = 0; start + count <= pageCount; ) {
       // A plain read is enough: it is a guess, and `tryClaim` decides.
       const ahead = this.words[pageBitmap + (page >> 5)] >> (page & 31);
-      const run = Math.min(lowestBit(ahead & 1 ? ~ahead : ahead), 32 - (page & 31));
-      page += run;
+      page += runOf(ahead, page);
       if (ahead & 1) start = page;
       else if (page - start >= count) {
         if (this.tryClaim(start, start + count)) return start;
@@ -47,6 +54,22 @@ export class Pages {
       }
     }
     return -1;
+  }
+
+  /** How many pages are free, and the most of them in a row. Plain reads are enough: it is for a message. */
+  survey(): { free: number; longest: number } {
+    const { pageBitmap, pageCount } = this.layout;
+    let free = 0;
+    let longest = 0;
+    for (let page = 0, run = 0; page < pageCount; ) {
+      const ahead = this.words[pageBitmap + (page >> 5)] >> (page & 31);
+      const length = Math.min(runOf(ahead, page), pageCount - page);
+      page += length;
+      run = ahead & 1 ? 0 : run + length;
+      if (run > 0) free += length;
+      longest = Math.max(longest, run);
+    }
+    return { free, longest };
   }
 
   /** Gives back `count` pages, of which the first `written` may no longer be all zeros. */

@@ -15,12 +15,11 @@ const FIELD = 0x7ff;
 const COUNT_SHIFT = 11;
 const CLASS_SHIFT = 22;
 
-/**
- * Moves small blocks between slabs and threads' caches. A cache is two words, the first block and
- * a count, which only the holder of its thread slot touches: plain accesses are enough. A block
- * leaves one list before it joins another, so a thread that dies here leaks and never corrupts.
- */
+/** Hands out and takes back lists of small free blocks. The caller owns a list, so plain accesses are enough. */
 export class Slabs {
+  /** How many blocks the latest `take` or `giveBack` moved. */
+  moved = 0;
+
   constructor(
     private readonly words: Int32Array,
     private readonly layout: Layout,
@@ -31,28 +30,28 @@ export class Slabs {
     return ((1 << this.layout.pageShift) / (bytesOfClass(sizeClass) + HEADER_BYTES)) | 0;
   }
 
-  /** Fills an empty cache. Returns its first block, or 0 when there is no memory. */
-  refill(cache: number, sizeClass: number): number {
-    return this.takePartial(cache, sizeClass) || this.carve(cache, sizeClass);
+  /** The free blocks of one slab, or 0 when there is no memory. */
+  take(sizeClass: number): number {
+    return this.takePartial(sizeClass) || this.carve(sizeClass);
   }
 
-  /** Gives blocks back to their slabs until the cache holds at most `keep`. */
-  drain(cache: number, sizeClass: number, keep: number): void {
+  /** Gives the blocks of a list back to their slabs, until `least` have gone. Returns the rest of the list. */
+  giveBack(list: number, sizeClass: number, least: number): number {
     const { words, pages } = this;
-    for (let first = words[cache]; first !== 0 && (keep === 0 || words[cache + 1] > keep); ) {
+    let rest = list;
+    for (this.moved = 0; rest !== 0 && this.moved < least; ) {
+      const first = rest;
       const page = pages.pageOf(first);
       let last = first;
-      let count = 1;
-      let rest = words[(first >> 2) + LINK];
+      let count = 0;
       for (; rest !== 0 && pages.pageOf(rest) === page; count++) {
         last = rest;
         rest = words[(rest >> 2) + LINK];
       }
-      words[cache] = rest;
-      words[cache + 1] = rest === 0 ? 0 : words[cache + 1] - count;
       this.push(page, sizeClass, first, last, count);
-      first = rest;
+      this.moved += count;
     }
+    return rest;
   }
 
   private push(page: number, sizeClass: number, first: number, last: number, count: number): void {
@@ -79,7 +78,7 @@ export class Slabs {
     }
   }
 
-  private takePartial(cache: number, sizeClass: number): number {
+  private takePartial(sizeClass: number): number {
     const { words, layout } = this;
     const bitmap = layout.partialBitmaps + sizeClass * layout.bitmapWords;
     // Plain reads are enough: the bitmap only hints, and the anchor decides.
@@ -93,8 +92,8 @@ export class Slabs {
           // Takes effect here.
           const seen = Atomics.compareExchange(words, layout.anchors + page, anchor, 0);
           if (seen === anchor) {
-            const first = this.pages.firstBlockOf(page) + ((anchor & FIELD) << 3);
-            return this.fill(cache, first, (anchor >> COUNT_SHIFT) & FIELD);
+            this.moved = (anchor >> COUNT_SHIFT) & FIELD;
+            return this.pages.firstBlockOf(page) + ((anchor & FIELD) << 3);
           }
           anchor = seen;
         }
@@ -103,7 +102,7 @@ export class Slabs {
     return 0;
   }
 
-  private carve(cache: number, sizeClass: number): number {
+  private carve(sizeClass: number): number {
     const page = this.pages.claim(1);
     if (page < 0) return 0;
     const first = this.pages.firstBlockOf(page);
@@ -112,12 +111,7 @@ export class Slabs {
     const last = first + (count - 1) * stride;
     for (let block = first; block < last; block += stride) this.words[(block >> 2) + LINK] = block + stride;
     this.words[(last >> 2) + LINK] = 0;
-    return this.fill(cache, first, count);
-  }
-
-  private fill(cache: number, first: number, count: number): number {
-    this.words[cache] = first;
-    this.words[cache + 1] = count;
+    this.moved = count;
     return first;
   }
 }

@@ -8,7 +8,7 @@ export class EpochGuard {
 
   /** @internal */
   constructor(private readonly epochs: Epochs) {
-    epochs.enter();
+    epochs.hold(true);
   }
 
   /** As `Epochs.retire`. */
@@ -20,7 +20,7 @@ export class EpochGuard {
   release(): void {
     this.assertHeld();
     this.released = true;
-    this.epochs.leave();
+    this.epochs.letGo();
   }
 
   [dispose](): void {

@@ -1,37 +1,40 @@
+// Reclamation runs on two clocks.
+//
+// The epoch frees garbage quickly: a block goes once every pin that began before its retirement has
+// ended. A pin that lasts holds the epoch still, and with it all garbage.
+//
+// The era bounds that. Every block is born in an era, and a bounded pin only follows pointers while its
+// own era lasts: it checks after each load, and starts again if it was overtaken. So when too much
+// garbage waits for a bounded pin, a thread ends the era. The epoch then moves on without that pin,
+// which holds back only the blocks that were born by its era. This is the scheme of hazard eras, with
+// epochs to keep the era from changing while no thread is stalled.
 import { dispose } from '../disposable.js';
 import { OutOfMemoryError } from '../errors.js';
 import { Heap, type SharedHeap } from '../memory/heap.js';
-import {
-  EPOCH,
-  FREED,
-  HEAP_OPTIONS,
-  type HeapOptions,
-  PENDING,
-  PENDING_BYTES,
-  STATE,
-} from '../memory/layout.js';
+import * as layout from '../memory/layout.js';
+import { FREED, HEAP_OPTIONS, type HeapOptions, PENDING, PENDING_BYTES } from '../memory/layout.js';
+import * as pins from '../memory/pin-word.js';
 import type { AttachOptions, ThreadSlot } from '../memory/thread-slot.js';
 import { endIdleLeases } from '../memory/turn.js';
 import { isCell } from '../memory/word.js';
 import { assertHandle, checkOptions, type OptionNames, wholeNumber } from '../options.js';
 import { printSummary } from '../printing.js';
+import { Clocks, GRACE } from './clocks.js';
+import { Collector } from './collector.js';
 import { EpochGuard } from './epoch-guard.js';
-import { GRACE, Limbo } from './limbo.js';
+import { Patience } from './patience.js';
 
-// A pin, in the low bits of a thread slot's STATE.
-const PINNED = 2;
-const PIN_MASK = 0xe;
-
-function pinAt(epoch: number): number {
-  return ((epoch & 3) << 2) | PINNED;
-}
+// The compiler folds a module's own constants, but loads and checks an import at every use.
+const { EPOCH, ERA, PIN } = layout;
+const { FIRM, pinWord, USER } = pins;
 
 // Garbage that could not be freed is tried again after this many operations.
 const RETRY_AFTER = 64;
-// An operation that ran out of memory collects and starts again this often.
-const RELIEF_ROUNDS = 3;
-// In each round, it gives another thread this long to finish the operation that holds garbage back.
-const RELIEF_MS = 8;
+// Work that is long enough to be overtaken this often in a row gets a firm pin, so that it ends.
+const MOST_OVERTAKEN = 3;
+
+/** @internal Thrown under a bounded pin whose era has ended. The operation leaves its pin, and starts again. */
+export const OVERTAKEN = new Error('an operation was overtaken, and did not start again');
 
 export interface EpochsOptions extends HeapOptions, AttachOptions {
   /** The heap whose blocks are retired. Without it, one is made from the other options. */
@@ -67,12 +70,16 @@ export class Epochs {
   readonly heap: Heap;
   private readonly words: Int32Array;
   private readonly slot: ThreadSlot;
-  private readonly limbo: Limbo;
-  private readonly batchBytes: number;
+  private readonly clocks: Clocks;
+  private readonly collector: Collector;
+  private readonly patience: Patience;
   private pins = 0;
+  /** FIRM and USER, as the PIN word has them. */
+  private kind = 0;
+  /** Whether the outermost pin must start again when its era ends. */
+  private bounded = false;
   /** Operations until the next collection; 0 when none is due. */
   private countdown = 0;
-  private releasedAt = 0;
 
   private constructor(
     /** Pass it to another thread, and `attach` there. */
@@ -82,8 +89,13 @@ export class Epochs {
     this.heap = Heap.attach(shared.heap, options);
     this.words = this.heap.words;
     this.slot = this.heap.slot;
-    this.limbo = new Limbo(this.heap);
-    this.batchBytes = Math.min(1 << 18, shared.heap.layout.maxBytes >>> 6);
+    this.clocks = new Clocks(this.words, this.slot);
+    this.collector = new Collector(this.heap, this.clocks, shared.retireBatch);
+    this.patience = new Patience(this.heap);
+    this.heap.collect = () => this.collector.collectAll();
+    this.slot.onAbandon = () => {
+      this.pins = 0;
+    };
   }
 
   static create(given: EpochsOptions = {}): Epochs {
@@ -112,24 +124,63 @@ export class Epochs {
     return new EpochGuard(this);
   }
 
-  /** @internal `pin` without a guard. Pair it with `leave` in a `finally`. */
+  /** @internal A firm pin, under which any pointer may be followed. Pair it with `leave` in a `finally`. */
   enter(): void {
-    if (this.pins === 0) {
-      const { slot, words } = this;
-      slot.open();
-      // A plain read is enough: a stale epoch holds collection back, and never lets it run ahead.
-      Atomics.store(words, slot.base + STATE, slot.heldState | pinAt(words[EPOCH]));
-    }
-    this.pins++;
+    this.enterAs(FIRM);
+  }
+
+  /**
+   * @internal A bounded pin. Under it, each load of a pointer is followed by `check` before the pointer
+   * is used, and no callback of the user's runs. Pair it with `leave` in a `finally`.
+   */
+  enterBounded(): void {
+    this.enterAs(0);
   }
 
   /** @internal */
   leave(): void {
     if (--this.pins !== 0) return;
     const { slot } = this;
-    Atomics.store(this.words, slot.base + STATE, slot.heldState);
-    if (this.countdown !== 0 && --this.countdown === 0) this.collectOwn();
+    Atomics.store(this.words, slot.base + PIN, 0);
+    if (this.countdown !== 0 && --this.countdown === 0 && this.collector.collectOwn()) {
+      this.countdown = RETRY_AFTER;
+    }
     slot.done();
+  }
+
+  /** @internal A pin that the user ends, or else the thread's exit. Pair it with `letGo`. */
+  hold(firm: boolean): void {
+    this.enterAs(firm ? USER | FIRM : USER);
+    this.slot.watchTurn();
+  }
+
+  /** @internal */
+  letGo(): void {
+    if (this.pins > 0) this.leave();
+  }
+
+  /** @internal Throws OVERTAKEN unless this pin protects every pointer that the caller has loaded so far. */
+  check(): void {
+    // A plain read is enough: a block from a later era was published after its maker saw that era.
+    if (this.words[ERA] !== this.heap.era && this.bounded && this.pins === 1) throw OVERTAKEN;
+  }
+
+  /** @internal An atomic load of a word that may hold a pointer, and a `check`. */
+  load(index: number): number {
+    const word = Atomics.load(this.words, index);
+    this.check();
+    return word;
+  }
+
+  /**
+   * @internal For upkeep after an operation has taken effect, which cannot start again. Rethrows all
+   * but OVERTAKEN, and makes the pin firm. The blocks that the caller has reached stay protected, but
+   * their links may dangle, so it searches again from the root.
+   */
+  carryOn(thrown: unknown): void {
+    if (thrown !== OVERTAKEN) throw thrown;
+    this.strengthen(FIRM);
+    this.bounded = false;
   }
 
   /** Frees a block, which no new reader can reach any more, once no pin can still see it. */
@@ -150,13 +201,7 @@ export class Epochs {
   /** @internal A `shielded` block also waits until no thread slot shields it. */
   retirePinned(pointer: number, shielded: boolean): void {
     this.heap.assertLive(pointer);
-    const { base } = this.slot;
-    const bytes = this.limbo.add(base, pointer, shielded);
-    // The slot's counts decide, not the handle's: short-lived handles add to the same garbage.
-    const due =
-      this.words[base + PENDING] % this.shared.retireBatch === 0 ||
-      this.words[base + PENDING_BYTES] % this.batchBytes < bytes;
-    if (due || shielded) this.countdown = 1;
+    if (this.collector.add(pointer, shielded) || shielded) this.countdown = 1;
   }
 
   /**
@@ -166,23 +211,17 @@ export class Epochs {
   tryCollect(): boolean {
     const { slot } = this;
     slot.open();
-    const epoch = this.stamp(slot.base);
-    const after = this.advance(epoch, 1);
-    this.limbo.release(slot.base, after);
+    const { epoch } = this;
+    if (!this.collector.sweepOwn(1)) this.clocks.advance(epoch, 1);
     slot.done();
-    return after !== epoch;
+    return this.epoch !== epoch;
   }
 
-  /** Frees all the garbage of this thread and of idle threads, as far as pins allow. Never waits. */
+  /** Frees the garbage of all threads, as far as pins allow. Never waits. */
   flush(): void {
-    const { slot, limbo } = this;
-    const collect = (base: number): void => {
-      if (!limbo.isEmpty(base)) limbo.release(base, this.advance(this.stamp(base), GRACE));
-    };
-    slot.open();
-    collect(slot.base);
-    slot.eachFree(collect);
-    slot.done();
+    this.slot.open();
+    this.collector.collectAll();
+    this.slot.done();
   }
 
   /**
@@ -190,14 +229,13 @@ export class Epochs {
    * The thread must never run again. Returns how many slots it held.
    */
   recover(owner: number): number {
-    this.slot.assertOpen();
-    const found = this.slot.eachOwnedBy(owner, (base) => this.limbo.repair(base, this.epoch));
+    const found = this.heap.recover(owner);
     this.flush();
     return found;
   }
 
   get epoch(): number {
-    return Atomics.load(this.words, EPOCH);
+    return this.clocks.epoch;
   }
 
   /** Exact when no other thread is retiring or collecting. */
@@ -206,8 +244,8 @@ export class Epochs {
     slot.assertOpen();
     return {
       epoch: this.epoch >>> 0,
-      pending: slot.sum(PENDING),
-      pendingBytes: slot.sum(PENDING_BYTES),
+      pending: Math.max(0, slot.sum(PENDING)),
+      pendingBytes: Math.max(0, slot.sum(PENDING_BYTES)),
       freed: slot.sum(FREED) >>> 0,
     };
   }
@@ -222,24 +260,22 @@ export class Epochs {
   }
 
   /**
-   * @internal For an operation that threw without taking effect and has left its pin. Makes room
-   * for one more attempt if it ran out of memory; otherwise, or after a few attempts, rethrows.
+   * @internal For an operation that threw without taking effect and has left its pin. Returns if it is
+   * to start again: it was overtaken, or it ran out of memory and some may be free now. Otherwise rethrows.
    */
   relieve(thrown: unknown, attempt: number): void {
-    if (!(thrown instanceof OutOfMemoryError) || attempt >= RELIEF_ROUNDS) throw thrown;
+    if (thrown === OVERTAKEN) return;
+    if (!(thrown instanceof OutOfMemoryError) || !this.patience.wait(attempt)) throw thrown;
     endIdleLeases();
-    const start = this.epoch;
-    const deadline = performance.now() + (this.isPinned ? 0 : RELIEF_MS);
-    this.flush();
-    while (((this.advance(this.epoch, GRACE) - start) | 0) < GRACE && performance.now() < deadline);
+    this.clocks.endEra();
     this.flush();
   }
 
-  /** @internal Runs `work` pinned, and again after `relieve` if it runs out of memory. */
+  /** @internal Runs `work` under a bounded pin, and again whenever `relieve` says so. */
   retrying<T>(work: () => T): T {
-    for (let attempt = 0; ; attempt++) {
+    for (let attempt = 0, overtaken = 0; ; ) {
       let failure: unknown;
-      this.enter();
+      this.enterAs(overtaken < MOST_OVERTAKEN ? 0 : FIRM);
       try {
         return work();
       } catch (thrown) {
@@ -247,45 +283,40 @@ export class Epochs {
       } finally {
         this.leave();
       }
-      this.relieve(failure, attempt);
+      if (failure === OVERTAKEN) overtaken++;
+      else this.relieve(failure, attempt++);
     }
   }
 
   /** @internal Whether no pin that began before the epoch was `stamp` can still be held. */
   hasPassed(stamp: number): boolean {
-    return (this.epoch - stamp) >>> 0 >= GRACE;
+    const { clocks } = this;
+    return (clocks.epoch - stamp) >>> 0 >= GRACE && clocks.agesOfOldPins(clocks.era).length === 0;
   }
 
-  private stamp(base: number): number {
-    const { epoch } = this;
-    this.limbo.stamp(base, epoch);
-    return epoch;
-  }
-
-  private collectOwn(): void {
-    const { base } = this.slot;
-    const epoch = this.advance(this.stamp(base), GRACE);
-    // While a pin holds the epoch still, garbage grows, and walking it again would free nothing.
-    if (epoch !== this.releasedAt) this.limbo.release(base, epoch);
-    this.releasedAt = epoch;
-    if (!this.limbo.isEmpty(base)) this.countdown = RETRY_AFTER;
-  }
-
-  /** Moves the epoch on from `from` by up to `steps`. Returns the latest epoch that it saw. */
-  private advance(from: number, steps: number): number {
-    const { words, slot } = this;
-    let epoch = from;
-    for (let step = 0; step < steps; step++) {
-      for (let index = slot.used - 1; index >= 0; index--) {
-        const pin = Atomics.load(words, slot.baseOf(index) + STATE) & PIN_MASK;
-        if (pin !== 0 && pin !== pinAt(epoch)) return epoch;
-      }
-      const next = (epoch + 1) | 0;
-      // Takes effect here.
-      const seen = Atomics.compareExchange(words, EPOCH, epoch, next);
-      epoch = seen === epoch ? next : seen;
+  private enterAs(kind: number): void {
+    if (this.pins === 0) {
+      const { slot, words, heap } = this;
+      slot.open();
+      // Plain reads are enough. A stale era fails the first check. A stale epoch holds collection back,
+      // and never lets it run ahead.
+      if (words[ERA] !== heap.era) heap.era = Atomics.load(words, ERA);
+      this.kind = kind;
+      this.bounded = (kind & FIRM) === 0;
+      Atomics.store(words, slot.base + PIN, pinWord(heap.era, words[EPOCH], kind));
     }
-    return epoch;
+    // An inner operation cannot start again with a new era, since the outer one needs the old.
+    else this.strengthen(kind | FIRM);
+    this.pins++;
+  }
+
+  private strengthen(kind: number): void {
+    const { words } = this;
+    const at = this.slot.base + PIN;
+    if ((this.kind & kind) === kind) return;
+    // A pin that is firm already keeps its epoch, and so does one that the epoch has not passed over.
+    Atomics.store(words, at, words[at] | kind);
+    this.kind |= kind;
   }
 }
 

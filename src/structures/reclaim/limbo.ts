@@ -1,101 +1,114 @@
-import {
-  LINK,
-  RETIRED,
-  SHIELDED,
-  STAMP_MASK,
-  STAMP_SHIFT,
-  STAMPED,
-  STATE_MASK,
-  TAG,
-} from '../memory/block.js';
+// Retired blocks wait in lists, through their headers. Each thread slot has a record of them:
+//
+//   LIMBO, HELD:  two lists. Only the slot's holder pushes, and any thread may take a whole list, so
+//                 there is no ABA, and a thread that sleeps or dies strands none of it.
+//   SWEEPING:     the list that the holder has taken, and is sorting out. Plain accesses are enough.
+//   counters:     what was retired, less what was freed, through this slot. Only their sums over all
+//                 slots have a meaning. A thread that dies between a step and its count leaves them low.
+//
+// A block leaves one list before it joins another, so a thread that dies here leaks and never corrupts.
+import { CLASS_MASK, LINK, RETIRED, TAG } from '../memory/block.js';
 import type { Heap } from '../memory/heap.js';
-import { FREED, LIMBO, PENDING, PENDING_BYTES } from '../memory/layout.js';
+import { FREED, HELD, LIMBO, PENDING, PENDING_BYTES, SWEEPING } from '../memory/layout.js';
 
-/**
- * Advances between a block's stamp and its release. A pin may carry a stale epoch, but one only. The
- * second and third advances after a stamp both look at every pin that began before it, and ask for
- * different epochs, so no such pin can outlast them.
- */
-export const GRACE = 3;
+/** In place of a list: the block can be freed. */
+export const FREE = -1;
 
-function withStamp(tag: number, epoch: number): number {
-  return (tag & ~(STAMP_MASK << STAMP_SHIFT)) | STAMPED | ((epoch & STAMP_MASK) << STAMP_SHIFT);
-}
+export type Destination = typeof LIMBO | typeof HELD | typeof FREE;
 
-/**
- * The retired blocks of thread slots: for each a list, newest first, through the blocks' headers.
- * Every method takes a slot that the caller holds, so plain accesses are enough.
- */
+/** The lists of retired blocks. `own` is the record of the thread slot that the caller holds. */
 export class Limbo {
   private readonly words: Int32Array;
 
-  constructor(private readonly heap: Heap) {
+  constructor(
+    private readonly heap: Heap,
+    /** Finds the record of the thread slot at `base`. */
+    private readonly recordOf: (base: number) => number,
+  ) {
     this.words = heap.words;
   }
 
-  /** Returns the block's size. */
-  add(slot: number, pointer: number, shielded: boolean): number {
+  /** Retires a block, with `marks` in its tag. Returns its size. */
+  add(own: number, pointer: number, marks: number): number {
     const { words } = this;
     const at = pointer >> 2;
     const bytes = this.heap.footprintOf(pointer);
-    words[at + TAG] = (words[at + TAG] & ~STATE_MASK) | RETIRED | (shielded ? SHIELDED : 0);
-    words[at + LINK] = words[slot + LIMBO];
-    words[slot + LIMBO] = pointer;
-    words[slot + PENDING]++;
-    words[slot + PENDING_BYTES] += bytes;
+    words[at + TAG] = (words[at + TAG] & CLASS_MASK) | RETIRED | marks;
+    this.push(own + LIMBO, pointer, pointer);
+    words[own + PENDING]++;
+    words[own + PENDING_BYTES] += bytes;
     return bytes;
   }
 
-  isEmpty(slot: number): boolean {
-    return this.words[slot + LIMBO] === 0;
+  /** Takes the list at the word `list`, of any record, for `sweep`. Returns whether it had any block. */
+  take(own: number, list: number): boolean {
+    this.repair(own);
+    const first = Atomics.load(this.words, list) && Atomics.exchange(this.words, list, 0);
+    if (first !== 0) this.words[own + SWEEPING] = first;
+    return first !== 0;
   }
 
-  /** Stamps the blocks that have no stamp yet. `epoch` must have been read after they were retired. */
-  stamp(slot: number, epoch: number): void {
-    const { words } = this;
-    for (let at = words[slot + LIMBO] >> 2; at !== 0; at = words[at + LINK] >> 2) {
-      const tag = words[at + TAG];
-      if ((tag & STATE_MASK) === STAMPED) return;
-      words[at + TAG] = withStamp(tag, epoch);
-    }
-  }
-
-  /** Frees the stamped blocks whose grace has passed at `epoch` and that no thread shields. */
-  release(slot: number, epoch: number): void {
+  /** Sends each block that `take` took where `judge` says. Returns how many it freed. */
+  sweep(own: number, judge: (pointer: number) => Destination): number {
     const { words, heap } = this;
     let freed = 0;
-    let freedBytes = 0;
-    let link = slot + LIMBO;
-    for (let pointer = words[link]; pointer !== 0; pointer = words[link]) {
-      const tag = words[(pointer >> 2) + TAG];
-      // A holder that died while stamping left blocks with no stamp behind those that have one.
-      const stamped = (tag & STATE_MASK) === STAMPED;
-      if (!stamped) words[(pointer >> 2) + TAG] = withStamp(tag, epoch);
-      const age = stamped ? (epoch - (tag >> STAMP_SHIFT)) & STAMP_MASK : 0;
-      if (age < GRACE || ((tag & SHIELDED) !== 0 && heap.slot.isShielded(pointer))) {
+    let last = 0;
+    for (let link = own + SWEEPING, pointer = words[link]; pointer !== 0; pointer = words[link]) {
+      const destination = judge(pointer);
+      if (destination === LIMBO) {
+        last = pointer;
         link = (pointer >> 2) + LINK;
-        continue;
+      } else if (destination === HELD) {
+        words[link] = words[(pointer >> 2) + LINK];
+        this.push(own + HELD, pointer, pointer);
+      } else {
+        words[own + PENDING_BYTES] -= heap.footprintOf(pointer);
+        words[own + PENDING]--;
+        words[link] = words[(pointer >> 2) + LINK];
+        heap.reclaim(pointer);
+        freed++;
       }
-      words[link] = words[(pointer >> 2) + LINK];
-      freed++;
-      freedBytes += heap.footprintOf(pointer);
-      heap.reclaim(pointer);
     }
-    if (freed === 0) return;
-    words[slot + PENDING] -= freed;
-    words[slot + PENDING_BYTES] -= freedBytes;
-    words[slot + FREED] += freed;
+    words[own + FREED] += freed;
+    if (last !== 0) this.putBack(own, last);
+    return freed;
   }
 
-  /** Mends the stamps and counters of a slot whose holder died, perhaps halfway through a step here. */
-  repair(slot: number, epoch: number): void {
+  /** Visits the record of every thread slot, the caller's first, so that no list is swept twice. */
+  eachRecord(visit: (record: number) => void): void {
+    const { slot } = this.heap;
+    visit(this.recordOf(slot.base));
+    for (let index = slot.used - 1; index >= 0; index--) {
+      const base = slot.baseOf(index);
+      if (base === slot.base) continue;
+      const record = this.recordOf(base);
+      // A plain read is enough: a list that it misses is put back by the slot's next holder.
+      if (this.words[record + SWEEPING] !== 0) slot.ifFree(index, () => this.repair(record));
+      visit(record);
+    }
+  }
+
+  /** Puts back what an earlier holder of a record was sweeping when it died. */
+  private repair(record: number): void {
     const { words } = this;
-    words[slot + PENDING] = 0;
-    words[slot + PENDING_BYTES] = 0;
-    for (let pointer = words[slot + LIMBO]; pointer !== 0; pointer = words[(pointer >> 2) + LINK]) {
-      words[(pointer >> 2) + TAG] = withStamp(words[(pointer >> 2) + TAG], epoch);
-      words[slot + PENDING]++;
-      words[slot + PENDING_BYTES] += this.heap.footprintOf(pointer);
+    let last = words[record + SWEEPING];
+    if (last === 0) return;
+    while (words[(last >> 2) + LINK] !== 0) last = words[(last >> 2) + LINK];
+    this.putBack(record, last);
+  }
+
+  private putBack(record: number, last: number): void {
+    const first = this.words[record + SWEEPING];
+    this.words[record + SWEEPING] = 0;
+    this.push(record + LIMBO, first, last);
+  }
+
+  private push(list: number, first: number, last: number): void {
+    const { words } = this;
+    // A plain read is enough: it is a guess for the CAS, which fails only if the list was taken.
+    for (let top = words[list]; ; top = 0) {
+      words[(last >> 2) + LINK] = top;
+      if (Atomics.compareExchange(words, list, top, first) === top) return;
     }
   }
 }

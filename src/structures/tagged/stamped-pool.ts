@@ -8,6 +8,7 @@
 
 import { dispose } from '../disposable.js';
 import { OutOfMemoryError, ReleasedError } from '../errors.js';
+import { HEADER_BYTES } from '../memory/block.js';
 import { Heap, type SharedHeap } from '../memory/heap.js';
 import { HEAP_OPTIONS, type HeapOptions } from '../memory/layout.js';
 import type { AttachOptions } from '../memory/thread-slot.js';
@@ -36,7 +37,7 @@ export class StalePointerError extends ReleasedError {
 export interface StampedPoolOptions extends HeapOptions, AttachOptions {
   /** The bytes in each slot, rounded up to a multiple of 8. */
   slotBytes: number;
-  /** The most slots, up to 2^24. Memory is taken a 256th at a time. Default: 2^20. */
+  /** The most slots, up to 2^24. Memory is taken a 256th of it, or of the heap, at a time. Default: 2^20. */
   capacity?: number | undefined;
   /** The heap that holds the pool for as long as the heap lives. Without it, one is made from the other options. */
   heap?: Heap | undefined;
@@ -83,7 +84,7 @@ export class StampedPool {
     this.root = shared.root >> 2;
     this.freeList = AtomicStampedPointer.at(heap, shared.root);
     this.slotWords = PAYLOAD + shared.slotBytes / 4;
-    this.segmentSlots = Math.ceil(shared.capacity / MOST_SEGMENTS);
+    this.segmentSlots = slotsPerSegment(shared, 4 * this.slotWords);
   }
 
   static create(given: StampedPoolOptions): StampedPool {
@@ -105,8 +106,12 @@ export class StampedPool {
   allocate(): StampedPointer {
     const pointer = this.tryAllocate();
     if (pointer !== undefined) return pointer;
+    const slots = Atomics.load(this.words, this.root + CARVED);
+    const limit = slots === this.capacity ? 'capacity' : 'maxBytes';
+    const { maxBytes } = this.heap.stats();
     throw new OutOfMemoryError(
-      `no room for another slot in a pool of ${this.capacity}. Free one, or raise \`capacity\` or \`maxBytes\`.`,
+      `no room for another slot: ${slots} of ${this.slotBytes} bytes are in use, in a pool of ${this.capacity} ` +
+        `and a heap of ${maxBytes} bytes. Free one, or raise \`${limit}\`.`,
     );
   }
 
@@ -203,7 +208,8 @@ export class StampedPool {
 
   private carve(): number | undefined {
     const { words, root } = this;
-    for (let number = Atomics.load(words, root + CARVED); number < this.capacity; ) {
+    const most = Math.min(this.capacity, MOST_SEGMENTS * this.segmentSlots);
+    for (let number = Atomics.load(words, root + CARVED); number < most; ) {
       if (!this.provide(Math.floor(number / this.segmentSlots))) return undefined;
       // Takes effect here.
       const seen = Atomics.compareExchange(words, root + CARVED, number, number + 1);
@@ -274,6 +280,14 @@ export class StampedPool {
       offset: number % segmentSlots,
     });
   }
+}
+
+/** A 256th of the capacity or, if the heap cannot hold that many slots, the whole pages that make a 256th of it. */
+function slotsPerSegment({ capacity, heap }: SharedStampedPool, slotBytes: number): number {
+  const { maxBytes, pageShift } = heap.layout;
+  const pages = Math.ceil(Math.max(maxBytes / MOST_SEGMENTS, slotBytes + HEADER_BYTES) / 2 ** pageShift);
+  const fit = Math.floor((pages * 2 ** pageShift - HEADER_BYTES) / slotBytes);
+  return Math.min(fit, Math.ceil(capacity / MOST_SEGMENTS));
 }
 
 function staleError(pointer: StampedPointer): StalePointerError {

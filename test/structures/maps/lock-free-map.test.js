@@ -201,12 +201,14 @@ test('maps share a collector and its heap', () => {
   assert.equal(collector.stats().pending, 0);
 });
 
-test('a thread that dies while pinned holds garbage only until it is recovered', async () => {
+test('a thread that is killed while pinned holds garbage only until it is recovered', async () => {
   const map = LockFreeMap.create();
-  const worker = startThread(({ LockFreeMap }, shared) => {
+  const job = ({ LockFreeMap }, { shared, started }) => {
     LockFreeMap.attach(shared, { owner: 7 }).pin();
-  }, map.shared);
-  await once(worker, 'exit');
+    Atomics.store(started, 0, 1);
+    Atomics.wait(started, 0, 1);
+  };
+  await killWhileBusy(job, { shared: map.shared });
   for (const n of range(100)) map.insert('k', `value ${n}`);
   assert.ok(map.stats().garbageBytes > 0);
   assert.equal(map.recover(7), 1);

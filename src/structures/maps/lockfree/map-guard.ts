@@ -23,7 +23,7 @@ export class MapGuard<K extends Plain = Plain, V = Plain> extends LockFreeOperat
     // A codec may keep the bytes that it is given.
     super(raw, codec, codec === undefined ? 'view' : 'copy', initialCapacity);
     raw.epochs.heap.slot.assertOpen();
-    raw.epochs.enter();
+    raw.epochs.hold(true);
   }
 
   /** @internal */
@@ -35,7 +35,7 @@ export class MapGuard<K extends Plain = Plain, V = Plain> extends LockFreeOperat
   release(): void {
     const { epochs } = this.raw;
     this.released = true;
-    epochs.leave();
+    epochs.letGo();
     if (this.ownsHandle) epochs.close();
   }
 

@@ -78,7 +78,7 @@ export class RcuSnapshot<K extends Plain = Plain, V = Plain> extends RcuView<K, 
     private readonly giveBack: (raw: RawRcu) => void,
   ) {
     super(raw, codec);
-    raw.epochs.enter();
+    raw.epochs.hold(true);
     this.version = raw.versions.acquire();
   }
 
@@ -91,7 +91,7 @@ export class RcuSnapshot<K extends Plain = Plain, V = Plain> extends RcuView<K, 
   release(): void {
     this.assertHeld();
     this.version = 0;
-    this.raw.epochs.leave();
+    this.raw.epochs.letGo();
     this.giveBack(this.raw);
   }
 

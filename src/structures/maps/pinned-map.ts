@@ -1,23 +1,24 @@
 import { dispose } from '../disposable.js';
 import { assertPlain, type Cells, type Plain, type Wanted } from '../memory/cells.js';
 import { EMPTY, isPresent, TOMBSTONE } from '../memory/word.js';
-import type { Epochs } from '../reclaim/epochs.js';
+import { OVERTAKEN } from '../reclaim/epochs.js';
 import type { Codec } from './codec.js';
 import { ABORT, type Decide, REMOVE } from './concurrent-map.js';
 import { ExchangeMap } from './exchange-map.js';
-import { ABSENT, meets } from './expectation.js';
+import { meets } from './expectation.js';
 import { type MapStats, memoryStats } from './options.js';
+import { Witness, type WordSource } from './witness.js';
 
 // A removal is the way out of a full heap, so it tries this many times as often as an insert.
 const REMOVAL_PATIENCE = 16;
 
-/** @internal A lock-free structure of linked blocks that maps keys to value words. */
-export interface WordIndex {
-  readonly epochs: Epochs;
+/**
+ * @internal A lock-free structure of linked blocks that maps keys to value words. Its callers' pins are
+ * bounded: see `Epochs.enterBounded`.
+ */
+export interface WordIndex extends WordSource {
   readonly cells: Cells;
   readonly size: number;
-  /** The key's value word, which is not present if the key is absent. The caller is pinned. */
-  read(key: Plain): number;
   /**
    * Writes `next`, a value word or TOMBSTONE, if the current value meets `expected`. Returns that
    * current value either way, and retires it if it was replaced. If it throws, no entry changed.
@@ -65,37 +66,26 @@ export abstract class PinnedMap<K extends Plain = Plain, V = Plain> extends Exch
   protected modify(key: K, decide: Decide<V>): V | undefined {
     assertPlain('key', key);
     const { index } = this;
-    for (let attempt = 0; ; ) {
-      let next: Plain | undefined;
-      let answered = false;
-      let failure: unknown;
-      // The pin keeps a cell's address from standing for another value before the write.
-      index.epochs.enter();
-      try {
-        const word = index.read(key);
-        const current = this.decodeFound(this.load(word, true));
-        const answer = decide(current);
-        if (answer === ABORT || (answer === REMOVE && current === undefined)) return current;
-        if (answer !== REMOVE) next = this.encode(answer);
-        answered = true;
-        const expected = isPresent(word) ? word : ABSENT;
-        if (meets(this.write(key, next, expected), expected)) return current;
-        continue;
-      } catch (thrown) {
-        if (!answered) throw thrown;
-        failure = thrown;
-      } finally {
-        this.endWrite();
+    const witness = Witness.take();
+    for (;;) {
+      const current = this.decodeFound(index.epochs.retrying(() => this.load(witness.see(index, key), true)));
+      const answer = decide(current);
+      if (answer !== ABORT && (answer !== REMOVE || current !== undefined)) {
+        const next = answer === REMOVE ? undefined : this.encode(answer);
+        const { expected } = witness;
+        const write = () => witness.vouches(index, key) && meets(this.write(key, next, expected), expected);
+        if (!this.writing(next === undefined, write)) continue;
       }
-      this.relieve(failure, attempt++, next === undefined);
+      witness.giveBack();
+      return current;
     }
   }
 
-  /** @internal Runs `work` pinned, and again if it runs out of memory and some can be freed. */
+  /** @internal As `Epochs.retrying`, for a write. */
   protected writing<T>(removes: boolean, work: () => T): T {
     for (let attempt = 0; ; attempt++) {
       let failure: unknown;
-      this.index.epochs.enter();
+      this.index.epochs.enterBounded();
       try {
         return work();
       } catch (thrown) {
@@ -103,7 +93,7 @@ export abstract class PinnedMap<K extends Plain = Plain, V = Plain> extends Exch
       } finally {
         this.endWrite();
       }
-      this.relieve(failure, attempt, removes);
+      this.index.epochs.relieve(failure, removes ? Math.floor(attempt / REMOVAL_PATIENCE) : attempt);
     }
   }
 
@@ -111,11 +101,15 @@ export abstract class PinnedMap<K extends Plain = Plain, V = Plain> extends Exch
   protected find(key: Plain, wanted: Wanted): Plain | undefined {
     assertPlain('key', key);
     const { index } = this;
-    index.epochs.enter();
-    try {
-      return this.load(index.read(key), wanted);
-    } finally {
-      index.epochs.leave();
+    for (;;) {
+      index.epochs.enterBounded();
+      try {
+        return this.load(index.read(key), wanted);
+      } catch (thrown) {
+        if (thrown !== OVERTAKEN) throw thrown;
+      } finally {
+        index.epochs.leave();
+      }
     }
   }
 
@@ -150,9 +144,5 @@ export abstract class PinnedMap<K extends Plain = Plain, V = Plain> extends Exch
   private endWrite(): void {
     this.index.epochs.leave();
     this.index.afterWrite?.();
-  }
-
-  private relieve(failure: unknown, attempt: number, removes: boolean): void {
-    this.index.epochs.relieve(failure, removes ? Math.floor(attempt / REMOVAL_PATIENCE) : attempt);
   }
 }

@@ -22,6 +22,8 @@ import { raiseTo } from './watermark.js';
 
 const HELD = 1;
 const OWNER_SHIFT = 1;
+// A shield that may not stay up is refused this many more times before the others are counted again.
+const REFUSALS = 256;
 const MOST_OWNER = 2 ** 27 - 2;
 /** The owner of handles that the library opens and closes within one call. */
 export const RESERVED_OWNER = MOST_OWNER;
@@ -55,6 +57,7 @@ export class ThreadSlot implements Holding {
   private watchesExit = false;
   private outlivedTurn = false;
   private shielded = 0;
+  private refusals = 0;
   private closed = false;
 
   constructor(
@@ -120,7 +123,8 @@ export class ThreadSlot implements Holding {
    * take its shield down, so all the different blocks that are shielded so get a quarter of the heap.
    */
   mayKeepShield(pointer: number, bytes: number): boolean {
-    if (!this.kept) return false;
+    if (!this.kept || this.refusals-- > 0) return false;
+    this.refusals = 0;
     const { words } = this;
     const share = this.layout.maxBytes / 4;
     // Plain accesses are enough: it is an estimate.
@@ -134,6 +138,7 @@ export class ThreadSlot implements Holding {
     const total = [...others.values()].reduce((sum, each) => sum + each, bytes);
     if (others.size === 0 || others.has(pointer) || total <= share) return true;
     words[this.base + SHIELD_BYTES] = 0;
+    this.refusals = REFUSALS;
     return false;
   }
 

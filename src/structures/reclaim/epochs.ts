@@ -159,10 +159,15 @@ export class Epochs {
     if (this.pins > 0) this.leave();
   }
 
-  /** @internal Throws OVERTAKEN unless this pin protects every pointer that the caller has loaded so far. */
-  check(): void {
+  /** @internal Whether this pin may fail to protect a pointer that the caller has loaded. */
+  get isOvertaken(): boolean {
     // A plain read is enough: a block from a later era was published after its maker saw that era.
-    if (this.words[ERA] !== this.heap.era && this.bounded && this.pins === 1) throw OVERTAKEN;
+    return this.words[ERA] !== this.heap.era && this.bounded && this.pins === 1;
+  }
+
+  /** @internal */
+  check(): void {
+    if (this.isOvertaken) throw OVERTAKEN;
   }
 
   /** @internal An atomic load of a word that may hold a pointer, and a `check`. */
@@ -268,6 +273,7 @@ export class Epochs {
     if (!(thrown instanceof OutOfMemoryError) || !this.patience.wait(attempt)) throw thrown;
     endIdleLeases();
     this.clocks.endEra();
+    this.clocks.advance(this.epoch, GRACE);
     this.flush();
   }
 

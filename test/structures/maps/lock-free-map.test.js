@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
 import { test } from 'node:test';
 import {
   Epochs,
@@ -8,7 +7,8 @@ import {
   ReleasedError,
   ThreadSlotsError,
 } from 'threadmill/structures';
-import { inThreads, startThread } from '../../support/threads.js';
+import { killWhileBusy } from '../../support/kill.js';
+import { inThreads } from '../../support/threads.js';
 import { conformance } from './conformance.js';
 
 conformance(LockFreeMap, { tiny: { capacity: 0, chunkSize: 1, retireBatch: 1 } });

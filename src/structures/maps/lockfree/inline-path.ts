@@ -8,6 +8,7 @@
 import type { Cells, Plain } from '../../memory/cells.js';
 import type { ThreadSlot } from '../../memory/thread-slot.js';
 import * as tagged from '../../memory/word.js';
+import type { Epochs } from '../../reclaim/epochs.js';
 import * as expectation from '../expectation.js';
 import * as hashing from '../hash.js';
 import type { StripedCounter } from '../striped-counter.js';
@@ -24,6 +25,8 @@ const { hashInteger } = hashing;
 const UNDECIDED = MARK;
 
 export class InlinePath {
+  private readonly words: Int32Array;
+  private readonly slot: ThreadSlot;
   /** The shielded table's first slot, or 0 while there is none. */
   private slots = 0;
   private bits = 0;
@@ -31,20 +34,26 @@ export class InlinePath {
   private generation = -1;
 
   constructor(
-    private readonly words: Int32Array,
-    private readonly slot: ThreadSlot,
+    private readonly epochs: Epochs,
     private readonly seed: number,
     private readonly tickets: Tickets,
     private readonly size: StripedCounter,
   ) {
-    slot.onRelease = () => {
+    this.words = epochs.heap.words;
+    this.slot = epochs.heap.slot;
+    this.slot.onRelease = () => {
       this.slots = 0;
     };
   }
 
   /** Shields `root`, which the caller read during its current pin. */
   follow(root: number): void {
-    if (this.slots === root + SLOTS || !this.slot.kept) return;
+    if (this.slots === root + SLOTS) return;
+    if (!this.slot.mayKeepShield(root << 2, this.epochs.heap.footprintOf(root << 2))) {
+      if (this.slots !== 0) this.slot.shield(0);
+      this.slots = 0;
+      return;
+    }
     this.slot.shield(root << 2);
     this.slots = root + SLOTS;
     this.bits = this.words[root + BITS];
@@ -78,7 +87,7 @@ export class InlinePath {
       if ((seen & ~MARK) === EMPTY) return seen;
       if ((seen & MARK) !== 0 || !isCell(seen)) continue;
       // Takes effect here, if this is the key's slot.
-      const value = Atomics.load(words, slots + offset + VALUE);
+      const value = this.epochs.load(slots + offset + VALUE);
       if (!isPresent(value)) continue;
       if ((value & MARK) !== 0) return UNDECIDED;
       if (cells.holdsKey(seen, key, hash)) return value;

@@ -84,6 +84,7 @@ export class Migration {
       const seen = Atomics.compareExchange(words, slot + VALUE, value, frozen);
       if (seen !== value) value = seen;
       else if (frozen !== DEAD) {
+        this.epochs.check();
         this.copy(next, key, frozen, this.hash.ofWord(key, this.cells));
         return true;
       } else {

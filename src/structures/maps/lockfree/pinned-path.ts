@@ -1,4 +1,5 @@
-// Reads and writes for any key and value, through any resize. The caller is pinned.
+// Reads and writes for any key and value, through any resize. The caller's pin is bounded, so each word
+// that may be a pointer is checked before it is used; see `Epochs.enterBounded`.
 import type { Cells, Plain } from '../../memory/cells.js';
 import { EMPTY, isCell, isInlineKey, isPresent, MARK, TOMBSTONE, toInline } from '../../memory/word.js';
 import type { Epochs } from '../../reclaim/epochs.js';
@@ -76,16 +77,16 @@ export class PinnedPath {
 
   /** The key's slot, or else the unclaimed slot at which its probe ends, negated. */
   private locate(root: number, key: Plain, hash: number): number {
-    const { words } = this;
+    const { words, epochs } = this;
     const inline = isInlineKey(key) ? toInline(key) : 0;
     let trail = 0;
     this.root = root;
-    for (let table = root; ; table = Atomics.load(words, table + NEXT)) {
+    for (let table = root; ; table = epochs.load(table + NEXT)) {
       const bits = words[table + BITS];
       for (let offset = homeOf(hash, bits); ; offset = (offset + 2) & maskOf(bits)) {
         const slot = table + SLOTS + offset;
         // A plain read is enough where no cell is followed: a key word other than EMPTY is final.
-        const seen = (inline && words[slot]) || Atomics.load(words, slot);
+        const seen = (inline && words[slot]) || epochs.load(slot);
         if (seen === SEALED) break;
         // An absent key is read here.
         if (seen === EMPTY) return this.found(-slot, table, EMPTY, trail);
@@ -96,10 +97,10 @@ export class PinnedPath {
         if (inline !== 0 ? seen !== inline : !(isCell(seen) && this.cells.holdsKey(seen, key, hash)))
           continue;
         // Any other key is read here.
-        const value = Atomics.load(words, slot + VALUE);
+        const value = epochs.load(slot + VALUE);
         if ((value & MARK) === 0) return this.found(slot, table, value, trail);
         if (value === DEAD) continue;
-        this.migration.copy(Atomics.load(words, table + NEXT), seen, value, hash);
+        this.migration.copy(epochs.load(table + NEXT), seen, value, hash);
         break;
       }
     }

@@ -1,10 +1,11 @@
 import { Cells, type Plain } from '../../memory/cells.js';
 import * as tagged from '../../memory/word.js';
-import type { Epochs } from '../../reclaim/epochs.js';
+import { type Epochs, OVERTAKEN } from '../../reclaim/epochs.js';
 import { ABORT, type Decide, REMOVE } from '../concurrent-map.js';
 import { ABSENT, meets } from '../expectation.js';
 import type { KeyHash } from '../hash.js';
 import { StripedCounter } from '../striped-counter.js';
+import { Witness } from '../witness.js';
 import { InlinePath } from './inline-path.js';
 import { Migration } from './migration.js';
 import { PinnedPath } from './pinned-path.js';
@@ -62,7 +63,7 @@ export class RawMap {
     this.size = new StripedCounter(heap, settings.counter);
     const migration = new Migration(epochs, this.cells, hash, settings.chunkSize);
     this.resizer = new Resizer(epochs, migration, settings.map, settings);
-    this.inline = new InlinePath(heap.words, heap.slot, hash.seed, tickets, this.size);
+    this.inline = new InlinePath(epochs, hash.seed, tickets, this.size);
     this.pinned = new PinnedPath(epochs, this.cells, migration, this.resizer, tickets, this.size);
   }
 
@@ -86,41 +87,38 @@ export class RawMap {
 
   /** As `ConcurrentMap.modify`. */
   modify(key: Plain, decide: Decide<Plain>): Plain | undefined {
-    for (let attempt = 0; ; ) {
-      let word = isInlineKey(key) ? this.inline.read(key) : UNDECIDED;
-      // A pin keeps a cell's address from standing for another value before the CAS.
-      const pins = (word & MARK) !== 0 || isCell(word);
-      let answered = false;
-      let failure: unknown;
-      if (pins) this.epochs.enter();
-      try {
-        if (pins) word = this.readPinned(key, this.hash.of(key));
-        const current = this.load(word, 'copy');
-        const answer = decide(current);
-        answered = true;
-        if (answer === ABORT || (answer === REMOVE && current === undefined)) return current;
-        const expected = isPresent(word) ? word : ABSENT;
-        if (this.tryWrite(key, answer === REMOVE ? undefined : answer, expected)) return current;
-        continue;
-      } catch (thrown) {
-        if (!answered) throw thrown;
-        failure = thrown;
-      } finally {
-        if (pins) this.epochs.leave();
-      }
-      this.epochs.relieve(failure, attempt++);
+    for (;;) {
+      const word = isInlineKey(key) ? this.inline.read(key) : UNDECIDED;
+      const witness = (word & MARK) !== 0 || isCell(word) ? Witness.take() : undefined;
+      const current = witness
+        ? this.epochs.retrying(() => this.load(witness.see(this, key), 'copy'))
+        : this.load(word, 'copy');
+      const answer = decide(current);
+      const expected = witness?.expected ?? (isPresent(word) ? word : ABSENT);
+      const done =
+        answer === ABORT ||
+        (answer === REMOVE && current === undefined) ||
+        this.tryWrite(key, answer === REMOVE ? undefined : answer, expected, witness);
+      witness?.giveBack();
+      if (done) return current;
     }
+  }
+
+  /** The key's value word. The caller is pinned. */
+  read(key: Plain): number {
+    return this.readPinned(key, this.hash.of(key));
   }
 
   /** Each entry, with 0 for its value if `loan` is `none`. */
   *entries(loan: Loan): IterableIterator<[Plain, Plain]> {
     for (let from = 0; from < HASHES; ) {
-      const batch: [Plain, Plain][] = [];
-      from = this.withRoot((root) =>
-        scanStep(this.cells, this.hash, root, from, (key, value) => {
+      let batch: [Plain, Plain][] = [];
+      from = this.withRoot((root) => {
+        batch = [];
+        return scanStep(this.epochs, this.cells, this.hash, root, from, (key, value) => {
           batch.push([this.cells.load(key), this.load(value, loan) as Plain]);
-        }),
-      );
+        });
+      });
       yield* batch;
     }
   }
@@ -146,12 +144,19 @@ export class RawMap {
   /** As `get`. Given an array, it copies the value into that, and returns its length. */
   getPinned(key: Plain, loan: Loan | Uint8Array): Plain | undefined {
     const hash = this.hash.of(key);
-    this.epochs.enter();
-    try {
-      const word = isInlineKey(key) ? this.inline.read(key) : this.inline.readCellKey(this.cells, key, hash);
-      return this.load((word & MARK) === 0 ? word : this.readPinned(key, hash), loan);
-    } finally {
-      this.epochs.leave();
+    for (;;) {
+      this.epochs.enterBounded();
+      try {
+        const word = isInlineKey(key)
+          ? this.inline.read(key)
+          : this.inline.readCellKey(this.cells, key, hash);
+        this.epochs.check();
+        return this.load((word & MARK) === 0 ? word : this.readPinned(key, hash), loan);
+      } catch (thrown) {
+        if (thrown !== OVERTAKEN) throw thrown;
+      } finally {
+        this.epochs.leave();
+      }
     }
   }
 
@@ -178,7 +183,7 @@ export class RawMap {
     const hash = this.hash.of(key);
     for (let attempt = 0; ; attempt++) {
       let failure: unknown;
-      this.epochs.enter();
+      this.epochs.enterBounded();
       try {
         return this.load(this.writePinned(key, hash, value, expected), loan);
       } catch (thrown) {
@@ -190,16 +195,20 @@ export class RawMap {
     }
   }
 
-  private tryWrite(key: Plain, value: Plain | undefined, expected: number): boolean {
-    const word = this.writeInline(key, value, expected);
+  private tryWrite(
+    key: Plain,
+    value: Plain | undefined,
+    expected: number,
+    witness: Witness | undefined,
+  ): boolean {
+    const word = isCell(expected) ? UNDECIDED : this.writeInline(key, value, expected);
     if (word !== UNDECIDED) return meets(word, expected);
     const hash = this.hash.of(key);
-    this.epochs.enter();
-    try {
-      return meets(this.writePinned(key, hash, value, expected), expected);
-    } finally {
-      this.epochs.leave();
-    }
+    return this.epochs.retrying(
+      () =>
+        witness?.vouches(this, key) !== false &&
+        meets(this.writePinned(key, hash, value, expected), expected),
+    );
   }
 
   private writePinned(key: Plain, hash: number, value: Plain | undefined, expected: number): number {

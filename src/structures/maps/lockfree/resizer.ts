@@ -53,19 +53,19 @@ export class Resizer {
   }
 
   get root(): number {
-    return Atomics.load(this.words, this.map + ROOT);
+    return this.epochs.load(this.map + ROOT);
   }
 
   /** Does one operation's share of the migration of `root`, if it has one. */
   help(root: number): void {
-    const next = Atomics.load(this.words, root + NEXT);
+    const next = this.epochs.load(root + NEXT);
     if (next === 0) return;
     if (this.settings.blocking || !this.migration.step(root, next)) this.settle(root);
   }
 
   /** Completes the migration of `root`, if it has one. Returns the table that then has every entry. */
   settle(root: number): number {
-    const next = Atomics.load(this.words, root + NEXT);
+    const next = this.epochs.load(root + NEXT);
     if (next === 0) return root;
     while (this.migration.step(root, next));
     Atomics.store(this.words, next + INHERITED, this.migration.sweep(root, next));
@@ -124,8 +124,7 @@ export class Resizer {
     }
     this.spare.abandon(spare);
     this.heap.reclaim(block, true);
-    if (lacksSpare)
-      throw new OutOfMemoryError('no room for a larger table. Remove entries, or raise `maxBytes`.');
+    if (lacksSpare) throw this.heap.outOfMemory(bytes);
   }
 
   private publish(root: number, next: number, bits: number): boolean {

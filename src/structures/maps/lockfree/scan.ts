@@ -3,6 +3,7 @@
 // and no pin is held between them: an iterator that is dropped halfway holds nothing back.
 import type { Cells } from '../../memory/cells.js';
 import { EMPTY, isPresent, MARK } from '../../memory/word.js';
+import type { Epochs } from '../../reclaim/epochs.js';
 import type { KeyHash } from '../hash.js';
 import { BITS, homeOf, maskOf, SLOTS, VALUE } from './table.js';
 
@@ -15,6 +16,7 @@ const STEP_BITS = 6;
  * at some time during this step.
  */
 export function scanStep(
+  epochs: Epochs,
   cells: Cells,
   hash: KeyHash,
   table: number,
@@ -31,7 +33,7 @@ export function scanStep(
   const found: [slot: number, key: number][] = [];
   for (let offset = first; offset - first <= maskOf(bits); offset += 2) {
     const slot = table + SLOTS + (offset & maskOf(bits));
-    const key = Atomics.load(words, slot);
+    const key = epochs.load(slot);
     if ((key & ~MARK) === EMPTY && offset >= last) break;
     if (key === EMPTY || (key & MARK) !== 0) continue;
     const keyHash = hash.ofWord(key, cells) >>> 0;
@@ -39,7 +41,7 @@ export function scanStep(
   }
   // Values are read after all the keys: of two slots that one key has had, the first is DEAD by now.
   for (const [slot, key] of found) {
-    const value = Atomics.load(words, slot + VALUE);
+    const value = epochs.load(slot + VALUE);
     if (isPresent(value)) visit(key, value & ~MARK);
   }
   return to;

@@ -1,7 +1,6 @@
 // Removals leave tombstones, and only a new table clears them. So that inserts work again after
 // removals even when the heap is full, a map keeps a block of its table's size in reserve. The block
 // is not touched until it is needed, and so costs address space but no memory.
-import { OutOfMemoryError } from '../../errors.js';
 import type { Heap } from '../../memory/heap.js';
 import type { Epochs } from '../../reclaim/epochs.js';
 import { SPARE } from './table.js';
@@ -71,7 +70,7 @@ export class Spare {
       }
       if (Atomics.compareExchange(words, this.at, 0, block) !== 0) this.discard(block);
     }
-    throw new OutOfMemoryError('no room to rebuild the table. Remove entries, or raise `maxBytes`.');
+    throw heap.outOfMemory(bytes);
   }
 
   private discard(block: number): void {

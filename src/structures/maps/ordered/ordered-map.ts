@@ -118,7 +118,10 @@ export abstract class OrderedMap<K extends Plain = Plain, V = Plain> extends Pin
   private *walk(start: Course, opposite: Course, withValues: boolean): IterableIterator<[K, V]> {
     let course: Course | undefined = start;
     for (let limit = FIRST_BATCH; course !== undefined; limit = Math.min(2 * limit, LARGEST_BATCH)) {
-      const { entries, rest } = this.loadBatch(course, opposite, limit, withValues);
+      const from: Course = course;
+      const { entries, rest } = this.index.epochs.retrying(() =>
+        this.loadBatch(from, opposite, limit, withValues),
+      );
       course = rest;
       for (const entry of entries) {
         if (withValues) entry[1] = this.decode(entry[1] as Plain);
@@ -127,6 +130,7 @@ export abstract class OrderedMap<K extends Plain = Plain, V = Plain> extends Pin
     }
   }
 
+  /** The caller is pinned. */
   private loadBatch(course: Course, opposite: Course, limit: number, withValues: boolean): Batch {
     const { index } = this;
     const { cells } = index;
@@ -136,18 +140,16 @@ export abstract class OrderedMap<K extends Plain = Plain, V = Plain> extends Pin
       if (isCell(word)) length += cells.lengthOf(word);
       return cells.load(word);
     };
-    index.epochs.retrying(() =>
-      index.scan(course, (keyWord, valueWord) => {
-        const order = compareToWord(cells, opposite.from, keyWord);
-        if (order === 0 ? !opposite.inclusive : order > 0 === course.backward) return false;
-        const key = load(keyWord);
-        const count = batch.entries.push([key, withValues ? load(valueWord) : undefined]);
-        if (count < limit && length < LONGEST_BATCH) return true;
-        // The next batch goes on from a key, not from a node, so nothing needs to outlive the pin.
-        batch.rest = courseFrom(key, false, course.backward);
-        return false;
-      }),
-    );
+    index.scan(course, (keyWord, valueWord) => {
+      const order = compareToWord(cells, opposite.from, keyWord);
+      if (order === 0 ? !opposite.inclusive : order > 0 === course.backward) return false;
+      const key = load(keyWord);
+      const count = batch.entries.push([key, withValues ? load(valueWord) : undefined]);
+      if (count < limit && length < LONGEST_BATCH) return true;
+      // The next batch goes on from a key, not from a node, so nothing needs to outlive the pin.
+      batch.rest = courseFrom(key, false, course.backward);
+      return false;
+    });
     return batch;
   }
 }

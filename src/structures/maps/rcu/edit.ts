@@ -17,7 +17,6 @@ const SLACK_BITS = 2;
 export class Edit {
   /** The version as changed so far. */
   table: number;
-  private readonly base: number;
   private readonly words: Int32Array;
   /** The cells that this edit made, and those that it unlinked. */
   private readonly made: number[] = [];
@@ -25,10 +24,12 @@ export class Edit {
   private wroteValues = false;
   private published = false;
 
-  constructor(private readonly raw: RawRcu) {
+  constructor(
+    private readonly raw: RawRcu,
+    private readonly base: number,
+  ) {
     this.words = raw.epochs.heap.words;
-    this.base = raw.versions.acquire();
-    this.table = this.base;
+    this.table = base;
   }
 
   /** The key's value word, or EMPTY. */
@@ -92,12 +93,8 @@ export class Edit {
   /** Frees all that the edit made, unless it is published. */
   finish(): void {
     if (this.published) return;
-    const { tables, versions, cells } = this.raw;
-    const bits = tables.bitsOf(this.table);
-    const resized = bits !== tables.bitsOf(this.base);
     this.moveTo(this.base);
-    for (const cell of this.made) cells.free(cell);
-    if (resized && bits !== tables.bitsOf(versions.acquire())) versions.freeSpares(bits);
+    for (const cell of this.made) this.raw.cells.free(cell);
   }
 
   private prepareForRemovals(): void {

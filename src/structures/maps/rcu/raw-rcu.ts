@@ -1,4 +1,3 @@
-import { OutOfMemoryError } from '../../errors.js';
 import { Cells, type Plain } from '../../memory/cells.js';
 import { EMPTY, fromInline, isInline, isInlineKey, toInline } from '../../memory/word.js';
 import type { Epochs } from '../../reclaim/epochs.js';
@@ -23,6 +22,16 @@ export class RawRcu {
     this.cells = new Cells(epochs.heap);
     this.tables = new PlainTables(this.cells, hash);
     this.versions = new Versions(epochs.heap, this.tables, map);
+    const { collect } = epochs.heap;
+    let bytes = 0;
+    epochs.heap.collect = () => {
+      collect?.();
+      bytes = this.versions.collect();
+    };
+    epochs.heap.waiting = () => ({
+      bytes,
+      cause: 'snapshots and readers of older versions, until they move on',
+    });
   }
 
   get(key: Plain): Plain | undefined {
@@ -38,32 +47,53 @@ export class RawRcu {
     return this.getPinned(key, hash);
   }
 
+  /**
+   * Pins, and returns the current version. A version leads to no cell that is younger than itself, so
+   * however long the pin lasts, it is never overtaken and holds back no later cells.
+   */
+  enter(forUser: boolean): number {
+    const { epochs } = this;
+    for (;;) {
+      if (forUser) epochs.hold(false);
+      else epochs.enterBounded();
+      const version = this.versions.acquire();
+      if (!epochs.isOvertaken) return version;
+      epochs.leave();
+    }
+  }
+
+  leave(): void {
+    this.versions.endOperation();
+    this.epochs.letGo();
+  }
+
   /** Runs `look`, which calls no user code, on the current version. */
   read<T>(look: (version: number) => T): T {
-    this.epochs.enter();
+    const version = this.enter(false);
     try {
-      return look(this.versions.acquire());
+      return look(version);
     } finally {
-      this.epochs.leave();
+      this.leave();
     }
   }
 
   /** Runs `change` on the current version and commits it, again and again until no other write comes between. */
   edit<T>(change: (edit: Edit) => T): T {
-    return this.epochs.retrying(() => {
-      for (;;) {
-        const edit = new Edit(this);
-        try {
-          const result = change(edit);
-          if (edit.commit()) return result;
-        } catch (thrown) {
-          if (thrown instanceof OutOfMemoryError) this.versions.collect();
-          throw thrown;
-        } finally {
-          edit.finish();
-        }
+    for (let attempt = 0; ; ) {
+      let failure: unknown;
+      const edit = new Edit(this, this.enter(false));
+      try {
+        const result = change(edit);
+        if (edit.commit()) return result;
+        continue;
+      } catch (thrown) {
+        failure = thrown;
+      } finally {
+        edit.finish();
+        this.leave();
       }
-    });
+      this.epochs.relieve(failure, attempt++);
+    }
   }
 
   getInto(key: Plain, target: Uint8Array): number | undefined {
@@ -76,11 +106,11 @@ export class RawRcu {
 
   private getPinned(key: Plain, hash: number): Plain | undefined {
     const { tables } = this;
-    this.epochs.enter();
+    const version = this.enter(false);
     try {
-      return tables.load(this.words[tables.find(this.versions.acquire(), key, hash) + VALUE]);
+      return tables.load(this.words[tables.find(version, key, hash) + VALUE]);
     } finally {
-      this.epochs.leave();
+      this.leave();
     }
   }
 }

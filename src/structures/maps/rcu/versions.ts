@@ -6,7 +6,6 @@
 // Versions share their cells, which epochs reclaim. The blocks themselves are large, so a reader
 // shields the one it uses, as a hazard pointer does: a snapshot or a stalled thread keeps one
 // version alive, not all that follow it.
-import { OutOfMemoryError } from '../../errors.js';
 import type { Heap } from '../../memory/heap.js';
 import { LINE } from '../../memory/layout.js';
 import type { ThreadSlot } from '../../memory/thread-slot.js';
@@ -48,6 +47,10 @@ export class Versions {
   private readonly words: Int32Array;
   private readonly slot: ThreadSlot;
   private shielded = 0;
+  /** The version whose shield may stay up between operations. */
+  private kept = 0;
+  /** A bit for each size to whose spares this operation has added. */
+  private stocked = 0;
 
   constructor(
     private readonly heap: Heap,
@@ -59,6 +62,7 @@ export class Versions {
     this.slot = heap.slot;
     this.slot.onRelease = () => {
       this.shielded = 0;
+      this.kept = 0;
     };
   }
 
@@ -82,6 +86,17 @@ export class Versions {
       this.slot.shield(version << 2);
       this.shielded = version;
     }
+  }
+
+  /** Gives up what the map no longer needs from this operation. */
+  endOperation(): void {
+    if (this.stocked !== 0) this.freeStaleSpares();
+    const { shielded } = this;
+    if (shielded === this.kept) return;
+    this.kept = this.slot.mayKeepShield(shielded << 2, this.heap.footprintOf(shielded << 2)) ? shielded : 0;
+    if (this.kept !== 0) return;
+    this.slot.shield(0);
+    this.shielded = 0;
   }
 
   /** Makes `next` current if `base`, which the caller shields, still is. Returns whether it did. */
@@ -125,7 +140,7 @@ export class Versions {
       const spare = Atomics.exchange(this.words, at, 0);
       if (spare !== 0) return spare;
     }
-    throw new OutOfMemoryError('no room to copy the map. Release its snapshots, or raise `maxBytes`.');
+    throw this.heap.outOfMemory(bytesOf(bits));
   }
 
   /** Makes sure of the spares for a version of 2^bits slots. Throws `OutOfMemoryError`. */
@@ -133,6 +148,7 @@ export class Versions {
     for (const at of this.sparesOf(bits)) {
       if (Atomics.load(this.words, at) !== 0) continue;
       const spare = this.allocate(bits, false);
+      this.stocked |= 1 << bits;
       if (Atomics.compareExchange(this.words, at, 0, spare) !== 0) this.heap.free(spare << 2);
     }
   }
@@ -151,10 +167,18 @@ export class Versions {
     if (this.shielded !== 0 && bits === this.tables.bitsOf(this.shielded)) {
       for (const at of this.sparesOf(bits)) {
         if (Atomics.load(this.words, at) !== 0) continue;
+        this.stocked |= 1 << bits;
         if (Atomics.compareExchange(this.words, at, 0, version) === 0) return;
       }
     }
     this.heap.free(version << 2);
+  }
+
+  /** A write that changes the size frees the old size's spares, but not those that are added after it. */
+  private freeStaleSpares(): void {
+    const stale = this.stocked & ~(1 << this.tables.bitsOf(this.acquire()));
+    this.stocked = 0;
+    for (let bits = 0; stale >> bits !== 0; bits++) if ((stale >> bits) & 1) this.freeSpares(bits);
   }
 
   /** Returns the version's bytes if it has to stay. */

@@ -66,7 +66,7 @@ export abstract class RcuView<K extends Plain, V> implements Iterable<[K, V]> {
 
 /**
  * An `RcuMap` as it was at one moment. It has a thread slot of its own, so it may be held across
- * `await`. Until it is released, no string or byte value that is removed from the map is freed.
+ * `await`. Until it is released, it keeps its version's table and values from being freed.
  */
 export class RcuSnapshot<K extends Plain = Plain, V = Plain> extends RcuView<K, V> {
   private version: number;
@@ -78,13 +78,13 @@ export class RcuSnapshot<K extends Plain = Plain, V = Plain> extends RcuView<K, 
     private readonly giveBack: (raw: RawRcu) => void,
   ) {
     super(raw, codec);
-    raw.epochs.hold(true);
-    this.version = raw.versions.acquire();
+    this.version = raw.enter(true);
   }
 
   /** @internal */
   protected get table(): number {
     this.assertHeld();
+    if (!this.raw.epochs.isPinned) throw new ReleasedError('this snapshot ended as its thread exited');
     return this.version;
   }
 

@@ -1,6 +1,8 @@
 import { dispose } from '../../disposable.js';
 import { ReleasedError } from '../../errors.js';
 import type { Plain } from '../../memory/cells.js';
+import { forgetAtExit, releaseAtExit } from '../../memory/turn.js';
+import { ifSlotFree } from '../options.js';
 
 /**
  * A key with the value that it had, which lasts until `release()` whatever happens to the entry. A
@@ -15,7 +17,9 @@ export class TrieElement<K = Plain, V = Plain> {
     readonly key: K,
     private readonly held: V,
     private readonly letGo?: () => void,
-  ) {}
+  ) {
+    if (letGo !== undefined) releaseAtExit(this);
+  }
 
   get value(): V {
     this.assertHeld();
@@ -26,6 +30,13 @@ export class TrieElement<K = Plain, V = Plain> {
     this.assertHeld();
     this.letGo?.();
     this.released = true;
+    forgetAtExit(this);
+  }
+
+  /** @internal */
+  releaseAtExit(): void {
+    // An error here, for want of a thread slot, would keep the thread's other holdings from being released.
+    ifSlotFree(() => this.release());
   }
 
   [dispose](): void {

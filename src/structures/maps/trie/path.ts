@@ -1,3 +1,4 @@
+import type { Epochs } from '../../reclaim/epochs.js';
 import { BRANCH, blockOf, FROZEN, indexOf, type TrieShape } from './nodes.js';
 
 /**
@@ -19,7 +20,7 @@ export class Path {
   private readonly branchBits: number;
 
   constructor(
-    private readonly words: Int32Array,
+    private readonly epochs: Epochs,
     shape: TrieShape,
   ) {
     this.root = shape.root;
@@ -29,29 +30,29 @@ export class Path {
 
   /** The first word on the hash's way that is no branch. */
   follow(hash: number): number {
-    const { words, branchBits } = this;
+    const { epochs, branchBits } = this;
     let used = this.rootBits;
-    let word = Atomics.load(words, this.root + indexOf(hash, 0, used));
+    let word = epochs.load(this.root + indexOf(hash, 0, used));
     for (; (word & BRANCH) !== 0; used += branchBits) {
-      word = Atomics.load(words, blockOf(word) + indexOf(hash, used, branchBits));
+      word = epochs.load(blockOf(word) + indexOf(hash, used, branchBits));
     }
     return word;
   }
 
   /** As `follow`, keeping what a write needs to know of the way. */
   trace(hash: number): number {
-    const { words, branchBits } = this;
+    const { epochs, branchBits } = this;
     this.used = this.rootBits;
     this.slot = this.root + indexOf(hash, 0, this.used);
     this.branch = 0;
     this.frozenBranch = 0;
-    let word = Atomics.load(words, this.slot);
+    let word = epochs.load(this.slot);
     while ((word & BRANCH) !== 0) {
       this.above = this.slot;
       this.branch = blockOf(word);
       this.slot = this.branch + indexOf(hash, this.used, branchBits);
       this.used += branchBits;
-      word = Atomics.load(words, this.slot);
+      word = epochs.load(this.slot);
       if ((word & FROZEN) !== 0 && this.frozenBranch === 0) {
         this.frozenBranch = this.branch;
         this.frozenAbove = this.above;
@@ -63,7 +64,7 @@ export class Path {
   /** Visits each word that is neither empty nor a branch, in and below `count` slots from `first`. */
   each(first: number, count: number, visit: (word: number) => void): void {
     for (let slot = first; slot < first + count; slot++) {
-      const word = Atomics.load(this.words, slot);
+      const word = this.epochs.load(slot);
       if ((word & BRANCH) !== 0) this.each(blockOf(word), 1 << this.branchBits, visit);
       else if (blockOf(word) !== 0) visit(word);
     }

@@ -25,7 +25,12 @@ export class Pruning {
     const { slot, branch } = this.path;
     const alone = (word & (BUCKET | FROZEN)) === 0;
     if (alone && this.replaceLeaf(slot, word, EMPTY) && !this.isSparse(branch)) return;
-    this.tidy(hash);
+    try {
+      this.tidy(hash);
+    } catch (thrown) {
+      this.epochs.carryOn(thrown);
+      this.tidy(hash);
+    }
   }
 
   /** Prunes along a hash's way, from the bottom up. In a full heap, it leaves the rest to later writes. */
@@ -70,6 +75,7 @@ export class Pruning {
     const dead: number[] = [];
     for (let slot = branch; slot < branch + this.fanout; slot++) {
       const word = Atomics.or(words, slot, FROZEN) & ~FROZEN;
+      this.epochs.check();
       const isDeadLeaf = word !== EMPTY && (word & (BRANCH | BUCKET)) === 0 && isDead(words, blockOf(word));
       if (isDeadLeaf) dead.push(blockOf(word));
       slots.push(isDeadLeaf ? EMPTY : word);

@@ -42,7 +42,7 @@ export class RawTrie implements WordIndex {
     this.words = epochs.heap.words;
     this.cells = new Cells(epochs.heap);
     this.counts = new StripedCounter(epochs.heap, shape.counter);
-    this.path = new Path(this.words, shape);
+    this.path = new Path(epochs, shape);
     this.pruning = new Pruning(epochs, this.path, this.counts, 1 << shape.branchBits);
     this.branching = new Branching(this.cells, hash, shape, this.path, this.pruning, this.counts);
   }
@@ -65,7 +65,7 @@ export class RawTrie implements WordIndex {
     // A key with no leaf is read here.
     const leaf = leafFor(this.cells, this.path.follow(hash), key, hash);
     // Any other is read here, or just after its removal if the leaf has died since.
-    return leaf === 0 ? EMPTY : Atomics.load(this.words, leaf + VALUE);
+    return leaf === 0 ? EMPTY : this.epochs.load(leaf + VALUE);
   }
 
   /** As `read`, for a small integer. It stands apart so that the compiler can inline all of it. */
@@ -75,7 +75,7 @@ export class RawTrie implements WordIndex {
     if ((word & BUCKET) !== 0) return this.read(key);
     const leaf = blockOf(word);
     // It is read where `read` would read it.
-    return leaf !== 0 && words[leaf] === toInline(key) ? Atomics.load(words, leaf + VALUE) : EMPTY;
+    return leaf !== 0 && words[leaf] === toInline(key) ? this.epochs.load(leaf + VALUE) : EMPTY;
   }
 
   write(key: Plain, next: number, expected: number): number {
@@ -85,7 +85,7 @@ export class RawTrie implements WordIndex {
     for (;;) {
       const word = this.path.trace(hash);
       const leaf = leafFor(cells, word, key, hash);
-      const current = leaf === 0 ? TOMBSTONE : Atomics.load(words, leaf + VALUE);
+      const current = leaf === 0 ? TOMBSTONE : this.epochs.load(leaf + VALUE);
       if (!meets(current, expected) || (current === TOMBSTONE && next === TOMBSTONE)) return current;
       if (current === TOMBSTONE) {
         if (!this.branching.addLeaf(word, key, hash, next)) continue;
@@ -110,39 +110,37 @@ export class RawTrie implements WordIndex {
   *scan<T>(pick: (key: number, value: number) => T): IterableIterator<T> {
     const { words } = this;
     for (let from = 0; from < 1 << this.shape.rootBits; from += SCAN_STEP) {
-      const batch: T[] = [];
-      this.eachLeaf(from, (leaf) => {
-        const value = Atomics.load(words, leaf + VALUE);
-        if (value !== TOMBSTONE) batch.push(pick(words[leaf], value));
+      yield* this.epochs.retrying(() => {
+        const batch: T[] = [];
+        this.eachLeaf(from, (leaf) => {
+          const value = this.epochs.load(leaf + VALUE);
+          if (value !== TOMBSTONE) batch.push(pick(words[leaf], value));
+        });
+        return batch;
       });
-      yield* batch;
     }
   }
 
   /** Removes every entry, and with them the dead leaves that a full heap or a dead thread left. */
   clear(): void {
     const { words, cells } = this;
+    const remove = (leaf: number): void => {
+      const hash = this.hash.ofWord(words[leaf], cells);
+      // The removal of this entry takes effect here.
+      const value = Atomics.exchange(words, leaf + VALUE, TOMBSTONE);
+      if (value !== TOMBSTONE) this.counts.add(-1, SIZE);
+      dropValue(this.epochs, cells, value);
+      this.pruning.tidy(hash);
+    };
     for (let from = 0; from < 1 << this.shape.rootBits; from += SCAN_STEP) {
-      this.eachLeaf(from, (leaf) => {
-        const hash = this.hash.ofWord(words[leaf], cells);
-        // The removal of this entry takes effect here.
-        const value = Atomics.exchange(words, leaf + VALUE, TOMBSTONE);
-        if (value !== TOMBSTONE) this.counts.add(-1, SIZE);
-        dropValue(this.epochs, cells, value);
-        this.pruning.tidy(hash);
-      });
+      this.epochs.retrying(() => this.eachLeaf(from, remove));
     }
   }
 
   private eachLeaf(from: number, visit: (leaf: number) => void): void {
     const { root, rootBits } = this.shape;
-    this.epochs.enter();
-    try {
-      this.path.each(root + from, Math.min(SCAN_STEP, 1 << rootBits), (word) => {
-        for (const leaf of leavesOf(this.words, word)) visit(leaf);
-      });
-    } finally {
-      this.epochs.leave();
-    }
+    this.path.each(root + from, Math.min(SCAN_STEP, 1 << rootBits), (word) => {
+      for (const leaf of leavesOf(this.words, word)) visit(leaf);
+    });
   }
 }

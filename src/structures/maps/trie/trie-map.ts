@@ -2,7 +2,7 @@ import type { Plain } from '../../memory/cells.js';
 import { isInlineKey, isPresent } from '../../memory/word.js';
 import { assertHandle, checkOptions } from '../../options.js';
 import type { EpochGuard } from '../../reclaim/epoch-guard.js';
-import { Epochs } from '../../reclaim/epochs.js';
+import { Epochs, OVERTAKEN } from '../../reclaim/epochs.js';
 import { codecFor } from '../codec.js';
 import { ABORT } from '../concurrent-map.js';
 import { type CreateArguments, createFilled, type Entries, type KeyOf } from '../creation.js';
@@ -69,16 +69,18 @@ export class TrieMap<K extends Plain = Plain, V = Plain> extends PinnedMap<K, V>
   override get(key: K): V | undefined {
     if (!isInlineKey(key) || this.shared.hash.custom) return super.get(key);
     const { epochs, cells } = this.index;
-    let stored: Plain;
-    epochs.enter();
+    let stored: Plain | undefined;
+    epochs.enterBounded();
     try {
       const word = this.index.readInline(key);
       if (!isPresent(word)) return undefined;
       stored = cells.load(word);
+    } catch (thrown) {
+      if (thrown !== OVERTAKEN) throw thrown;
     } finally {
       epochs.leave();
     }
-    return this.decode(stored);
+    return stored === undefined ? super.get(key) : this.decode(stored);
   }
 
   /** As `getOrInsertWith`, telling a value that was there from one that this call inserted. */
@@ -95,22 +97,20 @@ export class TrieMap<K extends Plain = Plain, V = Plain> extends PinnedMap<K, V>
   /** A handle to the key's current value that outlives its removal, or `undefined`. Release it when you are done. */
   element(key: K): TrieElement<K, V> | undefined {
     const { epochs, cells } = this.index;
-    epochs.enter();
-    try {
+    let held = 0;
+    const stored = epochs.retrying(() => {
       for (;;) {
         const word = this.index.read(key);
         if (!isPresent(word)) return undefined;
         // A codec may keep the bytes that it is given, so it gets a copy.
-        if (this.codec !== undefined || !isCounted(cells, word)) {
-          return new TrieElement(key, this.decode(cells.load(word)));
-        }
-        if (holdValue(epochs.heap.words, word)) {
-          return new TrieElement(key, cells.view(word) as V, () => this.letGo(word));
-        }
+        if (this.codec !== undefined || !isCounted(cells, word)) return cells.load(word);
+        if (!holdValue(epochs.heap.words, word)) continue;
+        held = word;
+        return cells.view(word);
       }
-    } finally {
-      epochs.leave();
-    }
+    });
+    if (stored === undefined) return undefined;
+    return new TrieElement(key, this.decode(stored), held === 0 ? undefined : () => this.letGo(held));
   }
 
   /** Until the guard is released, this handle's operations share one pin, and no thread frees garbage. */

@@ -16,6 +16,7 @@
 import type { Cells } from '../../../memory/cells.js';
 import { LINE } from '../../../memory/layout.js';
 import { MARK } from '../../../memory/word.js';
+import type { Epochs } from '../../../reclaim/epochs.js';
 import { compareToWord, type Probe } from '../key-order.js';
 
 const LEVEL = 0;
@@ -43,6 +44,7 @@ export class Nodes {
   private readonly capacity: number;
 
   constructor(
+    private readonly epochs: Epochs,
     private readonly cells: Cells,
     private readonly leafSize: number,
   ) {
@@ -73,7 +75,7 @@ export class Nodes {
 
   /** The node that a link leads to, frozen or not. */
   follow(link: number): number {
-    return Atomics.load(this.words, link) & ~MARK;
+    return this.epochs.load(link) & ~MARK;
   }
 
   /**
@@ -157,6 +159,7 @@ export class Nodes {
       contents.keys.push(this.keyAt(node, index));
       contents.items.push(isLeaf ? this.words[item] : Atomics.or(this.words, item, MARK) & ~MARK);
     }
+    this.epochs.check();
     return contents;
   }
 }

@@ -67,7 +67,9 @@ export class Rebalancer {
     try {
       this.clearWay(probe);
     } catch (thrown) {
-      if (!(thrown instanceof OutOfMemoryError)) throw thrown;
+      if (thrown instanceof OutOfMemoryError) return;
+      this.epochs.carryOn(thrown);
+      this.tidy(probe);
     }
   }
 
@@ -92,7 +94,7 @@ export class Rebalancer {
     }
     while (nodes.levelOf(node) !== 0) {
       const index = nodes.gap(node, 1, probe, true) - 1;
-      const child = Atomics.load(this.words, nodes.itemOf(node, index));
+      const child = this.epochs.load(nodes.itemOf(node, index));
       if ((child & MARK) !== 0 || this.repairAt(node, index, child) !== undefined) {
         const contents = nodes.freeze(node);
         this.swap(link, node, nodes.levelOf(node), contents, this.anyRepair(node, index, contents.items));

@@ -37,8 +37,7 @@ export class Reserve {
 
   /** A block for a change that may make the tree larger. Throws `OutOfMemoryError`. */
   allocate(): number {
-    if (!this.refill())
-      throw new OutOfMemoryError('the heap is full. Remove something, or raise `maxBytes`.');
+    if (!this.refill()) throw this.heap.outOfMemory(this.nodeBytes);
     return this.heap.allocate(this.nodeBytes);
   }
 
@@ -52,14 +51,12 @@ export class Reserve {
       this.borrowed = true;
     }
     if (node !== 0) return node;
-    throw new OutOfMemoryError(
-      'the heap is full, and a pin holds back what earlier removals freed. Release guards, or recover dead threads.',
-    );
+    const { message } = this.heap.outOfMemory(this.nodeBytes);
+    throw new OutOfMemoryError(`a pin holds back what earlier removals freed, so there is ${message}`);
   }
 
   /**
-   * Once unpinned, gives back what this handle borrowed. The blocks would otherwise wait among its
-   * garbage, where no other thread can get at them.
+   * Once unpinned, gives back what this handle borrowed, before another writer takes the blocks for data.
    */
   repay(): void {
     if (!this.borrowed) return;

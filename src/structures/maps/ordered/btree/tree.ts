@@ -50,7 +50,7 @@ export class Tree implements OrderedIndex {
     this.rootLink = root >> 2;
     this.cells = new Cells(epochs.heap);
     this.counter = new StripedCounter(epochs.heap, counter);
-    this.nodes = new Nodes(this.cells, nodeSize);
+    this.nodes = new Nodes(epochs, this.cells, nodeSize);
     this.reserve = new Reserve(epochs, reserve, bytesOfNode(nodeSize));
     this.rebalancer = new Rebalancer(
       epochs,

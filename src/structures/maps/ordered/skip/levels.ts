@@ -50,7 +50,7 @@ export class Levels {
   }
 
   valueAt(tower: number): number {
-    return Atomics.load(this.words, (tower >> 2) + VALUE);
+    return this.epochs.load((tower >> 2) + VALUE);
   }
 
   heightOf(tower: number): number {
@@ -59,7 +59,7 @@ export class Levels {
 
   /** The tower after `tower` at the bottom level, or 0. */
   next(tower: number): number {
-    return Atomics.load(this.words, linkOf(tower, 0)) & ~MARK;
+    return this.epochs.load(linkOf(tower, 0)) & ~MARK;
   }
 
   /** The tower that `locate` finds for `key`, or 0. If it is dead, the key was absent at some time in this call. */
@@ -104,7 +104,7 @@ export class Levels {
       this.endClaims(tower, height - built);
     }
     // A remover may have swept a level just before the tower arrived there.
-    if (!isPresent(this.valueAt(tower))) this.bury(key, tower);
+    if (!isPresent(Atomics.load(this.words, (tower >> 2) + VALUE))) this.bury(key, tower);
   }
 
   /** Marks every link of a dead tower. Any number of threads may do so at once. */
@@ -117,18 +117,28 @@ export class Levels {
   /** Takes a dead tower out of every level that it is in. */
   bury(key: Plain, tower: number): void {
     this.mark(tower);
-    this.locate(key, false, this.heightOf(tower));
+    this.locateForUpkeep(key, this.heightOf(tower));
+  }
+
+  /** As `locate`, after a write that has taken effect. */
+  private locateForUpkeep(key: Plain, height: number): void {
+    try {
+      this.locate(key, false, height);
+    } catch (thrown) {
+      this.epochs.carryOn(thrown);
+      this.locate(key, false, height);
+    }
   }
 
   /** Crosses the levels from `height` up, by their hints. Returns where it got to, or 0 if it met a mark. */
   private approach(probe: Probe, leastOrder: number, height: number): number {
-    const { words } = this;
+    const { words, epochs } = this;
     const farthest = isInlineKey(probe) ? probe - leastOrder : NO_TOWER - 1;
     let left = this.head;
     let right = 0;
     for (let level = this.tallest - 1; level >= height; level--) {
       while (words[hintOf(left, level)] <= farthest) {
-        const tower = Atomics.load(words, linkOf(left, level));
+        const tower = epochs.load(linkOf(left, level));
         if ((tower & MARK) !== 0) return 0;
         if (tower === 0 || tower === right) break;
         if (this.compare(probe, tower) < leastOrder) {
@@ -142,13 +152,13 @@ export class Levels {
   }
 
   private tryLocate(start: number, probe: Probe, leastOrder: number, height: number): boolean {
-    const { words } = this;
+    const { epochs } = this;
     let left = start;
     for (let level = height - 1; level >= 0; level--) {
-      let tower = Atomics.load(words, linkOf(left, level));
+      let tower = epochs.load(linkOf(left, level));
       if ((tower & MARK) !== 0) return false;
       while (tower !== 0) {
-        const link = Atomics.load(words, linkOf(tower, level));
+        const link = epochs.load(linkOf(tower, level));
         if ((link & MARK) === 0) {
           if (this.compare(probe, tower) < leastOrder) break;
           left = tower;
@@ -165,7 +175,7 @@ export class Levels {
   private raiseOne(key: Plain, tower: number, level: number): boolean {
     const { words } = this;
     const own = linkOf(tower, level);
-    for (; ; this.locate(key, false, level + 1)) {
+    for (; ; this.locateForUpkeep(key, level + 1)) {
       const link = Atomics.load(words, own);
       const right = this.after[level];
       if ((link & MARK) !== 0) return false;

@@ -38,7 +38,7 @@ const FILES = {
     ['value !== DEAD && isCell(key)', 'isCell(key)'],
     ['(seen & ~MARK) === key', 'seen === key'],
   ],
-  'maps/lockfree/resizer.js': [MAP, ['if (bound >= 1 << bits) return false;', '']],
+  'maps/lockfree/resizer.js': [MAP, ['if (bound >= count) return false;', '']],
   'maps/lockfree/tickets.js': [MAP, ['taken < CLOSED && taken < allowed', '(taken & ~CLOSED) < allowed']],
   'maps/lockfree/spare.js': [MAP, ['this.epochs.hasPassed(words[at + UNLINKED_AT]) &&', '']],
   'maps/lockfree/raw-map.js': [MAP, ['(word & MARK) !== 0 || isCell(word);', '(word & MARK) !== 0;']],

@@ -54,10 +54,13 @@ test('churn on few keys rebuilds the table and never grows it', () => {
   assert.ok(counters.rebuilds > 100);
 });
 
-test('one key that comes and goes leaves no endless trail in a large table', () => {
-  const map = LockFreeMap.create({ capacity: 100_000 });
-  for (const n of range(5000)) map.set('hot', n).remove('hot');
-  assert.ok(map.stats().counters.rebuilds > 0);
+test('one key that comes and goes settles in a slot, however long it is', () => {
+  for (const key of ['hot', 'hot'.repeat(100), 0.5, new Uint8Array(9)]) {
+    // Every new slot takes a ticket, and this table has fewer than the key has lives.
+    const map = LockFreeMap.create({ capacity: 192 });
+    for (const n of range(5000)) assert.deepEqual([map.insert(key, n), map.remove(key)], [undefined, n]);
+    assert.deepEqual([map.size, map.has(key), map.stats().counters.rebuilds], [0, false, 0]);
+  }
 });
 
 test('a constant hasher costs time, not correctness', async () => {
@@ -109,19 +112,17 @@ test('a map that has shrunk grows again', () => {
 });
 
 test('a shrink loses no entry that arrives while it is under way', () => {
-  // The hasher runs for each copy of the one entry: first to drop tombstones, then into the small table.
-  for (const copy of [1, 2]) {
-    let copiesLeft = Infinity;
-    const hasher = (key) => {
-      if (--copiesLeft === 0) map.extend(range(50).map((key) => [key, key]));
-      return key;
-    };
-    const map = LockFreeMap.create({ capacity: 1000, chunkSize: 1, hasher, seed: 1 }).set(0, 0);
-    copiesLeft = copy;
-    map.shrinkToFit();
-    assert.ok(copiesLeft < 0);
-    assert.deepEqual([map.size, [...map].length, map.get(50)], [50, 50, undefined]);
-  }
+  // The hasher runs for the copy of the one entry into the small table.
+  let copiesLeft = Infinity;
+  const hasher = (key) => {
+    if (--copiesLeft === 0) map.extend(range(50).map((key) => [key, key]));
+    return key;
+  };
+  const map = LockFreeMap.create({ capacity: 1000, chunkSize: 1, hasher, seed: 1 }).set(0, 0);
+  copiesLeft = 1;
+  map.shrinkToFit();
+  assert.ok(copiesLeft < 0);
+  assert.deepEqual([map.size, [...map].length, map.get(50)], [50, 50, undefined]);
 });
 
 test('a key that is removed during a resize stays readable in the old table', () => {

@@ -12,12 +12,14 @@ import type { Epochs } from '../../reclaim/epochs.js';
 import * as expectation from '../expectation.js';
 import * as hashing from '../hash.js';
 import type { StripedCounter } from '../striped-counter.js';
+import * as sizes from '../table-size.js';
 import * as table from './table.js';
 import type { Tickets } from './tickets.js';
 
 // The compiler folds a module's own constants, but loads and checks an import at every use.
 const { EMPTY, isCell, isPresent, MARK, TOMBSTONE, toInline } = tagged;
-const { BITS, GENERATION, homeOf, maskOf, SEALED, SLOTS, VALUE } = table;
+const { COUNT, GENERATION, SEALED, SLOTS, VALUE } = table;
+const { homeOf } = sizes;
 const { meets } = expectation;
 const { hashInteger } = hashing;
 
@@ -29,8 +31,7 @@ export class InlinePath {
   private readonly slot: ThreadSlot;
   /** The shielded table's first slot, or 0 while there is none. */
   private slots = 0;
-  private bits = 0;
-  private mask = 0;
+  private count = 0;
   private generation = -1;
 
   constructor(
@@ -56,8 +57,7 @@ export class InlinePath {
     }
     this.slot.shield(root << 2);
     this.slots = root + SLOTS;
-    this.bits = this.words[root + BITS];
-    this.mask = maskOf(this.bits);
+    this.count = this.words[root + COUNT];
     this.generation = this.words[root + GENERATION];
   }
 
@@ -66,7 +66,7 @@ export class InlinePath {
     const { words, slots } = this;
     if (slots === 0) return UNDECIDED;
     const word = toInline(key);
-    for (let offset = homeOf(hashInteger(key, this.seed), this.bits); ; offset = (offset + 2) & this.mask) {
+    for (let offset = this.homeOf(hashInteger(key, this.seed)); ; offset = this.after(offset)) {
       // A plain read is enough for a key word other than EMPTY, which is final.
       const seen = words[slots + offset] || Atomics.load(words, slots + offset);
       if (seen === word) return Atomics.load(words, slots + offset + VALUE);
@@ -81,7 +81,7 @@ export class InlinePath {
   readCellKey(cells: Cells, key: Plain, hash: number): number {
     const { words, slots } = this;
     if (slots === 0) return UNDECIDED;
-    for (let offset = homeOf(hash, this.bits); ; offset = (offset + 2) & this.mask) {
+    for (let offset = this.homeOf(hash); ; offset = this.after(offset)) {
       // A plain read, as in `read`. Loading a value that was written orders the reads of the key's cell.
       const seen = words[slots + offset] || Atomics.load(words, slots + offset);
       if ((seen & ~MARK) === EMPTY) return seen;
@@ -99,7 +99,7 @@ export class InlinePath {
     const { words, slots, tickets } = this;
     if (slots === 0) return UNDECIDED;
     const word = toInline(key);
-    for (let offset = homeOf(hashInteger(key, this.seed), this.bits); ; offset = (offset + 2) & this.mask) {
+    for (let offset = this.homeOf(hashInteger(key, this.seed)); ; offset = this.after(offset)) {
       const slot = slots + offset;
       // A plain read, as in `read`.
       let seen = words[slot];
@@ -119,6 +119,15 @@ export class InlinePath {
       if (seen === word) return this.swap(slot + VALUE, next, expected);
       if (seen === SEALED) return UNDECIDED;
     }
+  }
+
+  /** Offsets are in words from the first slot. */
+  private homeOf(hash: number): number {
+    return homeOf(hash, this.count) << 1;
+  }
+
+  private after(offset: number): number {
+    return offset + 2 < this.count << 1 ? offset + 2 : 0;
   }
 
   private swap(at: number, next: number, expected: number): number {

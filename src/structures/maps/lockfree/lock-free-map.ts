@@ -15,11 +15,11 @@ import {
   withCollector,
 } from '../options.js';
 import { StripedCounter } from '../striped-counter.js';
-import { LockFreeOperations, MOST_CAPACITY } from './lock-free-operations.js';
+import { MOST_CAPACITY, slotsFor } from '../table-size.js';
+import { LockFreeOperations } from './lock-free-operations.js';
 import { MapGuard } from './map-guard.js';
 import { RawMap, type RawSettings } from './raw-map.js';
 import { createTables } from './resizer.js';
-import { bitsFor } from './table.js';
 
 export interface LockFreeMapAttachOptions<K = Plain, V = Plain>
   extends MapAttachOptions<V>,
@@ -95,7 +95,7 @@ export class LockFreeMap<K extends Plain = Plain, V = Plain> extends LockFreeOpe
       (epochs): SharedLockFreeMap<K, V> => ({
         kind: 'LockFreeMap',
         epochs: epochs.shared,
-        map: createTables(epochs, bitsFor(capacity), chunkSize),
+        map: createTables(epochs, slotsFor(capacity), chunkSize),
         counter: StripedCounter.allocate(epochs.heap),
         chunkSize,
         blocking: resize === 'blocking',

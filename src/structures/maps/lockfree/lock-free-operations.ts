@@ -5,10 +5,9 @@ import type { Codec } from '../codec.js';
 import { ABORT, type Decide, REMOVE } from '../concurrent-map.js';
 import { ExchangeMap } from '../exchange-map.js';
 import { ifSlotFree, type MapStats, memoryStats, readUnpinned } from '../options.js';
+import { capacityOf, MOST_CAPACITY } from '../table-size.js';
 import type { Loan, RawMap } from './raw-map.js';
-import { BITS, bitsFor, capacityOf, GENERATION, MOST_BITS, REBUILDS } from './table.js';
-
-export const MOST_CAPACITY = capacityOf(MOST_BITS);
+import { COUNT, GENERATION, REBUILDS } from './table.js';
 
 export interface LockFreeMapStats extends MapStats {
   capacity: number;
@@ -42,8 +41,7 @@ export abstract class LockFreeOperations<K extends Plain, V> extends ExchangeMap
 
   /** How many entries the current table holds before it grows. */
   get capacity(): number {
-    const { raw } = this;
-    return raw.withRoot((root) => capacityOf(raw.epochs.heap.words[root + BITS]));
+    return capacityOf(this.raw.sizing.slots);
   }
 
   override compareAndSet(key: K, expected: V | undefined, next: V | undefined): boolean {
@@ -70,32 +68,25 @@ export abstract class LockFreeOperations<K extends Plain, V> extends ExchangeMap
   override clear(capacity: number = this.initialCapacity): void {
     wholeNumber('capacity', capacity, 0, MOST_CAPACITY);
     super.clear();
-    this.fit(capacity);
+    this.raw.sizing.fit(capacity);
   }
 
   /** Makes room for `additional` more entries, so that inserting them needs no larger table. */
   reserve(additional: number): void {
     const wanted = this.size + wholeNumber('additional', additional, 0, MOST_CAPACITY);
-    const bits = bitsFor(Math.min(wanted, MOST_CAPACITY));
-    const { resizer, epochs } = this.raw;
-    const tooSmall = (root: number): boolean => epochs.heap.words[root + BITS] < bits;
-    while (this.raw.withRoot(tooSmall)) {
-      this.replaceTable((root) => {
-        if (tooSmall(root)) resizer.resize(root, bits, false);
-      });
-    }
+    this.raw.sizing.reserve(Math.min(wanted, MOST_CAPACITY));
   }
 
   /** Moves the entries to the smallest table that holds them. */
   shrinkToFit(): void {
-    this.fit(0);
+    this.raw.sizing.fit(0);
   }
 
   stats(): LockFreeMapStats {
     const { raw } = this;
     const { words } = raw.epochs.heap;
     const read = (root: number): number[] => [
-      capacityOf(words[root + BITS]),
+      capacityOf(words[root + COUNT]),
       words[root + GENERATION],
       raw.resizer.spare.bytes,
     ];
@@ -139,23 +130,5 @@ export abstract class LockFreeOperations<K extends Plain, V> extends ExchangeMap
         : this.encode(answer);
     });
     return previous;
-  }
-
-  private fit(least: number): void {
-    const { resizer, epochs } = this.raw;
-    const bits = bitsFor(Math.max(least, this.size));
-    const current = this.raw.withRoot((root) => epochs.heap.words[root + BITS]);
-    if (bits === current) return;
-    // A smaller table must have room for every key that may come, and tombstones may come back to life.
-    if (bits < current) this.replaceTable((root) => resizer.rebuild(root));
-    this.replaceTable((root) => resizer.resize(root, bits, false));
-  }
-
-  private replaceTable(begin: (root: number) => void): void {
-    const { raw } = this;
-    raw.withRoot((root) => {
-      begin(root);
-      raw.follow(raw.resizer.settle(root));
-    });
   }
 }

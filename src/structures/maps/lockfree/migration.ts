@@ -1,10 +1,11 @@
 // Moving a table's entries into the next one. Every step is one CAS that any thread can make or
 // repeat, so a thread that stalls or dies halfway holds nobody up. The caller is pinned throughout.
 import type { Cells } from '../../memory/cells.js';
-import { EMPTY, isCell, isPresent, MARK } from '../../memory/word.js';
+import { EMPTY, isCell, isPresent, MARK, TOMBSTONE } from '../../memory/word.js';
 import type { Epochs } from '../../reclaim/epochs.js';
 import type { KeyHash } from '../hash.js';
-import { BITS, CURSOR, chunksOf, DEAD, homeOf, maskOf, SEALED, SLOTS, VALUE } from './table.js';
+import { homeOf } from '../table-size.js';
+import { COUNT, CURSOR, chunksOf, DEAD, SEALED, SLOTS, VALUE } from './table.js';
 
 export class Migration {
   private readonly words: Int32Array;
@@ -20,7 +21,7 @@ export class Migration {
 
   /** Moves one chunk that nobody has begun. Returns whether any such chunk is left. */
   step(table: number, next: number): boolean {
-    const chunks = chunksOf(this.words[table + BITS], this.chunkSize);
+    const chunks = chunksOf(this.words[table + COUNT], this.chunkSize);
     const chunk = Atomics.add(this.words, table + CURSOR, 1);
     if (chunk < chunks) this.moveChunk(table, next, chunk);
     return chunk + 1 < chunks;
@@ -28,10 +29,10 @@ export class Migration {
 
   /** Moves each chunk that is not done, begun or not. Returns how many entries moved in all. */
   sweep(table: number, next: number): number {
-    const bits = this.words[table + BITS];
-    const done = table + SLOTS + (2 << bits);
+    const count = this.words[table + COUNT];
+    const done = table + SLOTS + 2 * count;
     let entries = 0;
-    for (let chunk = 0, chunks = chunksOf(bits, this.chunkSize); chunk < chunks; chunk++) {
+    for (let chunk = 0, chunks = chunksOf(count, this.chunkSize); chunk < chunks; chunk++) {
       const moved = Atomics.load(this.words, done + chunk) - 1;
       entries += moved >= 0 ? moved : this.moveChunk(table, next, chunk);
     }
@@ -44,9 +45,9 @@ export class Migration {
    */
   copy(next: number, key: number, frozen: number, hash: number): void {
     const { words } = this;
-    const bits = words[next + BITS];
-    for (let offset = homeOf(hash, bits); ; offset = (offset + 2) & maskOf(bits)) {
-      const slot = next + SLOTS + offset;
+    const count = words[next + COUNT];
+    for (let index = homeOf(hash, count); ; index = index + 1 < count ? index + 1 : 0) {
+      const slot = next + SLOTS + 2 * index;
       // A plain read is enough: a key word is only compared here, and any but EMPTY is final.
       const seen = words[slot] || Atomics.compareExchange(words, slot, EMPTY, key);
       if (seen === EMPTY || (seen & ~MARK) === key) {
@@ -56,13 +57,29 @@ export class Migration {
     }
   }
 
+  /** Makes the root's tombstones DEAD, so that they cannot come back to life. Returns how many slots are. */
+  purge(root: number): number {
+    const { words } = this;
+    let dead = 0;
+    for (let slot = root + SLOTS, end = slot + 2 * words[root + COUNT]; slot < end; slot += 2) {
+      // Plain reads are enough: DEAD is final, a tombstone is a guess for the CAS, and its key came before it.
+      const value = words[slot + VALUE];
+      if (value === DEAD) dead++;
+      if (value !== TOMBSTONE) continue;
+      if (Atomics.compareExchange(words, slot + VALUE, TOMBSTONE, DEAD) !== TOMBSTONE) continue;
+      dead++;
+      if (isCell(words[slot])) this.dropKey(slot);
+    }
+    return dead;
+  }
+
   /** Unlinks and retires the key's cell of a slot that the caller has made DEAD. */
   dropKey(slot: number): void {
     this.epochs.retireWord(Atomics.or(this.words, slot, MARK));
   }
 
   private moveChunk(table: number, next: number, chunk: number): number {
-    const slots = 1 << this.words[table + BITS];
+    const slots = this.words[table + COUNT];
     const end = table + SLOTS + 2 * Math.min(slots, (chunk + 1) * this.chunkSize);
     let moved = 0;
     for (let slot = table + SLOTS + 2 * chunk * this.chunkSize; slot < end; slot += 2) {

@@ -5,14 +5,22 @@ import { EMPTY, isCell, isInlineKey, isPresent, MARK, TOMBSTONE, toInline } from
 import type { Epochs } from '../../reclaim/epochs.js';
 import { meets } from '../expectation.js';
 import type { StripedCounter } from '../striped-counter.js';
+import { homeOf, SLOT_BYTES } from '../table-size.js';
 import type { Migration } from './migration.js';
 import type { Resizer } from './resizer.js';
-import { BITS, DEAD, homeOf, maskOf, NEXT, SEALED, SLOTS, VALUE } from './table.js';
+import { COUNT, CRAMPED, DEAD, NEXT, SEALED, SLOTS, VALUE } from './table.js';
 import type { Tickets } from './tickets.js';
 
-// A key that is removed and inserted over and over leaves a trail of dead slots. From this length
-// on, each insert wastes tickets in proportion, so that probing costs no more than rebuilding.
-const LONG_TRAIL = 32;
+const CELL_OVERHEAD = 16;
+
+/**
+ * A key that is removed and inserted over and over would leave a trail of dead slots. Once the trail takes
+ * as many bytes as the key's cell, a removal leaves the key in its slot, for the next insert to use. So a
+ * probe costs no more than reading the key, and the cells that stay take about as much as the table at most.
+ */
+function keepsSlot(key: Plain, trail: number): boolean {
+  return SLOT_BYTES * trail >= CELL_OVERHEAD + (typeof key === 'number' ? 8 : key.length);
+}
 
 export class PinnedPath {
   /** The root from which the latest operation set out. */
@@ -58,14 +66,14 @@ export class PinnedPath {
       if (!meets(value, expected) || (next === TOMBSTONE && !isPresent(value))) return value;
       if (slot < 0) {
         slot = -slot;
-        if (!this.tickets.ensure(table, table === root)) {
+        if (!this.tickets.has(table) && !this.takeTickets(root, table)) {
           if (this.makeWay(root, table, slot, rebuilds > 0)) rebuilds++;
           continue;
         }
-        if (!this.claim(table, slot, key, hash)) continue;
+        if (!this.claim(slot, key, hash)) continue;
       }
       // A removal frees the key's cell too, unless an older table may still point to it.
-      const kills = next === TOMBSTONE && table === root && !isInlineKey(key);
+      const kills = next === TOMBSTONE && table === root && !isInlineKey(key) && !keepsSlot(key, this.trail);
       // Takes effect here.
       if (Atomics.compareExchange(words, slot + VALUE, value, kills ? DEAD : next) !== value) continue;
       if (isPresent(next) !== isPresent(value)) this.size.add(isPresent(next) ? 1 : -1);
@@ -82,9 +90,9 @@ export class PinnedPath {
     let trail = 0;
     this.root = root;
     for (let table = root; ; table = epochs.load(table + NEXT)) {
-      const bits = words[table + BITS];
-      for (let offset = homeOf(hash, bits); ; offset = (offset + 2) & maskOf(bits)) {
-        const slot = table + SLOTS + offset;
+      const count = words[table + COUNT];
+      for (let index = homeOf(hash, count); ; index = index + 1 < count ? index + 1 : 0) {
+        const slot = table + SLOTS + 2 * index;
         // A plain read is enough where no cell is followed: a key word other than EMPTY is final.
         const seen = (inline && words[slot]) || epochs.load(slot);
         if (seen === SEALED) break;
@@ -113,15 +121,22 @@ export class PinnedPath {
     return slot;
   }
 
-  private claim(table: number, slot: number, key: Plain, hash: number): boolean {
+  private claim(slot: number, key: Plain, hash: number): boolean {
     const word = this.cells.storeKey(key, hash);
     if (Atomics.compareExchange(this.words, slot, EMPTY, word) !== EMPTY) {
       this.cells.free(word);
       return false;
     }
     this.tickets.count--;
-    if (this.trail >= LONG_TRAIL) this.tickets.waste(table, this.trail >> 2);
     return true;
+  }
+
+  private takeTickets(root: number, table: number): boolean {
+    const { tickets } = this;
+    if (table !== root) return tickets.refill(table, false);
+    this.resizer.renewSpare(root);
+    if (tickets.refill(root, true)) return true;
+    return Atomics.load(this.words, root + CRAMPED) !== 0 && tickets.refillCramped(root, this.size.sum());
   }
 
   /** Goes on from a table that has no ticket for `slot`. Returns whether it began a new table. */
@@ -130,9 +145,9 @@ export class PinnedPath {
     if (Atomics.load(words, table + NEXT) !== 0) Atomics.compareExchange(words, slot, EMPTY, SEALED);
     else if (table !== root) resizer.settle(root);
     else {
-      resizer.makeRoom(root, this.size.sum(), starved);
+      const began = resizer.makeRoom(root, this.size.sum(), starved);
       resizer.help(root);
-      return true;
+      return began;
     }
     return false;
   }

@@ -1,17 +1,20 @@
+import { OutOfMemoryError } from '../../errors.js';
 import { Cells, type Plain } from '../../memory/cells.js';
 import * as tagged from '../../memory/word.js';
 import { type Epochs, OVERTAKEN } from '../../reclaim/epochs.js';
 import { ABORT, type Decide, REMOVE } from '../concurrent-map.js';
 import { ABSENT, meets } from '../expectation.js';
 import type { KeyHash } from '../hash.js';
+import { inHashOrder, rangesFor } from '../hash-order.js';
 import { StripedCounter } from '../striped-counter.js';
 import { Witness } from '../witness.js';
 import { InlinePath } from './inline-path.js';
 import { Migration } from './migration.js';
 import { PinnedPath } from './pinned-path.js';
 import { Resizer } from './resizer.js';
-import { HASHES, scanStep } from './scan.js';
-import { NEXT } from './table.js';
+import { scanRange } from './scan.js';
+import { Sizing } from './sizing.js';
+import { NEXT, START } from './table.js';
 import { Tickets } from './tickets.js';
 
 // Local constants, for the reason given in inline-path.ts.
@@ -47,6 +50,7 @@ export type Loan = 'copy' | 'view' | 'none';
 export class RawMap {
   readonly resizer: Resizer;
   readonly size: StripedCounter;
+  readonly sizing: Sizing;
   private readonly cells: Cells;
   private readonly inline: InlinePath;
   private readonly pinned: PinnedPath;
@@ -65,6 +69,7 @@ export class RawMap {
     this.resizer = new Resizer(epochs, migration, settings.map, settings);
     this.inline = new InlinePath(epochs, hash.seed, tickets, this.size);
     this.pinned = new PinnedPath(epochs, this.cells, migration, this.resizer, tickets, this.size);
+    this.sizing = new Sizing(this);
   }
 
   get(key: Plain, loan: Loan): Plain | undefined {
@@ -80,6 +85,7 @@ export class RawMap {
 
   /** Writes `value`, or removes for `undefined`, if the current value meets `expected`. Returns that value. */
   exchange(key: Plain, value: Plain | undefined, expected: number, loan: Loan): Plain | undefined {
+    if (value === undefined) this.sizing.beforeRemoval();
     const word = this.writeInline(key, value, expected);
     if (word === UNDECIDED) return this.exchangePinned(key, value, expected, loan);
     return isInline(word) ? fromInline(word) : undefined;
@@ -87,6 +93,7 @@ export class RawMap {
 
   /** As `ConcurrentMap.modify`. */
   modify(key: Plain, decide: Decide<Plain>): Plain | undefined {
+    this.sizing.beforeRemoval();
     for (;;) {
       const word = isInlineKey(key) ? this.inline.read(key) : UNDECIDED;
       const witness = (word & MARK) !== 0 || isCell(word) ? Witness.take() : undefined;
@@ -110,17 +117,18 @@ export class RawMap {
   }
 
   /** Each entry, with 0 for its value if `loan` is `none`. */
-  *entries(loan: Loan): IterableIterator<[Plain, Plain]> {
-    for (let from = 0; from < HASHES; ) {
-      let batch: [Plain, Plain][] = [];
-      from = this.withRoot((root) => {
-        batch = [];
-        return scanStep(this.epochs, this.cells, this.hash, root, from, (key, value) => {
-          batch.push([this.cells.load(key), this.load(value, loan) as Plain]);
-        });
-      });
-      yield* batch;
-    }
+  entries(loan: Loan): IterableIterator<[Plain, Plain]> {
+    const { cells, hash } = this;
+    const pick = (key: number, value: number): [Plain, Plain] => [
+      cells.load(key),
+      this.load(value, loan) as Plain,
+    ];
+    return inHashOrder(
+      cells.heap.words,
+      this.settings.map + START,
+      rangesFor(this.sizing.slots),
+      (first, last) => this.withRoot((root) => scanRange(this.epochs, cells, hash, root, first, last, pick)),
+    );
   }
 
   /** Runs `work` pinned, on a table that has every entry. */
@@ -132,6 +140,11 @@ export class RawMap {
   follow(root: number): number {
     if (this.hash.custom === undefined) this.inline.follow(root);
     return root;
+  }
+
+  private relieve(failure: unknown, attempt: number): void {
+    if (failure instanceof OutOfMemoryError) this.sizing.squeeze();
+    this.epochs.relieve(failure, attempt);
   }
 
   private load(word: number, loan: Loan | Uint8Array): Plain | undefined {
@@ -191,7 +204,7 @@ export class RawMap {
       } finally {
         this.epochs.leave();
       }
-      this.epochs.relieve(failure, attempt);
+      this.relieve(failure, attempt);
     }
   }
 
@@ -204,11 +217,19 @@ export class RawMap {
     const word = isCell(expected) ? UNDECIDED : this.writeInline(key, value, expected);
     if (word !== UNDECIDED) return meets(word, expected);
     const hash = this.hash.of(key);
-    return this.epochs.retrying(
-      () =>
-        witness?.vouches(this, key) !== false &&
-        meets(this.writePinned(key, hash, value, expected), expected),
-    );
+    for (let attempt = 0; ; attempt++) {
+      let failure: unknown;
+      this.epochs.enterBounded();
+      try {
+        if (witness?.vouches(this, key) === false) return false;
+        return meets(this.writePinned(key, hash, value, expected), expected);
+      } catch (thrown) {
+        failure = thrown;
+      } finally {
+        this.epochs.leave();
+      }
+      this.relieve(failure, attempt);
+    }
   }
 
   private writePinned(key: Plain, hash: number, value: Plain | undefined, expected: number): number {

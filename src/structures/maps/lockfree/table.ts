@@ -17,8 +17,8 @@ export const SEALED = EMPTY | MARK;
 export const DEAD = TOMBSTONE | MARK;
 
 // Written once, before the CAS that publishes the table, so plain reads are enough.
-/** The table has 2^BITS slots. */
-export const BITS = 0;
+/** How many slots it has; see table-size.ts. */
+export const COUNT = 0;
 /** One more than that of the table before. It tells tables apart when memory is used again. */
 export const GENERATION = 1;
 
@@ -32,40 +32,19 @@ export const TICKETS = 4;
 export const CLOSED = 1 << 30;
 /** The next chunk to migrate. */
 export const CURSOR = 5;
+// Words 6 and 7 belong to spare.ts.
+/** 1 once the heap had no room for a larger table. */
+export const CRAMPED = 12;
 
 export const SLOTS = LINE;
 export const VALUE = 1;
 
-export const LEAST_BITS = 2;
-export const MOST_BITS = 27;
-
-/** The entries that a table takes before it is replaced. */
-export function capacityOf(bits: number): number {
-  return 3 << (bits - 2);
+export function chunksOf(count: number, chunkSize: number): number {
+  return Math.ceil(count / chunkSize);
 }
 
-export function bitsFor(capacity: number): number {
-  let bits = LEAST_BITS;
-  while (capacityOf(bits) < capacity) bits++;
-  return bits;
-}
-
-/** Masks an offset from the first slot, in words. */
-export function maskOf(bits: number): number {
-  return (2 << bits) - 1;
-}
-
-/** The offset of a hash's home from the first slot, in words. */
-export function homeOf(hash: number, bits: number): number {
-  return (hash >>> (32 - bits)) << 1;
-}
-
-export function chunksOf(bits: number, chunkSize: number): number {
-  return Math.ceil((1 << bits) / chunkSize);
-}
-
-export function bytesOf(bits: number, chunkSize: number): number {
-  return 4 * (SLOTS + (2 << bits) + chunksOf(bits, chunkSize));
+export function bytesOf(count: number, chunkSize: number): number {
+  return 4 * (SLOTS + 2 * count + chunksOf(count, chunkSize));
 }
 
 // The map's own block.
@@ -75,4 +54,8 @@ export const ROOT = 0;
 export const SPARE = 1;
 /** How many tables were replaced by one of the same size. */
 export const REBUILDS = 2;
+/** The slots that `capacity` or `reserve` asked for. Removals leave them. */
+export const RESERVED = 3;
+/** Where iterations begin; see hash-order.ts. */
+export const START = 4;
 export const MAP_BYTES = 4 * LINE;

@@ -5,7 +5,7 @@
 // The first subject is the one compared. A subject may be the path of an adapter.
 import { parseArgs } from 'node:util';
 import { median } from 'simple-statistics';
-import { openAllocatorBenchmark } from '#dist/kinds/allocator/bench/benchmark.js';
+import { openAllocatorBenchmark } from '#dist/kinds/allocator/bench/index.js';
 import { resolveSubject } from '#dist/subjects/reference.js';
 
 const { values, positionals } = parseArgs({

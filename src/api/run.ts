@@ -1,6 +1,7 @@
 import { EXIT } from '../base/errors.js';
 import { printableLines } from '../base/escape.js';
 import type { RunOptions as CommandOptions } from '../bench/run.js';
+import { lazyCheck } from '../check/lazy.js';
 import type { RunResult } from '../results/run.js';
 import { describeFinding, describeSkip, exitCodeOfRun, isFinding } from './exit-codes.js';
 import type { AssertOption, Source, SubjectOptions } from './options.js';
@@ -20,12 +21,15 @@ export async function run(options: RunOptions = {}): Promise<RunResult> {
   const { parseOptions, parseSources } = await import('./schemas.js');
   const parsed = parseOptions('run', options);
   const { scenario, scenarios, subject, subjects, assert = true, ...rest } = options;
-  const result = await (await import('../bench/run.js')).run({
-    ...rest,
-    ...parsed,
-    scenarios: parseSources('scenario', scenario, scenarios),
-    subjects: parseSources('subject', subject, subjects),
-  });
+  const result = await (await import('../bench/run.js')).run(
+    {
+      ...rest,
+      ...parsed,
+      scenarios: parseSources('scenario', scenario, scenarios),
+      subjects: parseSources('subject', subject, subjects),
+    },
+    lazyCheck,
+  );
   if (!assert) return result;
   rest.signal?.throwIfAborted();
   if (exitCodeOfRun(result) === EXIT.ok) return result;

@@ -1,3 +1,4 @@
+import { KINDS } from '../kinds/index.js';
 import { builtinScenarioNames, readScenario } from '../scenario/read.js';
 import type { SubjectInfo } from '../subjects/load.js';
 import { SubjectLoader } from './participants.js';
@@ -9,7 +10,7 @@ export interface Catalogue {
   scenarios: { name: string; title?: string | undefined; description?: string | undefined }[];
 }
 
-const KIND_ORDER = ['map', 'allocator', 'queue', 'custom'];
+const KIND_ORDER = Object.keys(KINDS);
 
 /** The built-in subjects and scenarios. */
 export async function catalogue(): Promise<Catalogue> {

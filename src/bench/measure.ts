@@ -1,11 +1,12 @@
 // Measures one cell: warms every subject up, then gives each one round in turn, so that drift hits all alike.
 import { InputError } from '../base/errors.js';
 import { type Benchmark, type Pass, type Round, Unsupported } from '../kinds/benchmark.js';
-import type { Cell } from '../kinds/cell.js';
+import type { Participant } from '../kinds/cell.js';
 import type { RunResult } from '../results/run.js';
+import { withoutUndefined } from '../results/without-undefined.js';
 import { WorkerFault } from '../workers/fault.js';
-import type { Participant } from './participants.js';
-import { opsPerSecond, rowOf, withoutUndefined } from './rows.js';
+import type { Cell } from './cells.js';
+import { opsPerSecond, rowOf } from './rows.js';
 
 export interface MeasureOptions {
   /** Whether a subject that is far slower than the rest may be stopped before it has done its operations. */
@@ -98,9 +99,8 @@ class Rotation {
   // The limit goes by the fastest subject, so that a long run is cut for nobody but the stragglers.
   private cutAfterMs(): number | undefined {
     const { cell } = this;
-    // An allocator's table gives the time of all its iterations, which a part of them cannot tell.
-    if (cell.ops === undefined || cell.kind === 'allocator') return undefined;
-    const { ops, rate = Infinity } = { rate: undefined, ...cell.params };
+    if (cell.ops === undefined || cell.timesAllOps) return undefined;
+    const { ops, rate = Infinity } = cell.params as { ops?: unknown; rate?: number };
     const rates = this.measurements.flatMap(({ warmRate, failed }) =>
       failed || !warmRate ? [] : [warmRate],
     );

@@ -1,20 +1,11 @@
 // Decides which subjects take part in a workload, and under which labels.
 import { InputError } from '../base/errors.js';
+import type { Participant } from '../kinds/cell.js';
+import { describeSubjects } from '../kinds/describe.js';
 import type { SubjectChoice } from '../scenario/workload.js';
 import type { SubjectInfo } from '../subjects/load.js';
 import { builtinSubjectNames, resolveSubject, type SubjectRef } from '../subjects/reference.js';
-import type { WatchOptions } from '../workers/hang-detector.js';
-import { describeSubjects } from '../workers/pool.js';
-
-/** One column of a comparison. */
-export interface Participant {
-  /** Unique within its workload. */
-  label: string;
-  ref: SubjectRef;
-  info: SubjectInfo;
-  options: Record<string, unknown>;
-  batch?: number | undefined;
-}
+import type { WatchOptions } from '../workers/pool.js';
 
 /** The subjects that the library is about come first, so that the others are compared with them. */
 const LISTED_FIRST = ['lockfree-map', 'ring'];

@@ -1,20 +1,23 @@
 // Works out everything that a run will do, and refuses bad input, before anything is measured.
 import { InputError } from '../base/errors.js';
 import { freshSeed } from '../base/random.js';
-import type { Cell, CellBasis } from '../kinds/cell.js';
-import type { ScenarioInfo } from '../results/run.js';
+import type { Participant } from '../kinds/cell.js';
+import { KINDS } from '../kinds/index.js';
+import type { ScenarioInfo, WorkloadInfo } from '../results/run.js';
+import { withoutUndefined } from '../results/without-undefined.js';
 import type { Layer, ScenarioDraft } from '../scenario/draft.js';
 import { LIMITS } from '../scenario/limits.js';
 import { flagOf, overrideLayer, readAssignments, type WorkloadOverrides } from '../scenario/overrides.js';
 import { readScenario, withProperties } from '../scenario/read.js';
-import { appliesTo, resolveWorkload } from '../scenario/resolve.js';
+import type { Workload } from '../scenario/resolve.js';
+import { DEFAULT_KIND } from '../scenario/resolve.js';
 import type { Settings } from '../scenario/schema.js';
-import type { Workload } from '../scenario/workload.js';
-import { tasksOf } from './kinds.js';
-import { type Participant, plainChoice, SubjectLoader, withUniqueLabels } from './participants.js';
-import { withoutUndefined } from './rows.js';
+import type { Cell, CellBasis } from './cells.js';
+import { cellsOf } from './cells.js';
+import { plainChoice, SubjectLoader, withUniqueLabels } from './participants.js';
 import type { Task } from './tasks.js';
-import { workloadWarnings } from './warnings.js';
+import { checkTask, primitivesTask } from './tasks.js';
+import { appliesTo, resolveWorkloads, WORKLOAD_KINDS } from './workloads.js';
 
 export interface PlanOptions extends WorkloadOverrides {
   /** Built-in names or paths. Without any, the other options describe one workload; with no options at all, `quick` runs. */
@@ -81,14 +84,13 @@ export async function planRun(options: PlanOptions): Promise<Plan> {
 
   for (const { name, title, description, floors, workloads } of drafts) {
     const info: ScenarioInfo = withoutUndefined({ name, title, description, workloads: [], floors });
-    for (const draft of workloads) {
-      const workload = resolveWorkload({ ...draft, layers: [...draft.layers, ...top] });
+    for (const workload of resolveWorkloads(workloads, top)) {
       const participants = withUniqueLabels(await participantsOf(workload, named, loader));
       if (participants.length === 0 && workload.kind !== 'primitives') continue;
-      const basis: CellBasis = { scenario: name, participants, seed, hangMs: timeout, signal };
-      plan.tasks.push(...(await tasksOf(workload, basis)));
-      plan.warnings.push(...workloadWarnings(workload));
-      const kind = workload.kind === 'primitives' ? 'primitive' : workload.kind;
+      plan.tasks.push(
+        ...(await tasksOf(workload, { scenario: name, participants, seed, hangMs: timeout, signal })),
+      );
+      const kind = (workload.kind === 'primitives' ? 'primitive' : workload.kind) as WorkloadInfo['kind'];
       const labels = participants.map(({ label }) => label);
       info.workloads.push(
         withoutUndefined({ name: workload.name, kind, description: workload.description, subjects: labels }),
@@ -98,18 +100,22 @@ export async function planRun(options: PlanOptions): Promise<Plan> {
   }
 
   refuseIdleSubjects(named, plan, drafts);
-  plan.warnings = [...new Set([...plan.warnings, ...idleFields(fields, plan)])];
+  const cellWarnings = plan.tasks.flatMap((task) => ('open' in task && task.warnings) || []);
+  plan.warnings = [...new Set([...plan.warnings, ...cellWarnings, ...idleFields(fields, plan)])];
   if (shard) plan.tasks = plan.tasks.filter((_task, at) => at % shard.count === shard.index - 1);
-  plan.cells = plan.tasks.filter((task) => task.kind !== 'errand');
+  plan.cells = plan.tasks.filter((task) => 'open' in task);
   return plan;
+}
+
+async function tasksOf(workload: Workload, basis: CellBasis): Promise<(Cell | Task)[]> {
+  if (workload.kind === 'primitives') return [await primitivesTask(workload, basis)];
+  return workload.kind === 'check' ? [checkTask(workload, basis)] : cellsOf(workload, basis);
 }
 
 // One workload for each kind of subject that was named.
 function adHocScenario(named: Participant[]): ScenarioDraft {
-  const wanted = (['map', 'allocator', 'queue'] as const).filter((kind) =>
-    named.some(({ info }) => info.kind === kind),
-  );
-  const workloads = (wanted.length > 0 ? wanted : (['map'] as const)).map((kind) => {
+  const wanted = WORKLOAD_KINDS.filter((kind) => named.some(({ info }) => info.kind === kind));
+  const workloads = (wanted.length > 0 ? wanted : [DEFAULT_KIND]).map((kind) => {
     const layer: Layer = { settings: { kind }, blame: (_path, cause) => new InputError(cause), folder: '.' };
     return { name: wanted.length > 1 ? `${AD_HOC} ${kind}` : AD_HOC, layers: [layer] };
   });
@@ -154,8 +160,8 @@ function refuseIdleSubjects(named: Participant[], plan: Plan, drafts: ScenarioDr
   if (idle) {
     const { ref, info } = idle;
     throw new InputError(
-      info.kind === 'custom'
-        ? `${ref.written} is of kind custom, which has no workload to measure. \`threadmill check\` takes it.`
+      !KINDS[info.kind].bench
+        ? `${ref.written} is of kind ${info.kind}, which has no workload to measure. \`threadmill check\` takes it.`
         : `${ref.written} is of kind ${info.kind}, and ${scenarios} has no workload of that kind. Leave the scenario out, or see \`threadmill list\`.`,
     );
   }

@@ -1,24 +1,20 @@
 // Turns a subject's rounds into a row of the result.
 import type { Histogram } from 'hdr-histogram-js';
 import type { Round } from '../kinds/benchmark.js';
-import type { Cell } from '../kinds/cell.js';
+import type { Participant } from '../kinds/cell.js';
 import { mergeMemory } from '../kinds/tally.js';
 import { estimate } from '../results/estimate.js';
 import { encodeHistogram, mergeHistograms } from '../results/histogram.js';
 import type { Latency, Row } from '../results/run.js';
-import type { Participant } from './participants.js';
-
-/** Leaves out the fields that JSON would, so that a result equals its saved copy. */
-export function withoutUndefined<Fields extends object>(fields: Fields): Fields {
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Fields;
-}
+import { withoutUndefined } from '../results/without-undefined.js';
+import type { Cell } from './cells.js';
 
 export function opsPerSecond({ operations, elapsedMs }: Round): number {
   return (operations * 1000) / elapsedMs;
 }
 
 export function rowOf(cell: Cell, participant: Participant, throughput: Round[], latency: Round[]): Row {
-  const { kind, scenario, workload, threads, params } = cell;
+  const { kind, scenario, workload, threads, params, timesAllOps, ops = 0 } = cell;
   const rounds = [...throughput, ...latency];
   const opCounts: Record<string, number> = {};
   for (const round of throughput) {
@@ -37,18 +33,15 @@ export function rowOf(cell: Cell, participant: Participant, throughput: Round[],
     params,
     opCounts,
     opsPerSec: estimate(rates),
-    elapsedMs:
-      cell.kind === 'allocator'
-        ? estimate(rates.map((rate) => (cell.params.iterations * 1000) / rate))
-        : undefined,
+    elapsedMs: timesAllOps ? estimate(rates.map((rate) => (ops * 1000) / rate)) : undefined,
     latencyNs: latencyOf(rounds.flatMap(({ histogram }) => (histogram?.totalCount ? [histogram] : []))),
     sharing: sharing === 'memory' ? undefined : sharing,
     options: Object.keys(participant.options).length > 0 ? participant.options : undefined,
     batch: participant.batch,
     memory: memory && withoutUndefined(memory),
     cutShort: throughput.some((round) => round.cutShort) || undefined,
-    unvalidated: !cell.validated || undefined,
-  }) as Row;
+    unvalidated: cell.unvalidated || undefined,
+  }) as unknown as Row;
 }
 
 function latencyOf(histograms: Histogram[]): Latency | undefined {

@@ -1,11 +1,10 @@
 // Carries out a plan. It neither prints nor exits, so it can be called from code.
 import { VERSION } from '../base/version.js';
-import type { Cell } from '../kinds/cell.js';
 import { systemInfo } from '../platform/system.js';
 import type { RunResult, Skip } from '../results/run.js';
 import { measureCell } from './measure.js';
 import { type PlanOptions, planRun } from './plan.js';
-import type { Task } from './tasks.js';
+import type { Check } from './tasks.js';
 import { resultWarnings } from './warnings.js';
 
 export interface Progress {
@@ -26,7 +25,7 @@ export interface RunOptions extends PlanOptions {
  * Measures subjects under scenarios. A subject's failure is a finding in the result, and bad input
  * rejects with an `InputError`. When `signal` aborts, the result holds what had been measured.
  */
-export async function run(options: RunOptions = {}): Promise<RunResult> {
+export async function run(options: RunOptions, check: Check): Promise<RunResult> {
   const { onProgress, onAbandon, ...planOptions } = options;
   const { signal, shard } = options;
   const plan = await planRun(planOptions);
@@ -47,10 +46,9 @@ export async function run(options: RunOptions = {}): Promise<RunResult> {
   try {
     for (const [at, task] of plan.tasks.entries()) {
       signal?.throwIfAborted();
-      const title = titleOf(task);
       const onStep = (subject: string, part: number) =>
-        onProgress?.({ done: (at + part) / plan.tasks.length, task: title, subject });
-      if (task.kind === 'errand') await task.run(result, onStep);
+        onProgress?.({ done: (at + part) / plan.tasks.length, task: task.title, subject });
+      if ('run' in task) await task.run(result, onStep, check);
       else await measureCell(task, result, { mayCut: !insistsOnOps(options), onStep });
     }
   } catch (thrown) {
@@ -87,11 +85,4 @@ function mergeSkips({ skipped, results }: RunResult): Skip[] {
     return ranElsewhere ? { ...skip, threads } : skip;
   });
   return [...new Map(merged.map((skip) => [JSON.stringify(skip), skip])).values()];
-}
-
-function titleOf(task: Cell | Task): string {
-  if (task.kind === 'errand') return task.workload;
-  if (task.kind === 'allocator')
-    return `${task.workload}, ${task.params.maxBuffers} buffers of ${task.params.bufferSize} bytes`;
-  return `${task.workload}, ${task.threads} thread${task.threads === 1 ? '' : 's'}`;
 }

@@ -2,21 +2,9 @@
 
 import type { Row, RunResult } from '../results/run.js';
 import { grouped } from '../scenario/fields.js';
-import type { Workload } from '../scenario/workload.js';
 
 const RATE_REACHED = 0.97;
 const SHORTEST_RUN_MS = 5;
-
-/** For settings that a workload will not use. */
-export function workloadWarnings(workload: Workload): string[] {
-  if (workload.kind !== 'map' || workload.distribution === 'uniform') return [];
-  const { name, distribution, mix } = workload;
-  if (mix.insert + mix.remove < 1 - 1e-9) return [];
-  return [
-    `${name}: the ${distribution} distribution has no effect, since inserts take absent keys and removes the oldest. ` +
-      'Use upsert in place of insert to write to hot keys.',
-  ];
-}
 
 export function resultWarnings({ results, system }: RunResult): string[] {
   const warnings = new Set<string>();
@@ -34,16 +22,13 @@ export function resultWarnings({ results, system }: RunResult): string[] {
 }
 
 function* rowWarnings(row: Row): Generator<string> {
-  if (row.kind === 'primitive') return;
   const { workload, subject, threads, opsPerSec } = row;
+  const { rate, ops } = row.params as { rate?: number; ops?: unknown };
   if (row.cutShort) {
-    const timed = row.kind !== 'allocator' && row.params.ops === undefined;
-    yield timed
+    yield ops === undefined && !('elapsedMs' in row)
       ? `${workload}: runs of ${subject} ended early, since the mix fills or empties the map faster than a new one can be made. Use more --keys.`
       : `${workload}: ${subject} was too slow to finish, so its runs ended early and its figures cover their start only. Give both --subject and --ops to run it in full.`;
   }
-  if (row.kind !== 'map') return;
-  const { rate, ops } = row.params;
   if (rate !== undefined && opsPerSec.median < rate * RATE_REACHED) {
     yield `${workload}: ${subject} did not reach the rate of ${grouped(rate)} operations a second with ${threads} ` +
       `thread${threads === 1 ? '' : 's'} (it reached ${grouped(Math.round(opsPerSec.median))}), so its latency is mostly time in the queue. Lower --rate.`;

@@ -3,13 +3,12 @@ import fc from 'fast-check';
 import { Random } from '../base/random.js';
 import type { ProgramGenerator } from '../kinds/checker.js';
 import type { Finding, Performed } from '../kinds/finding.js';
-import type { KindName } from '../kinds/index.js';
 import { confirm } from './confirm.js';
 import { type Draw, draws, programOf } from './generate.js';
 import { ProgramRunner } from './program-runner.js';
 import { Shrinker } from './shrink.js';
+import type { Target } from './threads/job.js';
 import { addCounters, type Job, type JobReport, USUAL_PATIENCE } from './threads/job.js';
-import type { Target } from './threads/jobs-pool.js';
 
 export interface SearchLimits {
   /** Milliseconds of searching. Starting the workers and shrinking come on top. */
@@ -21,6 +20,7 @@ export interface SearchOptions extends SearchLimits {
   seed: number;
   threads: { least: number; most: number };
   preemptions: number;
+  signal: AbortSignal | undefined;
   /** Called with the part of the budget that is spent. */
   onProgress(done: number): void;
 }
@@ -48,7 +48,6 @@ export class Tally {
 }
 
 export interface Conclusion {
-  kind: KindName;
   tally: Tally;
   notes: string[];
   finding?: Finding | undefined;
@@ -92,7 +91,7 @@ class SubjectChecker {
   }
 
   conclude(ending: Pick<Conclusion, 'finding' | 'doubt'>): Conclusion {
-    return { kind: this.runner.kind, tally: this.tally, notes: this.notes, ...ending };
+    return { tally: this.tally, notes: this.notes, ...ending };
   }
 
   async run(): Promise<Conclusion> {
@@ -190,12 +189,12 @@ class SubjectChecker {
 }
 
 export async function checkSubject(target: Target, options: SearchOptions): Promise<Conclusion> {
-  const runner = new ProgramRunner(target);
+  const runner = new ProgramRunner(target, options.signal);
   const checker = new SubjectChecker(runner, options);
   try {
     return await checker.run();
   } catch (thrown) {
-    if (!target.signal?.aborted) throw thrown;
+    if (!options.signal?.aborted) throw thrown;
     return checker.conclude({ doubt: 'interrupted' });
   } finally {
     await runner.close();

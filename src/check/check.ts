@@ -3,18 +3,22 @@ import { InputError } from '../base/errors.js';
 import { freshSeed } from '../base/random.js';
 import { formatHistory } from '../history/write.js';
 import { KINDS } from '../kinds/index.js';
-import { systemInfo } from '../platform/system.js';
+import type { Planner, SeriesOptions } from '../kinds/verdicts.js';
+import { obstacleToRacing, reachVerdicts } from '../kinds/verdicts.js';
 import type { CheckResult, Mode, SubjectCheck } from '../results/check.js';
+import type { SubjectInfo } from '../subjects/load.js';
 import { type Conclusion, checkSubject, Tally } from './check-subject.js';
-import { type PlannedCheck, planChecks } from './plan.js';
+import type { Replay } from './replay.js';
 import { decodeReplay, runReplay } from './replay.js';
 import { checkOf } from './result.js';
-import { DEFAULT_PREEMPTIONS } from './threads/job.js';
+import type { Target } from './threads/job.js';
+import { checkerOf, DEFAULT_PREEMPTIONS } from './threads/job.js';
 
-export interface CheckOptions {
-  /** A built-in name, or the path of an adapter. With neither this nor `subjects`, every built-in subject. */
+export interface CheckOptions extends SeriesOptions {
+  /** One more of `subjects`. */
   subject?: string | undefined;
-  subjects?: readonly string[] | undefined;
+  /** @internal For their `create` and `attach`. */
+  subjectOptions?: Record<string, unknown> | undefined;
   /** Without it, both modes. */
   mode?: Mode | undefined;
   /** Without it, programs have two to four threads. */
@@ -25,106 +29,94 @@ export interface CheckOptions {
   schedules?: number | undefined;
   /** The bound of the explorer's systematic search. The default is 2. */
   preemptions?: number | undefined;
-  seed?: number | undefined;
   /** The token of an earlier finding, to run again. */
   replay?: string | undefined;
-  /** Makes only the `index`-th of `count` parts of the checks, counted from 1. */
-  shard?: { index: number; count: number } | undefined;
-  /** Stops the workers. The result then has the checks made so far. */
-  signal?: AbortSignal | undefined;
-  /** @internal */
-  onProgress?: ((progress: { done: number; task: string }) => void) | undefined;
   /** @internal `history` is the failing run, or else the last one, as `verify` reads it. */
   onCheck?: ((check: SubjectCheck, history: string | undefined) => void) | undefined;
 }
 
 const TIME_FOR_A_NAMED_SUBJECT = 10_000;
 const TIME_FOR_EACH_BUILT_IN = 2000;
-const MOST_PREEMPTIONS = 6;
+const MOST_EXPLORED_THREADS = 4;
+/** The parts of a subject's time. The explorer finds more for its part. */
+const SHARES: Record<Mode, number> = { explore: 0.7, stress: 0.3 };
 
-function refuseBadOptions({ mode, time, schedules, preemptions, seed, shard }: CheckOptions): void {
-  const within = (value: number | undefined, least: number, most = Number.MAX_SAFE_INTEGER): boolean =>
-    value === undefined || (Number.isInteger(value) && value >= least && value <= most);
-  const faults = [
-    mode !== undefined && mode !== 'explore' && mode !== 'stress' && 'mode must be "explore" or "stress"',
-    time !== undefined &&
-      !(typeof time === 'number' && time > 0) &&
-      'time must be a number of milliseconds above 0',
-    !within(schedules, 1) && 'schedules must be a whole number above 0',
-    !within(preemptions, 0, MOST_PREEMPTIONS) &&
-      `preemptions must be a whole number from 0 to ${MOST_PREEMPTIONS}`,
-    !within(seed, 0) && 'seed must be a whole number, 0 or more',
-    shard &&
-      !(shard.index >= 1 && within(shard.index, 1, shard.count)) &&
-      'shard.index must be from 1 to shard.count',
-  ];
-  const fault = faults.find(Boolean);
-  if (fault) throw new InputError(fault);
+function obstacleToExploring({ sharing }: SubjectInfo, threads: number): string | undefined {
+  if (sharing === 'messages') return 'it shares by messages, which the explorer cannot schedule';
+  return threads > MOST_EXPLORED_THREADS
+    ? `the explorer runs at most ${MOST_EXPLORED_THREADS} threads`
+    : undefined;
 }
 
-function historyText({ kind, tally, finding }: Conclusion): string | undefined {
+async function historyText(target: Target, { tally, finding }: Conclusion): Promise<string | undefined> {
   const history = finding?.history ?? tally.history;
-  const portable = history && KINDS[kind].portable?.(history);
-  return portable && portable.operations.length > 0
-    ? formatHistory(portable.operations, portable.model)
-    : undefined;
+  const portable = history && (await checkerOf(target)).portable?.(history);
+  return portable?.operations.length ? formatHistory(portable.operations, portable.model) : undefined;
+}
+
+/** Plans a check of each subject in each mode. */
+export function checksOf(
+  options: CheckOptions & { seed: number },
+  replay?: Replay,
+): Planner<Mode, SubjectCheck> {
+  const { seed, threads, schedules = Infinity, preemptions = DEFAULT_PREEMPTIONS, signal } = options;
+  const usualTime = options.subjects?.length ? TIME_FOR_A_NAMED_SUBJECT : TIME_FOR_EACH_BUILT_IN;
+  const time = options.time ?? (schedules === Infinity ? usualTime : Infinity);
+  const modes: Mode[] = options.mode ? [options.mode] : ['explore', 'stress'];
+
+  return async ({ ref, info }, room) => {
+    const checker = replay?.kinds[1] ?? (await KINDS[info.kind].check()).variantFor?.(info) ?? info.kind;
+    const range = {
+      least: Math.min(room, threads ?? 2),
+      most: Math.min(room, threads ?? MOST_EXPLORED_THREADS),
+    };
+    const obstacleTo = (mode: Mode): string | undefined =>
+      obstacleToRacing(info, room) ??
+      (mode === 'explore' ? obstacleToExploring(info, range.least) : undefined);
+    const inBothModes = modes.filter((mode) => !obstacleTo(mode)).length > 1;
+    return modes.map((mode) => {
+      const target: Target = {
+        ref,
+        info,
+        mode,
+        checker,
+        options: replay?.options ?? options.subjectOptions ?? {},
+      };
+      const limits = { time: time * (inBothModes ? SHARES[mode] : 1), schedules };
+      const obstacle = obstacleTo(mode);
+      const conclude = async (onProgress: (done: number) => void): Promise<Conclusion> => {
+        if (obstacle) return { tally: new Tally(), notes: [], doubt: obstacle };
+        if (replay) return runReplay(target, replay, limits, signal);
+        return checkSubject(target, { ...limits, seed, threads: range, preemptions, signal, onProgress });
+      };
+      const run = async (onProgress: (done: number) => void): Promise<SubjectCheck> => {
+        const conclusion = await conclude(onProgress);
+        const made = checkOf(target, conclusion, { seed, preemptions });
+        options.onCheck?.(made, await historyText(target, conclusion));
+        return made;
+      };
+      return { subject: info.name, mode, task: `checking ${info.name} (${mode})`, obstacle, run };
+    });
+  };
 }
 
 /** Runs generated programs against subjects on real threads, and judges what they return. */
 export async function check(given: CheckOptions = {}): Promise<CheckResult> {
-  refuseBadOptions(given);
   const replay = given.replay === undefined ? undefined : decodeReplay(given.replay);
   if (replay && given.mode && given.mode !== replay.mode) {
     throw new InputError(`--replay: the token is from --mode ${replay.mode}, not ${given.mode}`);
   }
-  const named = given.subject !== undefined || (given.subjects?.length ?? 0) > 0;
-  const options = replay
-    ? {
-        ...given,
-        ...(!named && { subject: replay.subject }),
-        mode: replay.mode,
-        seed: replay.seed,
-        threads: undefined,
-      }
-    : given;
-  const {
-    seed = freshSeed(),
-    schedules = Infinity,
-    preemptions = DEFAULT_PREEMPTIONS,
-    shard,
-    signal,
-  } = options;
-  const usualTime = named || replay ? TIME_FOR_A_NAMED_SUBJECT : TIME_FOR_EACH_BUILT_IN;
-  const time = options.time ?? (schedules === Infinity ? usualTime : Infinity);
-
-  const conclude = async (one: PlannedCheck, onProgress: (done: number) => void): Promise<Conclusion> => {
-    const { target, threads, share, obstacle } = one;
-    if (obstacle) return { kind: target.info.kind, tally: new Tally(), notes: [], doubt: obstacle };
-    const budget = { time: time * share, schedules };
-    onProgress(0);
-    if (replay) return runReplay(target, replay, budget);
-    return checkSubject(target, { ...budget, seed, threads, preemptions, onProgress });
-  };
-
-  const { planned, skipped } = await planChecks(options).catch((thrown) => {
-    if (!signal?.aborted) throw thrown;
-    return { planned: [], skipped: [] };
-  });
-  const result: CheckResult = { format: 1, seed, system: systemInfo(), shard, checks: [], skipped };
-  for (const [at, one] of planned.entries()) {
-    if (signal?.aborted) break;
-    const started = performance.now();
-    const task = `checking ${one.target.info.name} (${one.target.mode})`;
-    const conclusion = await conclude(one, (done) =>
-      options.onProgress?.({ done: (at + done) / planned.length, task }),
+  if (!replay && given.mode === 'explore' && (given.threads ?? 0) > MOST_EXPLORED_THREADS) {
+    throw new InputError(
+      `--threads: the explorer runs 2 to ${MOST_EXPLORED_THREADS} threads. For more, use --mode stress.`,
     );
-    const made = checkOf(one.target, conclusion, {
-      seed,
-      preemptions,
-      seconds: (performance.now() - started) / 1000,
-    });
-    result.checks.push(made);
-    options.onCheck?.(made, historyText(conclusion));
   }
-  return signal?.aborted ? { ...result, interrupted: true } : result;
+  const named = [given.subject ?? [], given.subjects ?? []].flat();
+  const options = {
+    ...given,
+    subjects: replay && named.length === 0 ? [replay.subject] : named,
+    seed: given.seed ?? freshSeed(),
+    ...(replay && { mode: replay.mode, seed: replay.seed, threads: undefined }),
+  };
+  return reachVerdicts(options, checksOf(options, replay));
 }

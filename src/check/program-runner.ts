@@ -1,24 +1,29 @@
 // Runs programs against one subject in one mode.
 
-import type { Facts, ProgramGenerator, RunSerially } from '../kinds/checker.js';
-import { KINDS, type KindName, kindFor } from '../kinds/index.js';
+import type { ProgramGenerator, RunSerially } from '../kinds/checker.js';
 import type { Program } from '../kinds/program.js';
 import { PLAIN_SETUP, RoleFilter } from './generate.js';
-import { type Job, type JobReport, jobFor, type Limits } from './threads/job.js';
-import { Crew, type Target } from './threads/jobs-pool.js';
+import { CheckThreads } from './threads/check-threads.js';
+import type { Target } from './threads/job.js';
+import { checkerOf, type Job, type JobReport, jobFor, type Limits } from './threads/job.js';
 
 export class ProgramRunner {
-  kind: KindName;
   /** Whether every job is careful: see `Job`. */
   careful: boolean;
-  private readonly crew: Crew;
-  private facts: Facts | undefined;
+  private current: CheckThreads | undefined;
+  private blocks = false;
 
-  constructor(readonly target: Target) {
-    this.kind = target.info.kind;
+  constructor(
+    readonly target: Target,
+    private readonly signal: AbortSignal | undefined,
+  ) {
     // Rolling memory back would not undo what a subject's own thread holds.
     this.careful = target.info.sharing === 'messages';
-    this.crew = new Crew(target);
+  }
+
+  private get threads(): CheckThreads {
+    if (!this.current || this.current.stopped) this.current = new CheckThreads(this.target, this.signal);
+    return this.current;
   }
 
   /** Creates the structure and attaches to it, with no calls. */
@@ -28,18 +33,16 @@ export class ProgramRunner {
 
   /** Learns what the subject offers. Call it after `open`. */
   async prepare(threads: number, seed: number): Promise<ProgramGenerator> {
-    const { roles } = this.target.info;
-    const surveyed = await this.crew.survey(seed);
-    const facts = roles ? { ...surveyed, methods: roles.flatMap(({ operations }) => operations) } : surveyed;
-    this.facts = facts;
-    this.kind = kindFor(facts);
-    const roleFilter = new RoleFilter(roles, threads);
+    const facts = await this.threads.survey(seed);
+    const roleFilter = new RoleFilter(facts.roles, threads);
     const runSerially: RunSerially = async (settings, requests) => {
       const prefix = requests.flatMap((request) => roleFilter.assign(request));
       const setup = { ...this.plainSetup(threads), ...settings };
       return (await this.run({ setup, prefix, race: [], readBack: [] })).history;
     };
-    return KINDS[this.kind].prepare(facts, runSerially);
+    const generator = await (await checkerOf(this.target)).prepare(facts, runSerially);
+    this.blocks = generator.blocks ?? false;
+    return generator;
   }
 
   async run(program: Program, settings: Partial<Job> = {}, limits: Limits = {}): Promise<JobReport> {
@@ -48,12 +51,11 @@ export class ProgramRunner {
 
   /** Stops at the first finding. */
   async runAll(jobs: (Partial<Job> & Pick<Job, 'program'>)[], limits: Limits): Promise<JobReport[]> {
-    const { kind, careful } = this;
+    const { careful } = this;
     const given = jobs.map(({ program }) => program);
-    const blocks = this.facts?.custom?.some((operation) => operation.blocks);
-    const programs = blocks ? await this.crew.mend(kind, given) : given;
-    return this.crew.run(
-      jobs.map(({ program: _, ...settings }, at) => jobFor(kind, programs[at], { careful, ...settings })),
+    const programs = this.blocks ? await this.threads.mend(given) : given;
+    return this.threads.run(
+      jobs.map(({ program: _, ...settings }, at) => jobFor(programs[at], { careful, ...settings })),
       limits,
     );
   }
@@ -65,20 +67,20 @@ export class ProgramRunner {
     limits: Limits = {},
     mode = this.target.mode,
   ): Promise<JobReport> {
-    const crew = new Crew({ ...this.target, mode });
+    const threads = new CheckThreads({ ...this.target, mode }, this.signal);
     try {
-      return (await crew.run([jobFor(this.kind, program, { careful: true, ...settings })], limits))[0];
+      return (await threads.run([jobFor(program, { careful: true, ...settings })], limits))[0];
     } finally {
-      await crew.close();
+      await threads.close();
     }
   }
 
-  close(): Promise<void> {
-    return this.target.signal?.aborted ? this.crew.stop() : this.crew.close();
+  async close(): Promise<void> {
+    await this.current?.close();
   }
 
   private plainSetup(threads: number) {
-    const { keyType = 'int', valueType = this.kind === 'allocator' ? 'bytes' : 'int' } = this.target.info;
+    const { keyType = 'int', valueType = 'int' } = this.target.info;
     return { ...PLAIN_SETUP, threads, keyType, valueType };
   }
 }

@@ -3,7 +3,7 @@ import { deflateSync, inflateSync } from 'node:zlib';
 import { InputError } from '../base/errors.js';
 import { fromTaggedJson, toTaggedJson } from '../base/tagged-json.js';
 import type { Schedule } from '../kinds/finding.js';
-import { KINDS, type KindName } from '../kinds/index.js';
+import { KINDS } from '../kinds/index.js';
 import {
   type Call,
   callsOf,
@@ -16,17 +16,19 @@ import {
 import type { Mode } from '../results/check.js';
 import { type Conclusion, type SearchLimits, Tally } from './check-subject.js';
 import { ProgramRunner } from './program-runner.js';
+import type { Target } from './threads/job.js';
 import { repeating } from './threads/job.js';
-import type { Target } from './threads/jobs-pool.js';
 
 export interface Replay {
   subject: string;
-  /** The subject's own kind, then the kind that checks it. */
-  kinds: [declared: string, checked: KindName];
+  /** The subject's own kind, then the key of its checker. */
+  kinds: [declared: string, checker: string];
   mode: Mode;
   seed: number;
   program: Program;
   schedule?: Schedule | undefined;
+  /** What a scenario gave the subject. */
+  options?: Record<string, unknown>;
 }
 
 const PREFIX = 'tm1.';
@@ -55,7 +57,7 @@ function isSound({ subject, kinds, mode, program }: Replay): boolean {
     Array.isArray(args);
   return (
     typeof subject === 'string' &&
-    Object.hasOwn(KINDS, kinds[1]) &&
+    Object.hasOwn(KINDS, kinds[0]) &&
     ['explore', 'stress'].includes(mode) &&
     threads >= 1 &&
     threads <= MOST_THREADS &&
@@ -86,15 +88,19 @@ export function decodeReplay(written: string): Replay {
 }
 
 /** Runs the one schedule again. A stress run has none, so its program is repeated until the budget is spent. */
-export async function runReplay(target: Target, replay: Replay, budget: SearchLimits): Promise<Conclusion> {
+export async function runReplay(
+  target: Target,
+  replay: Replay,
+  budget: SearchLimits,
+  signal: AbortSignal | undefined,
+): Promise<Conclusion> {
   const { kinds, program, schedule, seed } = replay;
   if (target.info.kind !== kinds[0]) {
     throw new InputError(
       `--replay: the token is for a ${kinds[0]}, but this subject is a ${target.info.kind}`,
     );
   }
-  const runner = new ProgramRunner(target);
-  runner.kind = kinds[1];
+  const runner = new ProgramRunner(target, signal);
   const settings = schedule
     ? { ...repeating(schedule), trace: true }
     : { budget: budget.schedules, seed, careful: runner.careful };
@@ -107,9 +113,9 @@ export async function runReplay(target: Target, replay: Replay, budget: SearchLi
       : ['Only the program in the token was run. Run a full check to be sure.'];
     const unseen = schedule && !report.finding && program.race.length > 0 && report.switchPoints === 0;
     const doubt = unseen || report.blindSpot ? 'its accesses to shared memory cannot be seen' : undefined;
-    return { kind: kinds[1], tally, notes, finding: report.finding, doubt };
+    return { tally, notes, finding: report.finding, doubt };
   } catch (thrown) {
-    if (!target.signal?.aborted) throw thrown;
-    return { kind: kinds[1], tally, notes: [], doubt: 'interrupted' };
+    if (!signal?.aborted) throw thrown;
+    return { tally, notes: [], doubt: 'interrupted' };
   }
 }

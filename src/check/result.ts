@@ -5,7 +5,7 @@ import type { Counterexample, ReportedCall, SubjectCheck } from '../results/chec
 import { VERDICT_OF } from '../results/verdicts.js';
 import type { Conclusion } from './check-subject.js';
 import { encodeReplay } from './replay.js';
-import type { Target } from './threads/jobs-pool.js';
+import type { Target } from './threads/job.js';
 
 function plain<T>(value: T): T {
   return JSON.parse(JSON.stringify(value, toJsonValue));
@@ -35,9 +35,9 @@ function counterexampleOf({ program, history, culprit, allowed, steps, stack }: 
 }
 
 export function checkOf(
-  { ref, info, mode }: Target,
-  { kind, tally, notes, finding, doubt }: Conclusion,
-  { seed, preemptions, seconds }: { seed: number; preemptions: number; seconds: number },
+  { ref, info, mode, options, checker }: Target,
+  { tally, notes, finding, doubt }: Conclusion,
+  { seed, preemptions }: { seed: number; preemptions: number },
 ): SubjectCheck {
   const { programs, programsExhausted, schedules, operations, switchPoints, counters } = tally;
   const exhausted = programs > 0 && programsExhausted === programs;
@@ -51,7 +51,7 @@ export function checkOf(
     programs,
     schedules,
     operations,
-    seconds: Math.round(seconds * 1000) / 1000,
+    seconds: 0,
     ...(mode === 'explore' && { preemptions, exhausted, programsExhausted, switchPoints }),
     counters,
     notes,
@@ -60,11 +60,12 @@ export function checkOf(
   const { cause, message, program, schedule } = finding;
   const replay = encodeReplay({
     subject: ref.written,
-    kinds: [info.kind, kind],
+    kinds: [info.kind, checker],
     mode,
     seed,
     program,
     schedule,
+    ...(Object.keys(options).length > 0 && { options }),
   });
   return {
     ...check,

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { describeFinding, describeSkip, exitCodeOfRun } from '../api/exit-codes.js';
+import { lazyCheck } from '../check/lazy.js';
 import type { RunResult } from '../results/run.js';
 import { examples, repeatFlag } from './flags.js';
 import type { Job } from './perform.js';
@@ -39,7 +40,7 @@ export function job(flags: Flags, scenarios: string[]): Job<RunResult> {
     async work({ watch, keep }) {
       const options = { ...(await watch()), ...(await import('../api/schemas.js')).parseFlags('run', flags) };
       const { run } = await import('../bench/run.js');
-      return run({ ...workloadOptions(flags), ...options, scenarios, onAbandon: keep });
+      return run({ ...workloadOptions(flags), ...options, scenarios, onAbandon: keep }, lazyCheck);
     },
     text: async (result) => (await import('../report/terminal.js')).renderRun(result),
     warnings: ({ warnings, skipped, interrupted }) => [

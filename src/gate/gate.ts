@@ -2,6 +2,7 @@
 import { InputError } from '../base/errors.js';
 import { Random } from '../base/random.js';
 import { run } from '../bench/run.js';
+import { lazyCheck } from '../check/lazy.js';
 import { systemInfo } from '../platform/system.js';
 import type { Evidence, GateResult } from '../results/gate.js';
 import { mergeResults } from '../results/merge.js';
@@ -78,7 +79,7 @@ async function compareWithBaseline(
   const stored = options.current && load(options.current);
   const fresh =
     !stored && whole.results.length > 0
-      ? await run({ ...optionsLike(whole, planOptionsOf(options)), onProgress })
+      ? await run({ ...optionsLike(whole, planOptionsOf(options)), onProgress }, lazyCheck)
       : undefined;
   // Beside stored results, a scenario gives its name and its floors.
   const named = fresh?.scenarios ?? scenarios.map((name) => ({ ...readScenario(name), workloads: [] }));

@@ -11,14 +11,14 @@ import { fewestSamples, sequentialInterval } from './sequential.js';
 import { judge, RISK, siteOf } from './verdict.js';
 
 export interface SamplingOptions {
-  /** After this many milliseconds, no more sampled are started. */
+  /** After this many milliseconds, no more pairs are started. */
   time: number;
   random: Random;
   signal?: AbortSignal | undefined;
   onProgress?: ((progress: Progress) => void) | undefined;
 }
 
-interface Trial {
+interface SampledClaim {
   claim: Claim;
   samples: number[];
   latest?: GateComparison;
@@ -28,13 +28,13 @@ const MEASURE_MS = 400;
 const PAIRS_PER_STEP = 8;
 const MOST_STEPS = 3;
 
-// Where the first sampled did not decide, the machine is noisy: more of the time then goes to
+// Where the first pairs did not decide, the machine is noisy: more of the time then goes to
 // measuring, and less to starting workers.
 function measureMsAfter(sampled: number): number {
   return MEASURE_MS * Math.min(MOST_STEPS, 1 + Math.floor(sampled / PAIRS_PER_STEP));
 }
 
-function isOpen({ latest }: Trial): boolean {
+function isOpen({ latest }: SampledClaim): boolean {
   return (latest?.verdict ?? 'inconclusive') === 'inconclusive';
 }
 
@@ -55,7 +55,7 @@ export async function sampleDuels(
 ): Promise<Pick<Evidence, 'comparisons' | 'problems' | 'notes'>> {
   const { time, random, signal, onProgress } = options;
   const trialsOf = new Map(
-    pairs.map((pair) => [pair, pair.claims.map((claim): Trial => ({ claim, samples: [] }))]),
+    pairs.map((pair) => [pair, pair.claims.map((claim): SampledClaim => ({ claim, samples: [] }))]),
   );
   const all = [...trialsOf.values()].flat();
   const risk = RISK / Math.max(1, all.length);
@@ -68,8 +68,8 @@ export async function sampleDuels(
   while (!signal?.aborted && (sampled === 0 || performance.now() - began < time)) {
     const next = waiting.shift();
     if (!next) break;
-    const [pair, trials] = next;
-    const open = trials.filter(isOpen);
+    const [pair, sampledClaims] = next;
+    const open = sampledClaims.filter(isOpen);
     const task = `sampling: ${all.filter(isOpen).length} of ${countOf(all.length, 'comparison')} undecided`;
     onProgress?.({
       done: Math.min(1, (performance.now() - began) / time),
@@ -83,11 +83,15 @@ export async function sampleDuels(
         measureMsAfter(open[0].samples.length),
         random,
       );
-      for (const trial of open) {
-        trial.samples.push(sample.get(trial.claim.metric) as number);
-        trial.latest = judge(trial.claim, sequentialInterval(trial.samples, risk), trial.samples.length);
+      for (const sampledClaim of open) {
+        sampledClaim.samples.push(sample.get(sampledClaim.claim.metric) as number);
+        sampledClaim.latest = judge(
+          sampledClaim.claim,
+          sequentialInterval(sampledClaim.samples, risk),
+          sampledClaim.samples.length,
+        );
       }
-      if (trials.some(isOpen)) waiting.push(next);
+      if (sampledClaims.some(isOpen)) waiting.push(next);
     } catch (thrown) {
       if (signal?.aborted) waiting.push(next);
       else problems.push(problemOf(thrown, pair));
@@ -97,7 +101,7 @@ export async function sampleDuels(
 
   const notes = signal?.aborted ? ['The gate was stopped early.'] : [];
   const fewest = fewestSamples(risk);
-  const unfinished = waiting.flatMap(([, trials]) => trials.filter(isOpen));
+  const unfinished = waiting.flatMap(([, sampledClaims]) => sampledClaims.filter(isOpen));
   if (unfinished.some(({ samples }) => samples.length < fewest) && sampled > 0) {
     const seconds = Math.ceil((((performance.now() - began) / sampled) * fewest * pairs.length) / 1000);
     notes.push(

@@ -1,8 +1,9 @@
 // Works out what a live gate compares: which two subjects meet in which workload, and what must hold.
 import { InputError } from '../base/errors.js';
-import { type Participant, plainChoice, SubjectLoader } from '../bench/participants.js';
+import type { Cell } from '../bench/cells.js';
+import { plainChoice, SubjectLoader } from '../bench/participants.js';
 import { type Plan, type PlanOptions, planRun } from '../bench/plan.js';
-import type { Cell } from '../kinds/cell.js';
+import type { Participant } from '../kinds/cell.js';
 import type { Claim, Problem } from '../results/gate.js';
 import type { Floor } from '../scenario/workload.js';
 import { builtinSubjectNames, type SubjectRef } from '../subjects/reference.js';
@@ -33,7 +34,7 @@ const WHOLE_RUN_MS = 2000;
 function paceOf(cell: Cell, { duration, ops, warmup }: PlanOptions): Pace {
   const warmupMs = warmup === undefined ? WARM_UP_MS : cell.warmupMs;
   if (duration !== undefined || ops !== undefined) return { warmupMs, limits: {} };
-  if (cell.kind === 'allocator') return { warmupMs, limits: { cutAfterMs: LONG_ROUND_MS } };
+  if (cell.timesAllOps) return { warmupMs, limits: { cutAfterMs: LONG_ROUND_MS } };
   if (cell.params.ops === 'fill') return { warmupMs, limits: { cutAfterMs: WHOLE_RUN_MS } };
   return { warmupMs, limits: 'rate' in cell.params ? { durationMs: LONG_ROUND_MS } : SHORT_ROUND };
 }

@@ -9,7 +9,7 @@ import { interceptAtomics } from './atomics.js';
 import { interceptNodeApis } from './node-apis.js';
 import { interceptTypedArrays } from './typed-arrays.js';
 
-export { buffersIn, withoutProxies, withProxies } from './clone.js';
+export { buffersIn, withProxies } from './clone.js';
 export { atomics } from './natives.js';
 export { Access, type Observer, observe, type WaitResult } from './observer.js';
 export { type Memory, memoryOf, type SharedView, UNLISTED } from './view.js';

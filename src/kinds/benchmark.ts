@@ -1,8 +1,12 @@
-// The seam between a kind of measurement and those who schedule it, `run` and `gate`.
+// One subject's warm workers, and the rounds that they run.
 import type { Histogram } from 'hdr-histogram-js';
 import type { Memory } from '../results/run.js';
+import type { CreateContext } from '../subjects/contract/common.js';
 import type { SubjectRef } from '../subjects/reference.js';
-import type { WatchOptions } from '../workers/hang-detector.js';
+import type { WatchOptions } from '../workers/pool.js';
+import { WorkerPool } from '../workers/pool.js';
+import type { Methods } from '../workers/serve.js';
+import { SETUP_WORKER } from './describe.js';
 
 /** Throughput and latency are taken apart, since reading the clock costs more than many operations. */
 export type Pass = 'throughput' | 'latency';
@@ -52,4 +56,32 @@ export interface BenchmarkOptions extends WatchOptions {
 /** The subject cannot run this workload. The message says why, as in "it has no range()". */
 export class Unsupported extends Error {
   override readonly name = 'Unsupported';
+}
+
+/** What `create` is told in a run. Keys and values are integers, unless `settings` say otherwise. */
+export function runContext(
+  { seed, options }: BenchmarkOptions,
+  settings: Pick<CreateContext, 'capacity' | 'threads'> & Partial<CreateContext>,
+): CreateContext {
+  const types = { keyType: 'int', valueType: 'int', valueSize: 4 } as const;
+  return { purpose: 'run', initialCapacity: settings.capacity, ...types, seed, options, ...settings };
+}
+
+/** Starts `threads` workers of the module `entry`, and has `prepare` make a benchmark of them. */
+export async function openBenchmark<Api extends Methods>(
+  options: BenchmarkOptions,
+  entry: URL,
+  threads: number,
+  prepare: (pool: WorkerPool<Api>) => Promise<Omit<Benchmark, 'close'>>,
+): Promise<Benchmark> {
+  const pool = new WorkerPool<Api>(options);
+  try {
+    pool.setupThread = pool.start(SETUP_WORKER);
+    for (let thread = 0; thread < threads; thread++) pool.threads.push(pool.start(entry, thread));
+    await pool.load(options.subject);
+    return Object.assign(await prepare(pool), { close: () => pool.stop() });
+  } catch (thrown) {
+    await pool.stop();
+    throw thrown;
+  }
 }

@@ -1,53 +1,39 @@
-import type { Participant } from '../bench/participants.js';
-import type { AllocatorRow, MapRow, QueueRow } from '../results/run.js';
+// The seam between a kind's workload and those who schedule it, `run` and `gate`.
+import type { Workload } from '../scenario/resolve.js';
+import type { KnownSubject } from '../subjects/load.js';
 import type { Benchmark, BenchmarkOptions } from './benchmark.js';
 
-export interface OpenOptions {
-  /** For the subject's `create`. The operation streams keep the plan's seed. */
-  seed?: number | undefined;
-  signal?: AbortSignal | undefined;
+/** One column of a comparison. */
+export interface Participant extends KnownSubject {
+  /** Unique within its workload. */
+  label: string;
+  options: Record<string, unknown>;
+  batch?: number | undefined;
 }
 
-type Shape<Row extends { kind: string; params: object }> = Pick<Row, 'kind' | 'params'>;
-
-/** One comparison: every subject of a workload, at one thread count or on one row of a table. */
-export type Cell = (Shape<MapRow> | Shape<AllocatorRow> | Shape<QueueRow>) & {
-  scenario: string;
-  workload: string;
+/** One comparison, as a kind describes it: a workload at one thread count, or one row of a table. */
+export interface CellSpec {
   threads: number;
-  participants: Participant[];
-  runs: number;
-  warmupMs: number;
+  /** What was asked for, as the result will hold it. */
+  params: Record<string, unknown>;
+  /** Tells it from the workload's other cells, where the thread count does not. */
+  title?: string;
+  /** Without them, the workload's. */
+  participants?: Participant[];
+  warmupMs?: number | undefined;
   /** The length of a run, unless only a number of operations ends it. */
-  durationMs: number | undefined;
+  durationMs?: number | undefined;
   /** The operations of a run, where they are counted. For a run that fills a map, an estimate. */
-  ops: number | undefined;
-  /** Whether latency needs a pass of its own. */
-  latencyPass: boolean;
-  validated: boolean;
+  ops?: number | undefined;
+  /** Set where the figure is the time for all of `ops`, which a part of them cannot tell. */
+  timesAllOps?: boolean;
+  /** Set where latency needs a pass of its own. */
+  latencyPass?: boolean;
+  unvalidated?: boolean;
+  warnings?: string[];
   /** Starts fresh workers for one subject, and fills its structure. It does not warm them up. */
-  open(participant: Participant, options?: OpenOptions): Promise<Benchmark>;
-};
-
-/** What the cells of one workload have in common. */
-export interface CellBasis {
-  scenario: string;
-  participants: Participant[];
-  seed: number;
-  hangMs: number | undefined;
-  signal: AbortSignal | undefined;
+  open(options: BenchmarkOptions, participant: Participant): Promise<Benchmark>;
 }
 
-export function benchmarkOptions(
-  basis: CellBasis,
-  participant: Participant,
-  { seed, signal }: OpenOptions = {},
-): BenchmarkOptions {
-  const { ref: subject, options } = participant;
-  return { subject, options, seed: seed ?? basis.seed, signal: signal ?? basis.signal, hangMs: basis.hangMs };
-}
-
-/** Long enough for the compiler to settle, and in proportion to short runs. */
-export function defaultWarmupMs(durationMs = Infinity): number {
-  return Math.min(250, Math.max(100, durationMs));
-}
+/** `seed` is for the operation streams, which are the same for every subject. */
+export type CellMaker = (workload: Workload, participants: Participant[], seed: number) => CellSpec[];

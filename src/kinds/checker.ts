@@ -17,16 +17,8 @@ export const THREW = '(throws)';
 /** What a subject turned out to offer. */
 export interface Facts extends SubjectInfo {
   methods: string[];
-  /** For a custom subject, its operations. */
-  custom?: CustomOperation[] | undefined;
-}
-
-export interface CustomOperation {
-  name: string;
-  /** Distinct lists of arguments from the subject's arbitrary, simplest first. */
-  argumentLists: unknown[][];
-  throws: boolean;
-  blocks: boolean;
+  /** What the checker's own `survey` returned. */
+  surveyed?: unknown;
 }
 
 /** A call with no thread yet. */
@@ -53,6 +45,8 @@ export interface ProgramGenerator {
   builder(choices: readonly number[]): ProgramBuilder;
   /** The subject's method that a role needs for an operation, where their names differ. */
   methodOf?(op: string): string;
+  /** Whether some calls block, so that each program must go through `mend`. */
+  blocks?: boolean;
   /** What the reader of the report should know. */
   notes?: string[];
 }
@@ -70,6 +64,12 @@ export interface CallTarget {
 }
 
 export interface Checker {
+  /** Checkers that stand in for this one. Their keys are saved in replay tokens, so they never change. */
+  variants?: Record<string, Checker>;
+  /** The key of the variant that checks a subject, if any does. */
+  variantFor?(info: SubjectInfo): string | undefined;
+  /** In a worker, once: what `prepare` must know of the subject's own fields. */
+  survey?(subject: Subject, seed: number): Promise<unknown>;
   /** On the main thread, once for each subject. */
   prepare(facts: Facts, runSerially: RunSerially): Promise<ProgramGenerator>;
   /** In a worker: makes one call, and returns its result. */

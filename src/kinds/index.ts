@@ -1,22 +1,10 @@
-import { allocatorChecker } from './allocator/check.js';
-import type { Checker, Facts } from './checker.js';
-import { customChecker } from './custom/check.js';
-import { orderedChecker, twoStepChecker } from './map/check/ordered.js';
-import { mapChecker } from './map/check/plain.js';
-import { queueChecker } from './queue/check.js';
+// The registry. A new kind is a folder here, and one line in this list.
+import type { Kind } from './kind.js';
 
-export const KINDS = {
-  map: mapChecker(),
-  'ordered-atomic': orderedChecker,
-  'ordered-two-step': twoStepChecker,
-  queue: queueChecker,
-  allocator: allocatorChecker,
-  custom: customChecker,
-} satisfies Record<string, Checker>;
-
-export type KindName = keyof typeof KINDS;
-
-/** The kind that checks a subject. */
-export function kindFor(facts: Facts): KindName {
-  return facts.ordered ? `ordered-${facts.ordered}` : facts.kind;
-}
+/** In the order in which `list` shows them. */
+export const KINDS: Readonly<Record<string, Kind>> = {
+  map: (await import('./map/index.js')).kind,
+  allocator: (await import('./allocator/index.js')).kind,
+  queue: (await import('./queue/index.js')).kind,
+  custom: (await import('./custom/index.js')).kind,
+};

@@ -1,20 +1,54 @@
-import { relative } from 'node:path';
+// Finds the subject's own code in a stack trace.
+import { createRequire } from 'node:module';
+import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type StackUtils from 'stack-utils';
 
-const PACKAGE_FOLDER = fileURLToPath(new URL('../..', import.meta.url));
-const HARNESS_FILE = /^(?:src|dist)[/\\](?!structures|subjects[/\\](?!load\.))/;
-const FRAME = /^\s+(at (?:.*? \(|async )?)(file:\/\/.*?|\/.*?|[A-Z]:\\.*?)(?:\?[^:]*)?(:\d+:\d+\)?)$/;
+// Importing CommonJS from a module would first load a parser to find its exports.
+const Parser = createRequire(import.meta.url)('stack-utils') as typeof StackUtils;
+// No path starts with this folder, so each stays absolute.
+const parser = new Parser({ cwd: '\0' });
 
-/** The frames of a stack that are in the subject, one on each line, with paths relative to the current folder. */
-export function subjectFrames(stack: string): string {
-  return stack
-    .split('\n')
-    .flatMap((line) => {
-      const [, before, place, after] = FRAME.exec(line) ?? [];
-      if (!place) return [];
-      const path = place.startsWith('file:') ? fileURLToPath(place) : place;
-      const own = HARNESS_FILE.test(relative(PACKAGE_FOLDER, path)) || /node_modules[/\\]tsx[/\\]/.test(path);
-      return own ? [] : [before + relative('.', path) + after];
+const PACKAGE = fileURLToPath(new URL('../..', import.meta.url));
+/** Of the package's own files, only the library and the built-in adapters belong to a subject. */
+const HARNESS_FILE = /^(?:src|dist)\/(?!structures\/|subjects\/(?!load\.))/;
+
+export interface Frame {
+  /** The function, where it has a name. */
+  name?: string | undefined;
+  /** Relative to the current folder. The library's files are named from its own root, wherever it is installed. */
+  file: string;
+  line: number;
+  column: number;
+}
+
+/** The name of a path or URL in a stack trace, unless the file is Node's or the harness's. */
+export function subjectFile(written: string): string | undefined {
+  // A compiler may add a query, which differs from thread to thread.
+  const place = written.replace(/^async |\?.*/g, '');
+  const path = place.startsWith('file:') ? fileURLToPath(place) : place;
+  if (!isAbsolute(path)) return undefined;
+  const [inPackage, here] = [PACKAGE, '.'].map((folder) => relative(folder, path).replaceAll('\\', '/'));
+  if (HARNESS_FILE.test(inPackage) || here.includes('node_modules/tsx/')) return undefined;
+  return inPackage.startsWith('src/') && inPackage !== here ? `threadmill/${inPackage}` : here;
+}
+
+/** The frames of a stack that are in the subject, innermost first. */
+export function subjectFrames(stack = ''): Frame[] {
+  return stack.split('\n').flatMap((text) => {
+    const parsed = /^\s+at /.test(text) ? parser.parseLine(text) : null;
+    const { function: name, line = 0, column = 0 } = parsed ?? {};
+    const file = subjectFile(parsed?.file ?? '');
+    return file === undefined ? [] : [{ name, file, line, column }];
+  });
+}
+
+/** Those frames as text, one on each line. */
+export function subjectStack(stack: string | undefined): string {
+  return subjectFrames(stack)
+    .map(({ name, file, line, column }) => {
+      const place = `${file}:${line}:${column}`;
+      return name ? `at ${name} (${place})` : `at ${place}`;
     })
     .join('\n');
 }

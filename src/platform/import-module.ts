@@ -4,8 +4,8 @@ import { createRequire, register } from 'node:module';
 import { dirname, join, relative, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { fileError, InputError, messageOf } from '../base/errors.js';
-import { subjectFrames } from './frames.js';
-import { isEsModule } from './module-style.js';
+import { subjectStack } from './frames.js';
+import { isEsModule, needsCommonJs } from './module-format.js';
 
 /** What a module exports. For CommonJS, `default` is `module.exports`. */
 export type ModuleExports = Record<string, unknown>;
@@ -39,7 +39,7 @@ export async function importModule(path: string, name = path): Promise<ModuleExp
   process.setSourceMapsEnabled(true);
   const file = realpathSync(path);
   const failures: unknown[] = [];
-  for (const load of loadersFor(file)) {
+  for (const load of await loadersFor(file)) {
     try {
       return withoutInterop(await load(file));
     } catch (thrown) {
@@ -52,9 +52,11 @@ export async function importModule(path: string, name = path): Promise<ModuleExp
 }
 
 // Node's own loader goes first where it can: it starts at once, and runs the code as it will be shipped.
-function loadersFor(file: string): Loader[] {
-  const writtenAsEsm =
-    !/\.c[jt]s$/.test(file) && (/\.m[jt]s$/.test(file) || isEsModule(readFileSync(file, 'utf8')));
+async function loadersFor(file: string): Promise<Loader[]> {
+  const source = readFileSync(file, 'utf8');
+  const namedEsm =
+    /\.m[jt]s$/.test(file) || (file.endsWith('.js') && inModulePackage(file) && !needsCommonJs(source));
+  const writtenAsEsm = namedEsm || (!/\.c[jt]s$/.test(file) && (await isEsModule(source)));
   const compiled = writtenAsEsm ? [importCompiled, requireCompiled] : [requireCompiled, importCompiled];
   const native = /\.[cm]js$/.test(file) || (file.endsWith('.js') && writtenAsEsm === inModulePackage(file));
   return native ? [(path) => import(pathToFileURL(path).href), ...compiled] : compiled;
@@ -135,8 +137,7 @@ function loadError(failures: unknown[], file: string, name: string): InputError 
   const cause = messageOf(failure)
     .replace(/\nRequire stack:[\s\S]*/, '')
     .replaceAll(process.cwd() + sep, '');
-  const frames =
-    failure instanceof Error && !mayLoadOtherwise(failure) ? subjectFrames(failure.stack ?? '') : '';
+  const frames = failure instanceof Error && !mayLoadOtherwise(failure) ? subjectStack(failure.stack) : '';
   return new InputError(
     `cannot load: ${cause}${frames.replace(/^(?=.)/gm, '\n  ').replaceAll('\n\n', '\n')}`,
     { file: name },

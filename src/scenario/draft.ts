@@ -9,6 +9,8 @@ export interface Layer {
   blame(path: [keyof Settings, ...PropertyKey[]], cause: string): InputError;
   /** What the paths of its subjects start from. */
   folder: string;
+  /** Set for a file's own fields: one that no workload reads is a mistake. */
+  strict?: boolean;
 }
 
 export interface WorkloadDraft {

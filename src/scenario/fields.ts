@@ -181,3 +181,5 @@ function readMix(pairs: (string | number)[][]): Mix | string {
   const whole = !percent && total > 0 && total < 2 ? 1 : 100;
   return `the mix adds up to ${Number(total.toPrecision(10))}, not ${whole}${parts.length > 0 ? ` (${parts.join(', ')})` : ''}`;
 }
+
+export const DEFAULT_MIX: Mix = mixOfWeights({ read: 98, insert: 1, remove: 1 });

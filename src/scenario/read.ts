@@ -6,9 +6,9 @@ import { InputError } from '../base/errors.js';
 import { readText } from '../base/read-text.js';
 import { didYouMean } from '../base/suggest.js';
 import { type Layer, mergeLayers, type ScenarioDraft, type WorkloadDraft } from './draft.js';
+import { DEFAULT_MIX } from './fields.js';
 import { parseJson } from './json.js';
 import { LIMITS } from './limits.js';
-import { appliesTo, DEFAULT_MIX, kindOf } from './resolve.js';
 import { type ScenarioDocument, type Settings, scenarioSchema } from './schema.js';
 import { type Path, type Source, validate } from './source.js';
 import { parseYaml } from './yaml.js';
@@ -112,20 +112,15 @@ function draftOfDocument(fileName: string, folder: string, source: Source): Scen
 
   const layersAt = (at: Path, { use, ...settings }: Pick<ScenarioDocument, 'use'> & Settings): Layer[] => [
     ...(use === undefined ? [] : usedLayers(use, (cause) => source.blame([...at, 'use'], cause))),
-    { settings, folder, blame: (path, cause) => source.blame([...at, ...path], cause) },
+    { settings, folder, strict: true, blame: (path, cause) => source.blame([...at, ...path], cause) },
   ];
   const outer = layersAt([], shared);
   const workloads = entries?.map(({ name: own, description: about, ...entry }, index): WorkloadDraft => {
     const inner = layersAt(['workloads', index], entry);
     // What a workload borrows with `use` gives way to the file's own fields.
     const layers = [...outer.slice(0, -1), ...inner.slice(0, -1), ...outer.slice(-1), ...inner.slice(-1)];
-    refuseStrayFields(inner.slice(-1), [layers]);
     return { name: own ?? entry.use ?? `workload-${index + 1}`, description: about, layers };
   }) ?? [{ name, layers: outer }];
-  refuseStrayFields(
-    outer.slice(-1),
-    workloads.map(({ layers }) => layers),
-  );
 
   const names = workloads.map((workload) => workload.name);
   const repeated = names.findIndex((each, index) => names.indexOf(each) !== index);
@@ -151,16 +146,5 @@ function usedLayers(name: string, blame: (cause: string) => InputError): Layer[]
   const { workloads } = readScenario(name);
   if (workloads.length > 1)
     throw blame(`"${name}" has several workloads, and only a scenario with one can be used`);
-  return workloads[0].layers;
-}
-
-// A field that no workload reads is a mistake, such as `rows` without `kind: allocator`.
-function refuseStrayFields(layers: Layer[], users: Layer[][]): void {
-  const kinds = [...new Set(users.map(kindOf))];
-  for (const { settings, blame } of layers) {
-    const stray = (Object.keys(settings) as (keyof Settings)[]).find(
-      (field) => !kinds.some((kind) => appliesTo(field, kind)),
-    );
-    if (stray) throw blame([stray], `it has no meaning for kind: ${kinds.join(' or ')}`);
-  }
+  return workloads[0].layers.map((layer) => ({ ...layer, strict: false }));
 }

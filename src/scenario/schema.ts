@@ -44,10 +44,9 @@ const allocatorRow = record({
   style: choice(['fixed', 'extendable']).optional(),
 });
 
-export const KINDS = ['map', 'allocator', 'queue', 'primitives', 'check'] as const;
-
 const settingFields = {
-  kind: choice(KINDS).describe('What is measured. Default: map.'),
+  // The registry of kinds lies below this folder, so the name is checked when a run is planned.
+  kind: name.describe('What is measured. Default: map.'),
   subjects: list(subject, LIMITS.subjects).describe('Default: every built-in subject of that kind.'),
   threads: field.threadCounts.describe('The thread counts to run. Default: [1, 2].'),
   runs: count(1, LIMITS.runs).describe('How often each measurement is repeated. Default: 5.'),
@@ -118,9 +117,7 @@ export const scenarioSchema = record({
   seed: count(0, Number.MAX_SAFE_INTEGER).describe('Fixes the operation streams.'),
   use: workloadSchema.shape.use,
   ...settingFields,
-  workloads: list(workloadSchema, LIMITS.workloads).describe(
-    'Several tables. Each starts from the fields above.',
-  ),
+  workloads: list(workloadSchema, LIMITS.workloads),
   floors: z
     .array(floorSchema)
     .max(LIMITS.workloads)
@@ -137,10 +134,16 @@ function toJsonSchema(schema: z.ZodType): object {
 }
 
 /** The JSON Schema of scenario files, for editors. */
-export function scenarioJsonSchema(): object {
+export function scenarioJsonSchema(kinds: string[]): object {
+  const kind = choice(kinds)
+    .describe(settingFields.kind.description ?? '')
+    .optional();
+  const workloads = list(workloadSchema.extend({ kind }), LIMITS.workloads)
+    .describe('Several tables. Each starts from the fields above.')
+    .optional();
   return {
     $schema: 'http://json-schema.org/draft-07/schema#',
     title: 'threadmill scenario',
-    ...toJsonSchema(scenarioSchema),
+    ...toJsonSchema(scenarioSchema.extend({ kind, workloads })),
   };
 }

@@ -26,19 +26,7 @@ export interface SubjectChoice {
   blame?(cause: string): Error;
 }
 
-interface WorkloadBase {
-  /** Unique within its scenario. */
-  name: string;
-  description?: string | undefined;
-}
-
-interface MeasuredWorkload extends WorkloadBase {
-  subjects: SubjectChoice[];
-  runs: number;
-}
-
-export interface MapWorkload extends MeasuredWorkload {
-  kind: 'map';
+export interface MapWorkload {
   threads: number[];
   /** The keys that the distribution ranges over. */
   keys: number;
@@ -84,41 +72,6 @@ export interface AllocatorCase {
   maxBuffers: number;
 }
 
-export interface AllocatorWorkload extends MeasuredWorkload {
-  kind: 'allocator';
-  cases: AllocatorCase[];
-}
-
-/** Half of the threads enqueue and the others dequeue, unless the subject's roles say otherwise. */
-export interface QueueWorkload extends MeasuredWorkload {
-  kind: 'queue';
-  threads: number[];
-  /** The most items that the queue holds at once. */
-  capacity: number;
-  durationMs?: number | undefined;
-  /** The items to pass. */
-  ops?: number | undefined;
-}
-
-export interface PrimitivesWorkload extends WorkloadBase {
-  kind: 'primitives';
-  /** For each primitive. */
-  durationMs: number;
-  /** The names to measure. Without it, all. */
-  only?: string[] | undefined;
-}
-
-/** A short correctness check beside the measurements. */
-export interface CheckWorkload extends WorkloadBase {
-  kind: 'check';
-  subjects: SubjectChoice[];
-  modes: ('stress' | 'explore')[];
-  /** For each subject and mode. */
-  timeMs: number;
-}
-
-export type Workload = MapWorkload | AllocatorWorkload | QueueWorkload | PrimitivesWorkload | CheckWorkload;
-
 /** A bound on the ratio of two subjects' figures, which `gate` enforces. */
 export interface Floor {
   /** A label. Without it, every subject. */
@@ -132,13 +85,4 @@ export interface Floor {
   /** Where it applies. Without them, everywhere. */
   threads?: number | undefined;
   workload?: string | undefined;
-}
-
-export interface Scenario {
-  name: string;
-  title?: string | undefined;
-  description?: string | undefined;
-  seed?: number | undefined;
-  workloads: Workload[];
-  floors: Floor[];
 }

@@ -1,9 +1,8 @@
 // One fault: the victim is frozen inside an operation, and the others must go on without it.
 
-import { relative } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { Random } from '../base/random.js';
 import { Count, Victim, Word } from '../kinds/soak-status.js';
+import { subjectFrames, subjectStack } from '../platform/frames.js';
 import type { FaultReport, StruckPlace, StuckThread } from '../results/stress.js';
 import { Found } from './found.js';
 import type { Sample } from './memory.js';
@@ -17,62 +16,55 @@ const CHOOSINESS = [0, 0, 20, 60];
 /** Enough for a new structure to grow several times. */
 const CHOOSINESS_AT_FIRST = 600;
 const SURVEY_STEPS = 150;
-/** A new thread takes far longer than a stall, so under `kill`, up to this many stalls scout between two kills. */
-const MOST_SCOUTS = 12;
+/** A new thread takes far longer than a stall, so under `kill`, up to this many stalls come between two kills. */
+const MOST_STALLS_BETWEEN_KILLS = 12;
 /** Enough to choose where to kill. No verdict rests on it. */
 const GLANCE_MS = 150;
-
-const PACKAGE = relative('.', fileURLToPath(new URL('../..', import.meta.url)));
-
-/** Names the library's files from its own root, wherever it is installed. */
-function namedFromPackage(frames: string): string {
-  return PACKAGE ? frames.replaceAll(`${PACKAGE}/src/`, 'threadmill/src/') : frames;
-}
 
 export class FaultInjector {
   /** The latest freeze on the structure that is open. */
   latest: StruckPlace | undefined;
   private strikes = 0;
   private kills = 0;
-  private scouts = MOST_SCOUTS;
+  private stalls = MOST_STALLS_BETWEEN_KILLS;
   /** Reads and writes during the latest probe. */
   private served = [0, 0];
   private readonly reads = { operations: 0, blocked: false };
   private readonly writes = { operations: 0, blocked: false };
 
   constructor(
-    private readonly team: SoakThreads,
+    private readonly workers: SoakThreads,
     private readonly random: Random,
     private readonly onSample: (sample: Sample | undefined) => void,
   ) {}
 
   get report(): FaultReport {
-    const { strikes, kills, reads, writes, team } = this;
+    const { strikes, kills, reads, writes, workers } = this;
     const [sites, sitesStruck, sitesKilled] = [Word.Sites, Word.SitesFrozen, Word.SitesKilled].map((word) =>
-      team.status.get(word),
+      workers.status.get(word),
     );
     return { strikes, kills, sites, sitesStruck, sitesKilled, reads, writes };
   }
 
   /** Lets the victim find the common sites, so that the report can say how many were missed. */
   async survey(): Promise<void> {
-    const { team } = this;
-    team.status.set(Word.Halt, 0);
-    await team.finish(
-      team.members[0].worker.call('search', [{ lethal: false, choosy: 0, survey: SURVEY_STEPS }]),
+    const { workers } = this;
+    workers.status.set(Word.Halt, 0);
+    await workers.finish(
+      workers.members[0].worker.call('search', [{ lethal: false, choosy: 0, survey: SURVEY_STEPS }]),
     );
   }
 
   /** `first` says that the structure is new. */
   async freeze(first: boolean): Promise<void> {
-    const { team, random } = this;
+    const { workers, random } = this;
     // If the victim runs alone until it is frozen, rare work such as a resize falls to it, slow as it is.
     const alone = first || random.below(3) > 0;
-    const { status, members, target } = team;
+    const { status, members, target } = workers;
     const [victim, ...others] = members;
     const killing = target.fault === 'kill';
-    if (killing && this.scouts >= MOST_SCOUTS) await team.awaitSpare();
-    const lethal = killing && team.spareIsReady;
+    if (killing && this.stalls >= MOST_STALLS_BETWEEN_KILLS) await workers.awaitSpare();
+    const lethal = killing && workers.spareIsReady;
 
     status.set(Word.Halt, 0);
     status.set(Word.Victim, Victim.Running);
@@ -82,17 +74,17 @@ export class FaultInjector {
       Promise.all(alone ? [] : others.map(({ worker }) => worker.call('work', ['apart']))),
     );
     const stopped = Atomics.waitAsync(status.words, Word.Victim, Victim.Running).value;
-    await team.finish(Promise.race([stopped, searching, racing.then(() => stopped)]));
+    await workers.finish(Promise.race([stopped, searching, racing.then(() => stopped)]));
     const resume = async (): Promise<void> => {
       status.set(Word.Victim, Victim.Free);
-      const [{ blindSpot }] = await team.finish(Promise.all([searching, racing]));
-      team.blindSpot ??= blindSpot;
+      const [{ blindSpot }] = await workers.finish(Promise.all([searching, racing]));
+      workers.blindSpot ??= blindSpot;
     };
     if (status.get(Word.Victim) !== Victim.Frozen) return resume();
 
     const place = this.placeOf(victim);
     this.latest = place;
-    this.scouts++;
+    this.stalls++;
     const quota = ++this.strikes % FREEZES_BETWEEN_LONG_ONES === 0 ? LONG_QUOTA : QUOTA;
     if (lethal) await this.kill(place);
     const probe = this.probe(others, quota, racing);
@@ -101,33 +93,40 @@ export class FaultInjector {
 
     // `stats` may wait for the victim, which is no fault in reads or writes.
     const sampling = wentOn && unattended(others[0].worker.call('sample', []).then(this.onSample));
-    const sampled = sampling && (await team.ends(sampling, GLANCE_MS));
+    const sampled = sampling && (await workers.ends(sampling, GLANCE_MS));
     if (killing && !place.killed && !wentOn) await this.kill(place);
     if (place.killed) return this.replace(place, Promise.all([probe.work, sampling]));
     await resume();
-    if (sampling && !sampled) await team.finish(sampling);
+    if (sampling && !sampled) await workers.finish(sampling);
   }
 
   private placeOf({ thread, worker }: Member): StruckPlace {
-    const stack = namedFromPackage(this.team.status.stack);
-    const at = /^at (?:.*? \()?(.+:\d+):\d+\)?$/m.exec(stack)?.[1];
-    return { thread, operation: worker.heartbeat.operation ?? 'an operation', at, stack, killed: false };
+    const { stack } = this.workers.status;
+    const [frame] = subjectFrames(stack);
+    const at = frame && `${frame.file}:${frame.line}`;
+    return {
+      thread,
+      operation: worker.heartbeat.operation ?? 'an operation',
+      at,
+      stack: subjectStack(stack),
+      killed: false,
+    };
   }
 
   private probe(members: readonly Member[], quota: number, earlier: Promise<unknown>) {
-    const { team, reads, writes } = this;
-    const { status } = team;
-    // A queue that answers "empty" or "full" for ever serves nobody, if both of its ends are still manned.
-    const manned = (operation: string) =>
+    const { workers, reads, writes } = this;
+    const { status } = workers;
+    // A queue that answers "empty" or "full" for ever serves nobody, if both of its ends are still attended.
+    const attended = (operation: string) =>
       members.some(({ role }) => role?.operations.includes(operation) ?? true);
-    const insisting = team.target.info.kind === 'queue' && manned('enqueue') && manned('dequeue');
+    const insisting = workers.target.soaker.ends?.every(attended) ?? false;
     const before = [status.total(Count.Reads), status.total(Count.Writes)];
     const calls = members.map(({ worker }) =>
       worker.call('probe', [quota, insisting ? before[0] : undefined]),
     );
     const work = unattended(Promise.all([earlier, ...calls]));
     const ends = async (patienceMs: number): Promise<boolean> => {
-      const ended = await team.ends(work, patienceMs, !insisting);
+      const ended = await workers.ends(work, patienceMs, !insisting);
       this.served = [Count.Reads, Count.Writes].map((count) => (status.total(count) - before[count]) >>> 0);
       reads.operations += this.served[Count.Reads];
       writes.operations += this.served[Count.Writes];
@@ -137,51 +136,54 @@ export class FaultInjector {
   }
 
   private async kill(place: StruckPlace): Promise<void> {
-    await this.team.members[0].worker.stop();
+    await this.workers.killVictim();
     place.killed = true;
     this.kills++;
-    this.scouts = 0;
+    this.stalls = 0;
   }
 
   /** Recovers the dead thread, seats its replacement, and requires that all go on. */
   private async replace(place: StruckPlace, earlier: Promise<unknown>): Promise<void> {
-    const { team } = this;
-    const { patienceMs } = team.target;
-    const [victim, ...others] = team.members;
+    const { workers } = this;
+    const { patienceMs } = workers.target;
+    const [victim, ...others] = workers.members;
     const within = async (work: Promise<unknown>): Promise<void> => {
-      if (!(await team.ends(Promise.race([work, earlier.then(() => work)]), patienceMs)))
+      if (!(await workers.ends(Promise.race([work, earlier.then(() => work)]), patienceMs)))
         throw this.blocked(place);
     };
     unattended(earlier);
     const survivor = others.find(({ worker }) => !worker.busy);
     if (survivor) await within(survivor.worker.call('recover', [place.thread]));
-    await team.awaitSpare();
-    await within(team.replaceVictim());
-    if (team.vacant) return within(earlier);
+    await workers.awaitSpare();
+    await within(workers.replaceVictim());
+    if (workers.vacant) return within(earlier);
     // Every survivor may be waiting for just this.
     if (!survivor) await within(victim.worker.call('recover', [place.thread]));
     const inheriting = victim.worker.call('inherit', []);
-    const probe = this.probe(team.members, QUOTA, Promise.all([earlier, inheriting]));
+    const probe = this.probe(workers.members, QUOTA, Promise.all([earlier, inheriting]));
     if (!(await probe.ends(patienceMs))) throw this.blocked(place);
   }
 
   /** The victim is to blame only if the others go on once it does. */
   private async confirmBlocked(place: StruckPlace, probing: Promise<unknown>, resume: () => Promise<void>) {
-    const { team } = this;
-    const stuck = team.stuck(team.members.slice(1));
+    const { workers } = this;
+    const stuck = workers.stuck(workers.members.slice(1));
     await resume();
-    team.status.set(Word.Victim, Victim.Excused);
-    await team.finish(probing);
+    workers.status.set(Word.Victim, Victim.Excused);
+    await workers.finish(probing);
     // A queue that has lost its items looks blocked too.
-    const auditor = team.ableTo(team.kind.read);
-    if (auditor) await team.finish(auditor.worker.call('audit', [0]));
+    const auditor = workers.ableTo(workers.target.soaker.read);
+    if (auditor) await workers.finish(auditor.worker.call('audit', [0]));
     throw this.blocked(place, stuck);
   }
 
-  private blocked(place: StruckPlace, stuck: StuckThread[] = this.team.stuck(this.team.members)): Found {
-    const { read } = this.team.kind;
+  private blocked(
+    place: StruckPlace,
+    stuck: StuckThread[] = this.workers.stuck(this.workers.members),
+  ): Found {
+    const { read, ends } = this.workers.target.soaker;
     // Where no item passes, neither end of a queue is served.
-    const both = this.team.target.info.kind === 'queue';
+    const both = ends !== undefined;
     const other = ['stats', 'attach', 'recover', read];
     this.reads.blocked = both || stuck.some(({ operation }) => operation === read);
     this.writes.blocked = both || stuck.some(({ operation }) => !other.includes(operation));

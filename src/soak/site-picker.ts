@@ -4,7 +4,7 @@ import { Access, atomics, type Observer } from '../instrument/index.js';
 import type { SoakWorkload } from '../kinds/soak.js';
 import { Site, Victim, Word } from '../kinds/soak-status.js';
 import type { SoakThread } from '../kinds/soak-thread.js';
-import { subjectFrames } from '../platform/frames.js';
+import { subjectFile } from '../platform/frames.js';
 
 export interface SiteSearch {
   /** Whether this freeze is meant to be a kill. Kills are spread over the sites by a count of their own. */
@@ -15,9 +15,6 @@ export interface SiteSearch {
   survey?: number | undefined;
 }
 
-const HARNESS = ['soak', 'kinds', 'instrument'].map(
-  (folder) => new URL(`../${folder}/`, import.meta.url).href,
-);
 /** A site is a place and its caller, so that a helper which wraps an access does not hide who uses it. */
 const FRAMES_OF_A_SITE = 2;
 /** Interception puts up to four frames of its own on top. */
@@ -34,11 +31,11 @@ const fileHashes = new Map<string, number>();
 function hashOfFile(file: string): number {
   let hash = fileHashes.get(file);
   if (hash === undefined) {
-    const foreign =
-      file === '' || file.startsWith('node:') || HARNESS.some((folder) => file.startsWith(folder));
-    // A compiler may add a query that differs from thread to thread.
-    const letters = [...file.replace(/\?.*/, '')];
-    hash = foreign ? 0 : letters.reduce((sum, letter) => Math.imul(sum, 31) + letter.charCodeAt(0), 7) | 1;
+    const letters = [...(subjectFile(file) ?? '')];
+    hash =
+      letters.length === 0
+        ? 0
+        : letters.reduce((sum, letter) => Math.imul(sum, 31) + letter.charCodeAt(0), 7) | 1;
     fileHashes.set(file, hash);
   }
   return hash;
@@ -114,7 +111,7 @@ export class SitePicker implements Observer {
     if (search.lethal && words[site + Site.Kills]++ === 0) words[Word.SitesKilled]++;
     // Every other time, the key is kept from the others, so that the frozen operation's own result is checked.
     this.workload.expose?.(hits % 2 === 0);
-    thread.status.stack = subjectFrames(String(capture(this.access, 16)));
+    thread.status.stack = String(capture(this.access, 16));
     thread.status.set(Word.Halt, 1);
     thread.status.set(Word.Victim, Victim.Frozen);
     while (thread.status.get(Word.Victim) === Victim.Frozen) atomics.wait(words, Word.Victim, Victim.Frozen);

@@ -4,7 +4,6 @@
 import { formatBytes } from '../base/quantity.js';
 import { Random } from '../base/random.js';
 import { countOf } from '../base/words.js';
-import { plainTypes, type Types, type TypeVariant, typesOf, variantsOf } from '../kinds/map/soak/types.js';
 import { VALUE_SIZE } from '../kinds/sealed-values.js';
 import { Count, Word } from '../kinds/soak-status.js';
 import type { MemoryReport, StressFinding, SubjectStress } from '../results/stress.js';
@@ -14,6 +13,7 @@ import { FaultInjector } from './fault-injector.js';
 import { Found } from './found.js';
 import { FEWEST_SAMPLES, type RestingSample, type Sample, steadyGrowth } from './memory.js';
 import { SoakThreads, type Target } from './threads.js';
+import { plainTypes, type Types, type TypeVariant, typesOf, variantsOf } from './types.js';
 
 export interface SoakLimits {
   timeMs: number;
@@ -52,7 +52,7 @@ const higher = (peak: number | undefined, figure: number | undefined): number | 
   typeof figure === 'number' ? Math.max(peak ?? 0, figure) : peak;
 
 export class SubjectSoaker {
-  private team: SoakThreads;
+  private workers: SoakThreads;
   private readonly random: Random;
   private injector: FaultInjector | undefined;
   private readonly memory: MemoryReport = {};
@@ -67,7 +67,7 @@ export class SubjectSoaker {
     private readonly target: Target,
     private readonly budget: SoakLimits,
   ) {
-    this.team = new SoakThreads(target);
+    this.workers = new SoakThreads(target);
     this.random = new Random(budget.seed);
   }
 
@@ -77,13 +77,13 @@ export class SubjectSoaker {
         () => this.doubt(),
         (thrown) => this.findingOf(thrown),
       )
-      .finally(() => this.team.stop());
+      .finally(() => this.workers.stop());
     const faults = this.injector?.report;
     const measured = Object.values(this.memory).some((figure) => figure !== undefined);
     return {
       verdict: 'pass',
       ...finding,
-      structures: this.team.structures,
+      structures: this.workers.structures,
       schedules: this.rounds + (faults?.strikes ?? 0),
       operations: this.operations,
       faults,
@@ -94,7 +94,7 @@ export class SubjectSoaker {
   }
 
   private get operations(): number {
-    return this.team.completed(Count.Reads) + this.team.completed(Count.Writes);
+    return this.workers.completed(Count.Reads) + this.workers.completed(Count.Writes);
   }
 
   /** The part of the budget that is used. */
@@ -108,11 +108,11 @@ export class SubjectSoaker {
   }
 
   private async soak(): Promise<void> {
-    await this.team.load();
+    await this.workers.load();
     const types = typesOf(this.target.info, await this.tryTypes());
-    const { team, memory } = this;
+    const { workers, memory } = this;
     if (this.target.fault !== 'none') {
-      this.injector = new FaultInjector(team, this.random, (sample) => {
+      this.injector = new FaultInjector(workers, this.random, (sample) => {
         memory.peakBytesUnderFault = higher(memory.peakBytesUnderFault, sample?.bytesInUse);
         memory.peakGarbageBytesUnderFault = higher(memory.peakGarbageBytesUnderFault, sample?.garbageBytes);
       });
@@ -131,20 +131,20 @@ export class SubjectSoaker {
   /** An adapter for integers may not say so. A type is left out only if the very first writes and reads fail. */
   private async tryTypes(): Promise<TypeVariant[]> {
     const passed: TypeVariant[] = [];
-    for (const variant of variantsOf(this.target.info)) {
+    for (const variant of this.target.soaker.variesTypes ? variantsOf(this.target.info) : []) {
       try {
         await this.open({ ...plainTypes(this.target.info), ...variant.change });
         await this.audit();
-        await this.team.close();
+        await this.workers.close();
         passed.push(variant);
       } catch (thrown) {
         if (!(thrown instanceof WorkerFault || thrown instanceof Found)) throw thrown;
         this.notes.add(
           `${variant.name} were left out, since they fail at once. Set keyType and valueType to say what it takes`,
         );
-        await this.team.stop();
-        this.team = new SoakThreads(this.target);
-        await this.team.load();
+        await this.workers.stop();
+        this.workers = new SoakThreads(this.target);
+        await this.workers.load();
       }
     }
     return passed;
@@ -153,53 +153,61 @@ export class SubjectSoaker {
   private open(types: Types): Promise<void> {
     this.setup = types;
     const settings = { initialCapacity: 2 << this.random.below(2), seed: this.random.below(2 ** 31) };
-    return this.team.open({ ...types, ...settings, purpose: 'stress', valueSize: VALUE_SIZE, options: {} });
+    return this.workers.open({
+      ...types,
+      ...settings,
+      purpose: 'stress',
+      valueSize: VALUE_SIZE,
+      options: {},
+    });
   }
 
   /** One structure, from `create` to `destroy`. */
   private async live(types: Types, long?: { until: number; share: number }): Promise<void> {
-    const { team, injector } = this;
+    const { workers, injector } = this;
     if (injector) injector.latest = undefined;
     await this.open(types);
     // A structure that is to be watched needs all of its threads.
-    const spared = long && this.target.fault === 'kill' && !team.victimIsReplaceable;
+    const spared = long && this.target.fault === 'kill' && !workers.victimIsReplaceable;
     if (injector && !spared) await this.freezeRepeatedly(injector);
-    if (!team.vacant) await this.race(SHORT_ROUND_MS);
+    if (!workers.vacant) await this.race(SHORT_ROUND_MS);
     await this.audit();
     if (long) await this.watchMemory(long.until, long.share);
     for (const [name, count] of Object.entries((await this.sample())?.counters ?? {})) {
       this.counters.set(name, (this.counters.get(name) ?? 0) + count);
     }
-    await team.close();
+    await workers.close();
   }
 
   private async freezeRepeatedly(injector: FaultInjector): Promise<void> {
-    const { team, random } = this;
+    const { workers, random } = this;
     const strikes = FREEZES_OF_A_STRUCTURE[random.below(FREEZES_OF_A_STRUCTURE.length)];
-    for (let freeze = 0; freeze < strikes && team.mayKill; freeze++) {
+    for (let freeze = 0; freeze < strikes && workers.mayKill; freeze++) {
       await injector.freeze(freeze === 0);
-      if (++this.attempts === 1 && !team.vacant) await injector.survey();
+      if (++this.attempts === 1 && !workers.vacant) await injector.survey();
       if (this.attempts >= FEWEST_FREEZES && this.spent >= 1) return;
     }
   }
 
   private async race(forMs: number): Promise<void> {
-    const { team } = this;
-    team.status.set(Word.Halt, 0);
-    const start = { line: createStartBarrier(), threads: team.members.length, forMs };
-    await team.finish(Promise.all(team.members.map(({ worker }) => worker.call('work', ['all', start]))));
+    const { workers } = this;
+    workers.status.set(Word.Halt, 0);
+    const start = { line: createStartBarrier(), threads: workers.members.length, forMs };
+    await workers.finish(
+      Promise.all(workers.members.map(({ worker }) => worker.call('work', ['all', start]))),
+    );
     this.rounds++;
   }
 
   private async audit(): Promise<void> {
-    const { team } = this;
-    const auditor = team.ableTo(team.kind.read);
-    if (auditor) await team.finish(auditor.worker.call('audit', [team.kills]));
+    const { workers } = this;
+    const auditor = workers.ableTo(this.target.soaker.read);
+    if (auditor) await workers.finish(auditor.worker.call('audit', [workers.kills]));
   }
 
   private async sample(): Promise<Sample | undefined> {
-    const { team, memory } = this;
-    const sample = await team.finish(team.members[1].worker.call('sample', []));
+    const { workers, memory } = this;
+    const sample = await workers.finish(workers.members[1].worker.call('sample', []));
     memory.peakBytes = higher(memory.peakBytes, sample?.bytesInUse);
     memory.peakGarbageBytes = higher(memory.peakGarbageBytes, sample?.garbageBytes);
     return sample;
@@ -207,8 +215,8 @@ export class SubjectSoaker {
 
   /** Each thread runs alone for a moment first, so that no descheduled thread is holding garbage back. */
   private async sampleAtRest(): Promise<RestingSample | undefined> {
-    const { team, memory } = this;
-    for (const { worker } of team.members) await team.finish(worker.call('shed', []));
+    const { workers, memory } = this;
+    for (const { worker } of workers.members) await workers.finish(worker.call('shed', []));
     const sample = await this.sample();
     memory.finalBytes = sample?.bytesInUse;
     memory.finalGarbageBytes = sample?.garbageBytes;
@@ -218,7 +226,7 @@ export class SubjectSoaker {
         bytes,
         keysUsed: sample.keysUsed,
         operations: this.operations,
-        writes: team.completed(Count.Writes),
+        writes: workers.completed(Count.Writes),
       };
     }
     this.notes.add('memory was not watched, since no stats() gives bytesInUse or garbageBytes');
@@ -259,12 +267,12 @@ export class SubjectSoaker {
 
   /** Why a run with no finding is still no pass. */
   private doubt(): StressFinding | undefined {
-    const { team, injector } = this;
+    const { workers, injector } = this;
     const unknown = (message: string): StressFinding => ({ verdict: 'unknown', message });
-    if (team.completed(Count.Writes) === 0) return unknown('no write succeeded, so nothing was checked');
+    if (workers.completed(Count.Writes) === 0) return unknown('no write succeeded, so nothing was checked');
     if (!injector) return undefined;
-    if (team.blindSpot)
-      return unknown(`the invariants held, but no fault can be aimed at all of it: ${team.blindSpot}`);
+    if (workers.blindSpot)
+      return unknown(`the invariants held, but no fault can be aimed at all of it: ${workers.blindSpot}`);
     const { strikes, sites, sitesStruck } = injector.report;
     if (sitesStruck < sites) {
       this.notes.add(
@@ -284,14 +292,15 @@ export class SubjectSoaker {
     }
     const circumstances = {
       victim: this.injector?.latest,
-      setup: this.target.info.kind === 'map' ? this.setup : undefined,
+      setup: this.target.soaker.variesTypes ? this.setup : undefined,
     };
     if (thrown instanceof Found) return { ...thrown.finding, ...circumstances };
     if (!(thrown instanceof WorkerFault)) throw thrown;
-    // A worker knows its seat, and the subject knows its thread number.
-    const message = thrown.message.replace(/thread (\d+)(?=,? in \w+\(\))/g, (words, seat) =>
-      seat in this.team.members ? `thread ${this.team.members[seat].thread}` : words,
-    );
-    return { verdict: VERDICTS[thrown.kind], message, stack: thrown.trace || undefined, ...circumstances };
+    return {
+      verdict: VERDICTS[thrown.kind],
+      message: thrown.message,
+      stack: thrown.trace || undefined,
+      ...circumstances,
+    };
   }
 }

@@ -1,21 +1,17 @@
 // The workers of one subject's soak run. They outlive the structures, and a killed one is replaced.
-import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { listOf } from '../base/words.js';
+import { SETUP_WORKER } from '../kinds/describe.js';
+import type { Soaker } from '../kinds/soak.js';
 import { Count, SoakStatus } from '../kinds/soak-status.js';
 import type { Fault, StuckThread } from '../results/stress.js';
 import type { CreateContext, Role } from '../subjects/contract/index.js';
-import type { SubjectInfo } from '../subjects/load.js';
-import type { SubjectRef } from '../subjects/reference.js';
+import type { KnownSubject } from '../subjects/load.js';
 import { assignRoles } from '../subjects/roles.js';
-import { watch } from '../workers/hang-detector.js';
-import type { HostApi } from '../workers/host.js';
-import { Thread } from '../workers/thread.js';
+import { WorkerPool } from '../workers/pool.js';
+import type { Thread } from '../workers/thread.js';
 import { Found } from './found.js';
-import { DRILL_KINDS, type DrilledKind, type DrillKind } from './kinds.js';
-import { ends } from './vigil.js';
-import type { SoakApi } from './worker.js';
+import type { SoakApi, SoakSettings } from './worker.js';
 
-const HOST = new URL('../workers/host.js', import.meta.url);
 const WORKER = new URL('./worker.js', import.meta.url);
 
 /** Each replacement gets a thread number of its own, and `create` is told of them all. */
@@ -24,9 +20,8 @@ const KILLS_OF_A_STRUCTURE = 8;
 const DEADLOCK_PATIENCE = 3;
 const STRUCTURES_BETWEEN_COLLECTIONS = 16;
 
-export interface Target {
-  ref: SubjectRef;
-  info: SubjectInfo;
+export interface Target extends KnownSubject {
+  soaker: Soaker;
   fault: Fault;
   /** The victim is one of them. A map's reader is not. */
   threads: number;
@@ -36,15 +31,14 @@ export interface Target {
 
 export interface Member {
   worker: Thread<SoakApi>;
-  /** Its number in the structure that is open. */
+  /** Its number in the structure that is open, and its place in the workload, which its replacement keeps. */
   thread: number;
-  lane: number;
+  seat: number;
   role?: Role | undefined;
 }
 
 export class SoakThreads {
   readonly status = new SoakStatus();
-  readonly kind: DrillKind;
   /** Under a fault, the first is the victim. */
   readonly members: Member[];
   /** Structures that have been opened, and threads that were killed in the last. */
@@ -56,63 +50,55 @@ export class SoakThreads {
   vacant = false;
   private recovers = false;
   private readonly totals = [0, 0];
-  private readonly host = new Thread<HostApi>(HOST);
+  private readonly pool: WorkerPool<SoakApi>;
   private spare: { worker: Thread<SoakApi>; loading: Promise<unknown> } | undefined;
-  private structure: { context: CreateContext; ledger: SharedArrayBuffer; inlets: MessagePort[] } | undefined;
+  private structure: { context: CreateContext; ledger: SharedArrayBuffer } | undefined;
 
   constructor(readonly target: Target) {
-    const { info, threads } = target;
-    this.kind = DRILL_KINDS[info.kind as DrilledKind];
-    // A thread that is stuck in a write cannot show whether reads go on, so a map gets one that only reads.
-    const size = threads + (info.kind === 'map' && !info.roles ? 1 : 0);
-    this.members = Array.from({ length: size }, (_, seat) => ({
-      worker: new Thread<SoakApi>(WORKER, seat),
+    const { info, threads, soaker, fault, signal } = target;
+    this.pool = new WorkerPool({ signal });
+    this.pool.setupThread = this.pool.start(SETUP_WORKER);
+    this.members = Array.from({ length: threads + (soaker.hasReader && !info.roles ? 1 : 0) }, (_, seat) => ({
+      worker: this.start(seat, seat === 0 && fault !== 'none'),
       thread: seat,
-      lane: seat,
+      seat,
     }));
+    this.pool.threads.push(...this.members.map(({ worker }) => worker));
   }
 
   async load(): Promise<void> {
-    const { ref, fault } = this.target;
-    const loading = this.members.map(({ worker }, seat) =>
-      worker.call('load', [ref, this.status.buffer, seat === 0 && fault !== 'none']),
-    );
-    if (fault === 'kill') this.hireSpare();
-    await this.setUp(Promise.all([this.host.call('load', [ref]), ...loading]));
+    const loading = this.pool.load(this.target.ref);
+    if (this.target.fault === 'kill') this.startSpare();
+    await loading;
   }
 
   /** Creates a fresh structure, and attaches every member to it. */
   async open(settings: Omit<CreateContext, 'threads' | 'capacity'>): Promise<void> {
-    const { members, target, kind } = this;
+    const { members, target, pool } = this;
+    const { capacity, ledgerWords } = target.soaker;
     const threads = members.length + (target.fault === 'kill' ? KILLS_OF_A_STRUCTURE : 0);
-    const context = { ...settings, threads, capacity: kind.capacity };
-    const channels = Array.from({ length: threads }, () => new MessageChannel());
-    const outlets = channels.map(({ port1 }) => port1);
-    const ledger = new SharedArrayBuffer(4 * kind.ledgerWords);
-    this.structure = { context, ledger, inlets: channels.map(({ port2 }) => port2) };
+    this.structure = {
+      context: { ...settings, threads, capacity },
+      ledger: new SharedArrayBuffer(4 * ledgerWords),
+    };
     this.kills = 0;
     this.vacant = false;
     // The victim takes each role in turn.
     const roles = assignRoles(target.info.roles ?? [], members.length);
     const turn = roles.length > 0 ? this.structures : 0;
-    for (const [seat, member] of members.entries()) {
-      member.thread = member.lane = (seat + turn) % members.length;
-      member.role = roles[member.lane];
+    for (const [at, member] of members.entries()) {
+      member.thread = member.seat = (at + turn) % members.length;
+      member.role = roles[member.seat];
     }
     this.structures++;
-    await this.setUp(this.host.call('create', [context, outlets], outlets));
-    await this.setUp(Promise.all(members.map((member) => this.attach(member))));
+    await pool.create(this.structure.context);
+    await pool.watch(Promise.all(members.map((member) => this.attach(member))));
     for (const { worker } of members.toReversed()) await this.finish(worker.call('prepare', []));
   }
 
   async close(): Promise<void> {
-    const workers = this.members.map(({ worker }) => worker);
-    await this.setUp(Promise.all(workers.map((worker) => worker.call('detach', []))));
-    await this.setUp(this.host.call('destroy', []));
-    this.closeInlets();
-    if (this.structures % STRUCTURES_BETWEEN_COLLECTIONS !== 0) return;
-    const collecting = workers.map((worker) => worker.call('collectGarbage', []));
-    await this.setUp(Promise.all([this.host.call('collectGarbage', []), ...collecting]));
+    await this.pool.close();
+    if (this.structures % STRUCTURES_BETWEEN_COLLECTIONS === 0) await this.pool.collectGarbage();
   }
 
   /** All reads or writes so far. The status's counts wrap, so ask at least once in 2^32 operations. */
@@ -139,16 +125,20 @@ export class SoakThreads {
 
   /** Waits until the victim's replacement has loaded the subject. */
   async awaitSpare(): Promise<void> {
-    if (this.spare) await watch(this.spare.loading, [this.spare.worker], { signal: this.target.signal });
+    await this.spare?.loading;
+  }
+
+  killVictim(): Promise<void> {
+    return this.pool.stop([this.members[0].worker]);
   }
 
   /** Puts the spare in the dead victim's seat, and attaches it if its role has room. */
   async replaceVictim(): Promise<void> {
     this.vacant = !this.victimIsReplaceable;
     const [victim] = this.members;
-    victim.worker = (this.spare as NonNullable<SoakThreads['spare']>).worker;
+    victim.worker = this.pool.threads[0] = (this.spare as NonNullable<SoakThreads['spare']>).worker;
     victim.thread = this.members.length + this.kills++;
-    this.hireSpare();
+    this.startSpare();
     if (!this.vacant) await this.attach(victim);
   }
 
@@ -162,12 +152,13 @@ export class SoakThreads {
   /** Whether `work` ends before the members have stood still for `patienceMs`. */
   ends(work: Promise<unknown>, patienceMs: number, refusalsCount = true): Promise<boolean> {
     const { status, members } = this;
-    const busy = () => members.filter(({ worker }) => worker.busy);
-    const progress = () => {
-      const heartbeats = refusalsCount ? members.map(({ worker }) => worker.heartbeat.word[0]) : [];
-      return [status.total(Count.Reads), status.total(Count.Writes), busy().length, ...heartbeats].join();
-    };
-    return ends(work, { progress, busy: () => busy().length, patienceMs, signal: this.target.signal });
+    const served = () =>
+      [
+        status.total(Count.Reads),
+        status.total(Count.Writes),
+        ...members.map(({ worker }) => worker.busy),
+      ].join();
+    return this.pool.ends(work, { limitMs: () => patienceMs, ...(!refusalsCount && { progress: served }) });
   }
 
   /** Waits for work that no fault holds up. If it stands still, that is a deadlock. */
@@ -187,42 +178,28 @@ export class SoakThreads {
   }
 
   /** Ends every worker, wherever it is. */
-  async stop(): Promise<void> {
-    this.closeInlets();
-    const workers = [this.host, this.spare?.worker, ...this.members.map(({ worker }) => worker)];
-    await Promise.all(workers.map((worker) => worker?.stop()));
+  stop(): Promise<void> {
+    return this.pool.stop();
   }
 
-  private hireSpare(): void {
-    const worker = new Thread<SoakApi>(WORKER, 0);
-    this.spare = {
-      worker,
-      loading: unattended(worker.call('load', [this.target.ref, this.status.buffer, true])),
-    };
+  private start(index: number, victim: boolean): Thread<SoakApi> {
+    const settings: SoakSettings = { kind: this.target.info.kind, statusMemory: this.status.buffer, victim };
+    return this.pool.start(WORKER, index, { settings });
   }
 
-  private async attach({ worker, thread, lane, role }: Member): Promise<void> {
-    const { context, ledger, inlets } = this.structure as NonNullable<SoakThreads['structure']>;
-    const settings = { ...context, thread, role: role?.name };
-    const seat = { index: lane, writers: this.target.threads, ledger };
-    const facts = await worker.call('attach', [inlets[thread], settings, seat], [inlets[thread]]);
+  private startSpare(): void {
+    this.spare = { worker: this.start(0, true), loading: unattended(this.pool.load(this.target.ref)) };
+  }
+
+  private async attach({ worker, thread, seat, role }: Member): Promise<void> {
+    const { context, ledger } = this.structure as NonNullable<SoakThreads['structure']>;
+    await this.pool.attach(worker, { ...context, thread, role: role?.name });
+    const facts = await worker.call('sit', [{ index: seat, writers: this.target.threads, ledger }]);
     this.blindSpot ??= facts.blindSpot;
     this.recovers = facts.recovers;
-    if (facts.carriesBuffers) throw new Found({ verdict: 'unknown', message: CARRIES_BUFFERS });
-  }
-
-  private setUp<T>(work: Promise<T>): Promise<T> {
-    const workers = [this.host, ...this.members.map(({ worker }) => worker)];
-    return watch(work, workers, { signal: this.target.signal });
-  }
-
-  private closeInlets(): void {
-    for (const inlet of this.structure?.inlets ?? []) inlet.close();
-    this.structure = undefined;
+    if (facts.obstacle) throw new Found({ verdict: 'unknown', message: facts.obstacle });
   }
 }
-
-export const CARRIES_BUFFERS = 'it carries its buffers by messages, so threads have no handles to share';
 
 /** Marks a promise that may reject before it is awaited, or may never be awaited. */
 export function unattended<T>(promise: Promise<T>): Promise<T> {

@@ -11,6 +11,7 @@ import type {
   ValueType,
 } from './contract/index.js';
 import type { SubjectRef } from './reference.js';
+import type { Contract, Contracts } from './validate.js';
 import { faultInOperations, faultInShared, faultInSubject, promiseFault } from './validate.js';
 
 /** What a subject says about itself, as a plain value. */
@@ -26,29 +27,38 @@ export interface SubjectInfo {
   roles?: readonly Role[] | undefined;
 }
 
-const fileOf = new WeakMap<Subject, string>();
+/** A subject that has been loaded once, to learn what it is. */
+export interface KnownSubject {
+  ref: SubjectRef;
+  info: SubjectInfo;
+}
+
+const origins = new WeakMap<Subject, { file: string; contract: Contract }>();
+const originOf = (subject: Subject) => origins.get(subject) as { file: string; contract: Contract };
+
+/** The error for a fault in a subject's adapter. */
+export function errorIn(subject: Subject, fault: string): InputError {
+  return new InputError(fault, originOf(subject));
+}
 
 function refuse(subject: Subject, fault: string | undefined): void {
-  if (fault) throw new InputError(fault, { file: fileOf.get(subject) ?? subject.name });
+  if (fault) throw errorIn(subject, fault);
 }
 
 /** Imports a subject and checks its shape. A wrong adapter is an `InputError` that says how to mend it. */
-export async function loadSubject(ref: SubjectRef): Promise<Subject> {
+export async function loadSubject(ref: SubjectRef, kinds: Contracts): Promise<Subject> {
   const exports = await importModule(ref.path, ref.written);
-  const fault = faultInSubject(exports);
+  const fault = faultInSubject(exports, kinds);
   if (fault) throw new InputError(fault, { file: ref.written });
   const subject = exports.default as Subject;
-  fileOf.set(subject, ref.written);
+  origins.set(subject, { file: ref.written, contract: kinds[subject.kind].contract });
   return subject;
 }
 
 export function subjectInfo(subject: Subject): SubjectInfo {
   const { name, kind, description, sharing = 'memory', onlyByName, roles } = subject;
-  const types =
-    subject.kind === 'map'
-      ? { keyType: subject.keyType, valueType: subject.valueType, ordered: subject.ordered }
-      : {};
-  return { name, kind, description, sharing, onlyByName, roles, ...types };
+  const own = originOf(subject).contract.describe?.(subject as never);
+  return { name, kind, description, sharing, onlyByName, roles, ...own };
 }
 
 /** Calls `create`, and refuses a result that cannot reach another thread or shares no memory. */
@@ -65,7 +75,7 @@ export async function attachSubject<Operations = object>(
   context: AttachContext,
 ): Promise<Operations> {
   const operations = await subject.attach(shared, context);
-  refuse(subject, faultInOperations(subject, operations, context.role));
+  refuse(subject, faultInOperations(subject, originOf(subject).contract, operations, context.role));
   return operations as Operations;
 }
 

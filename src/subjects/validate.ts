@@ -3,27 +3,27 @@ import { types } from 'node:util';
 import { messageOf } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import type { ModuleExports } from '../platform/import-module.js';
-import type { Role, Subject, SubjectKind } from './contract/index.js';
+import type { Role, Subject } from './contract/index.js';
+import type { SubjectInfo } from './load.js';
 
 type Fields = Record<string, unknown>;
 
-/** For each kind, the operations that it needs. Any one name of an inner list will do. */
-const REQUIRED: Record<SubjectKind, string[][]> = {
-  map: [['get'], ['insert', 'set'], ['remove', 'delete']],
-  allocator: [['allocate'], ['write'], ['read'], ['release']],
-  queue: [['enqueue'], ['dequeue']],
-  custom: [],
-};
+/** What a kind asks of its adapters. */
+export interface Contract {
+  /** The operations that `attach` must return. Any one name of an inner list will do. */
+  required(subject: never): string[][];
+  /** The other operations that the harness may call. */
+  optional?: string[];
+  /** What is wrong with the fields that only this kind has. */
+  fault?(subject: Fields): string | undefined;
+  /** What those fields tell the main thread. */
+  describe?(subject: never): Partial<SubjectInfo>;
+}
 
-const OPTIONAL: Record<SubjectKind, string[]> = {
-  map: ['has', 'tryInsert', 'replace', 'getOrInsert', 'update', 'compareAndSet', 'range', 'extend', 'batch'],
-  allocator: ['releaseAll', 'begin', 'append', 'finalize', 'send', 'receive'],
-  queue: [],
-  custom: [],
-};
+/** The contract of each kind, by its name. */
+export type Contracts = Readonly<Record<string, { contract: Contract }>>;
 
-const CHOICES: Record<string, string[]> = {
-  kind: Object.keys(REQUIRED),
+const CHOICES = {
   keyType: ['int', 'string'],
   valueType: ['int', 'string', 'bytes'],
   ordered: ['atomic', 'two-step'],
@@ -32,7 +32,7 @@ const CHOICES: Record<string, string[]> = {
 
 const SHAPE = "`export default { name: 'my-map', kind: 'map', create, attach }`";
 
-function isObject(value: unknown): value is Fields {
+export function isObject(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null;
 }
 
@@ -48,7 +48,7 @@ export function promiseFault(operation: string): string {
   );
 }
 
-export function faultInSubject(exports: ModuleExports): string | undefined {
+export function faultInSubject(exports: ModuleExports, kinds: Contracts): string | undefined {
   const subject = exports.default;
   if (subject === undefined || (isObject(subject) && Object.keys(subject).length === 0 && !subject.create)) {
     const named = Object.keys(exports).filter((name) => !['default', 'module.exports'].includes(name));
@@ -59,7 +59,7 @@ export function faultInSubject(exports: ModuleExports): string | undefined {
   if (typeof subject.name !== 'string' || subject.name.trim() === '') {
     return `the adapter has no name. Give it one, as in ${SHAPE}.`;
   }
-  for (const [field, choices] of Object.entries(CHOICES)) {
+  for (const [field, choices] of Object.entries({ kind: Object.keys(kinds), ...CHOICES })) {
     const value = subject[field];
     if (choices.includes(value as string) || (value === undefined && field !== 'kind')) continue;
     const found = value === undefined ? 'missing' : `"${String(value)}"`;
@@ -77,10 +77,7 @@ export function faultInSubject(exports: ModuleExports): string | undefined {
   if (subject.roles !== undefined && !areRoles(subject.roles)) {
     return "roles must be a list such as [{ name: 'producer', operations: ['enqueue'], maxThreads: 1 }].";
   }
-  if (subject.kind === 'custom' && (typeof subject.model !== 'function' || !isObject(subject.operations))) {
-    return 'a custom subject needs `model`, a plain sequential class, and `operations`, with a fast-check arbitrary for the arguments of each.';
-  }
-  return undefined;
+  return kinds[subject.kind as string].contract.fault?.(subject);
 }
 
 function areRoles(roles: unknown): roles is Role[] {
@@ -115,12 +112,15 @@ function holdsSharedMemory(value: unknown, seen: Set<unknown>): boolean {
   return parts.some((part) => holdsSharedMemory(part, seen));
 }
 
-export function faultInOperations(subject: Subject, operations: unknown, role?: string): string | undefined {
+export function faultInOperations(
+  subject: Subject,
+  contract: Contract,
+  operations: unknown,
+  role?: string,
+): string | undefined {
   const required =
     subject.roles?.find(({ name }) => name === role)?.operations.map((name) => [name]) ??
-    (subject.kind === 'custom'
-      ? Object.keys(subject.operations).map((name) => [name])
-      : REQUIRED[subject.kind]);
+    contract.required(subject as never);
   if (!isObject(operations)) {
     const names = required.map(([name]) => name).join(', ');
     return `attach() returned ${describe(operations)}. Return this thread's operations: { ${names} }.`;
@@ -132,7 +132,7 @@ export function faultInOperations(subject: Subject, operations: unknown, role?: 
     const mend = near ? `Is "${near}" a misspelling of it?` : 'Add it to the object that attach() returns.';
     return `the operations of this ${subject.kind} lack ${missing.map((name) => `${name}()`).join(' or ')}. ${mend}`;
   }
-  const promising = [...required.flat(), ...OPTIONAL[subject.kind]].find((name) =>
+  const promising = [...required.flat(), ...(contract.optional ?? [])].find((name) =>
     types.isAsyncFunction(operations[name]),
   );
   return promising && promiseFault(promising);

@@ -1,7 +1,7 @@
 // Errors, as they cross from a worker to the thread that started it.
 import { inspect } from 'node:util';
 import { InputError, messageOf } from '../base/errors.js';
-import { subjectFrames } from '../platform/frames.js';
+import { subjectStack } from '../platform/frames.js';
 
 /** How a subject failed. `invalid`: it gave an answer that no correct structure could give. */
 export type FaultKind = 'throw' | 'exit' | 'hang' | 'invalid';
@@ -56,5 +56,12 @@ export function packError(thrown: unknown): PackedError {
 export function unpackError({ kind, message, stack }: PackedError, place: FaultPlace): Error {
   if (kind === 'input') return new InputError(message);
   if (kind === 'invalid') return new WorkerFault(kind, message, place);
-  return new WorkerFault(kind, `threw ${message}`, place, stack && subjectFrames(stack));
+  return new WorkerFault(kind, `threw ${message}`, place, subjectStack(stack));
+}
+
+/** For a promise that loads `file`: a worker that fails then is a fault of the input, not a finding. */
+export function blameLoading(file: string): (thrown: unknown) => never {
+  return (thrown) => {
+    throw thrown instanceof WorkerFault ? new InputError(`cannot load: ${thrown.message}`, { file }) : thrown;
+  };
 }

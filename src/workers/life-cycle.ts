@@ -1,16 +1,18 @@
-// The worker's side of a `Crew`.
+// The life of a structure, as workers see it:
+//
+//   load ──> create ──> deliver ──> attach ──> calls ──> detach ──> destroy ──> create ...
+//
+// One worker creates and destroys. Each step may be awaited, and names itself on the heartbeat.
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { collectGarbage } from '../platform/garbage.js';
-import type { AttachContext, CommonOperations, Subject } from '../subjects/contract/index.js';
-import { attachSubject, loadSubject } from '../subjects/load.js';
+import type { AttachContext, CommonOperations, CreateContext, Subject } from '../subjects/contract/index.js';
+import { attachSubject, createShared, errorIn, loadSubject, subjectInfo } from '../subjects/load.js';
 import type { SubjectRef } from '../subjects/reference.js';
+import { type Contracts, cloneFault } from '../subjects/validate.js';
 import { heartbeat, type Methods, serve } from './serve.js';
 
-/** What the host sends to each thread after `create`. */
-export interface Delivery {
-  shared: unknown;
-  ports: MessagePort[];
-}
+/** Changes what `create` returned as it leaves a thread or arrives, where views are intercepted. */
+type Convert = (shared: unknown) => unknown;
 
 /** This thread's hold on the structure that is open now. */
 export interface Attachment<Operations> {
@@ -19,21 +21,51 @@ export interface Attachment<Operations> {
   context: AttachContext;
 }
 
-let subject: Subject;
+/** Unset until it has loaded. */
+export let subject: Subject;
+let contracts: Contracts;
+let made: { shared: unknown; context: CreateContext } | undefined;
 let current: Attachment<CommonOperations> | undefined;
 
-const lifecycle = {
+/** Takes what `deliver` sent. */
+export function receive(inlet: MessagePort): { shared: unknown; ports: MessagePort[] } {
+  return receiveMessageOnPort(inlet)?.message;
+}
+
+export const lifeCycle = {
   async load(ref: SubjectRef) {
     heartbeat.enter('import');
-    subject = await loadSubject(ref);
+    subject = await loadSubject(ref, contracts);
+    return subjectInfo(subject);
   },
 
-  async attach(inlet: MessagePort, settings: Omit<AttachContext, 'ports'>) {
-    const { shared, ports } = (receiveMessageOnPort(inlet) as { message: Delivery }).message;
+  async create(context: CreateContext) {
+    heartbeat.enter('create');
+    made = { context, shared: await createShared(subject, context) };
+  },
+
+  /** Sends the structure straight to a thread, so that the main thread never holds its memory. */
+  deliver(outlet: MessagePort, thread: number, convert: Convert = (shared) => shared) {
+    const { shared, context } = made as NonNullable<typeof made>;
+    heartbeat.enter('ports');
+    const ports = subject.ports?.(shared, { ...context, thread }) ?? [];
+    try {
+      outlet.postMessage({ shared: convert(shared), ports }, ports);
+    } catch (thrown) {
+      throw errorIn(subject, cloneFault(thrown));
+    }
+  },
+
+  async attach(
+    inlet: MessagePort,
+    settings: Omit<AttachContext, 'ports'>,
+    convert: Convert = (shared) => shared,
+  ) {
+    const { shared, ports } = receive(inlet);
     inlet.close();
     const context = { ...settings, ports };
     heartbeat.enter('attach');
-    current = { subject, context, operations: await attachSubject(subject, shared, context) };
+    current = { subject, context, operations: await attachSubject(subject, convert(shared), context) };
   },
 
   async detach() {
@@ -42,18 +74,26 @@ const lifecycle = {
     current = undefined;
   },
 
+  async destroy() {
+    const old = made;
+    made = undefined;
+    heartbeat.enter('destroy');
+    if (old) await subject.destroy?.(old.shared);
+  },
+
   collectGarbage,
 };
 
-export type MemberApi = typeof lifecycle;
+export type LifeCycle = typeof lifeCycle;
 
-/** The structure that the crew has open. */
+/** The structure that the pool has open. */
 export function attachment<Operations>(): Attachment<Operations> {
   if (!current) throw new Error('no structure is open');
   return current as Attachment<Operations>;
 }
 
-/** Serves a crew: loading, attaching and closing are built in, and `methods` are the work. */
-export function serveCrew(methods: Methods): void {
-  serve({ ...methods, ...lifecycle });
+/** Makes this worker part of a `WorkerPool`. `methods` are its work, and may stand in for steps of the life cycle. */
+export function servePool(kinds: Contracts, methods: Methods = {}): void {
+  contracts = kinds;
+  serve({ ...lifeCycle, ...methods });
 }

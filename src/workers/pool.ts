@@ -1,132 +1,138 @@
+// The main thread's hold on the workers of one subject, for every command.
 import { MessageChannel } from 'node:worker_threads';
-import { InputError } from '../base/errors.js';
-import type { CreateContext } from '../subjects/contract/index.js';
+import type { AttachContext, CreateContext } from '../subjects/contract/index.js';
 import type { SubjectInfo } from '../subjects/load.js';
 import type { SubjectRef } from '../subjects/reference.js';
 import { assignRoles } from '../subjects/roles.js';
 import { WorkerFault } from './fault.js';
-import { DEFAULT_HANG_MS, type WatchOptions, watch } from './hang-detector.js';
-import type { HostApi } from './host.js';
-import type { MemberApi } from './life-cycle.js';
+import { DEFAULT_HANG_MS, ends, type Watch } from './hang-detector.js';
+import type { LifeCycle } from './life-cycle.js';
 import type { Methods } from './serve.js';
-import { Thread } from './thread.js';
+import { Thread, type ThreadSettings } from './thread.js';
 
-const HOST = new URL('./host.js', import.meta.url);
-
-export interface CrewOptions extends WatchOptions {
-  subject: SubjectRef;
-  /** The module of each worker. It calls `serveCrew`. */
-  entry: URL;
-  threads: number;
+export interface WatchOptions {
+  /** How long every thread may stand still before that is a hang. */
+  hangMs?: number | undefined;
+  /** Rejects whatever is awaited with the signal's reason. */
+  signal?: AbortSignal | undefined;
 }
 
-/**
- * The workers of one subject: one for each thread, and a host for `create`. Every step is under the
- * hang detector. After any rejection the crew is of no further use; always end with `stop`.
- */
-export class Crew<Api extends Methods> {
-  private constructor(
-    readonly info: SubjectInfo,
-    readonly threads: readonly Thread<Api>[],
-    private readonly host: Thread<HostApi>,
-    private readonly options: WatchOptions,
-  ) {}
+/** Starting a worker and compiling an adapter give no sign of life, so a shorter limit does not apply. */
+const LEAST_LOAD_MS = DEFAULT_HANG_MS;
 
-  /** Starts the workers, and loads the subject in each. */
-  static async start<Api extends Methods>(options: CrewOptions): Promise<Crew<Api>> {
-    const host = new Thread<HostApi>(HOST);
-    const members = Array.from(
-      { length: options.threads },
-      (_, at) => new Thread<MemberApi>(options.entry, at),
-    );
-    try {
-      const loading = Promise.all([
-        host.call('load', [options.subject]),
-        ...members.map((member) => member.call('load', [options.subject])),
-      ]);
-      const [info] = await watch(loading, [host, ...members], forLoading(options));
-      return new Crew(info, members as unknown as Thread<Api>[], host, options);
-    } catch (thrown) {
-      await Promise.all([host, ...members].map((thread) => thread.stop()));
-      throw thrown;
-    }
+const steps = (thread: object) => thread as Thread<LifeCycle>;
+
+/**
+ * Every step is awaited under the hang detector, and rejects with a `WorkerFault` if a worker throws,
+ * exits or hangs. The pool is then of no further use. Always end with `stop`.
+ */
+export class WorkerPool<Api extends Methods> {
+  /** The workers that attach. */
+  readonly threads: Thread<Api>[] = [];
+  /** The worker that runs `create` and `destroy`, if thread 0 does not. Its event loop stays free. */
+  setupThread: Thread<Api> | undefined;
+  /** Known once a worker has loaded the subject. */
+  info!: SubjectInfo;
+  /** Each worker that is running, and the subject that it has loaded. */
+  private readonly started = new Map<Thread<Api>, SubjectRef | undefined>();
+
+  constructor(private readonly options: WatchOptions = {}) {}
+
+  /** Starts a worker. To take part in the life cycle, its module calls `servePool`. */
+  start(entry: URL, index?: number, settings?: ThreadSettings): Thread<Api> {
+    const thread = new Thread<Api>(entry, index, settings);
+    this.started.set(thread, undefined);
+    return thread;
   }
 
-  private get members(): readonly Thread<MemberApi>[] {
-    return this.threads as unknown as Thread<MemberApi>[];
+  /** Loads a subject in every worker that does not have it yet. */
+  async load(ref: SubjectRef): Promise<SubjectInfo> {
+    const fresh = [...this.started.keys()].filter((thread) => this.started.get(thread) !== ref);
+    for (const thread of fresh) this.started.set(thread, ref);
+    const loading = Promise.all(fresh.map((thread) => steps(thread).call('load', [ref])));
+    const limitMs = () => Math.max(LEAST_LOAD_MS, this.options.hangMs ?? 0);
+    this.info = (await this.watch(loading, { limitMs }))[0] ?? this.info;
+    return this.info;
+  }
+
+  async create(context: CreateContext): Promise<void> {
+    await this.watch(this.creator.call('create', [context]));
+  }
+
+  /** Attaches a worker to the structure, as `context.thread`. The caller watches it. */
+  async attach(thread: Thread<Api>, context: Omit<AttachContext, 'ports'>): Promise<void> {
+    const { port1, port2 } = new MessageChannel();
+    thread.index = context.thread;
+    await this.creator.call('deliver', [port1, context.thread], [port1]);
+    await steps(thread).call('attach', [port2, context], [port2]);
   }
 
   /** Creates a fresh structure, and attaches every thread to it. */
   async open(context: CreateContext): Promise<void> {
-    const channels = this.threads.map(() => new MessageChannel());
-    const outlets = channels.map(({ port1 }) => port1);
-    await this.watch(this.host.call('create', [context, outlets], outlets));
+    await this.create(context);
     const roles = assignRoles(this.info.roles ?? [], this.threads.length);
-    const attaching = this.members.map((member, thread) => {
-      const inlet = channels[thread].port2;
-      return member.call('attach', [inlet, { ...context, thread, role: roles[thread]?.name }], [inlet]);
-    });
-    await this.watch(Promise.all(attaching));
+    await this.watch(
+      Promise.all(
+        this.threads.map((each, thread) =>
+          this.attach(each, { ...context, thread, role: roles[thread]?.name }),
+        ),
+      ),
+    );
   }
 
-  /** Calls a method on every thread at once. */
-  all<Name extends keyof Api & string>(method: Name, parameters: (thread: number) => Parameters<Api[Name]>) {
-    return this.watch(Promise.all(this.threads.map((thread, at) => thread.call(method, parameters(at)))));
+  /** Calls a method on every thread at once, or on `threads`. */
+  all<Name extends keyof Api & string>(
+    method: Name,
+    parameters: (thread: number) => Parameters<Api[Name]>,
+    threads: readonly Thread<Api>[] = this.threads,
+  ) {
+    return this.watch(Promise.all(threads.map((thread, at) => thread.call(method, parameters(at)))));
   }
 
-  /** Waits, under the hang detector, for calls that were made on single threads. */
-  watch<T>(work: Promise<T>): Promise<T> {
-    return watch(work, [this.host, ...this.threads], this.options).catch((thrown) => {
-      // Threads that wait for a host which has died are not the cause.
-      throw thrown instanceof WorkerFault && thrown.kind === 'hang' ? (this.host.failure ?? thrown) : thrown;
-    });
+  /** Whether `work` ends before the workers are stuck. A change of any heartbeat is progress. */
+  ends(work: Promise<unknown>, watch: Partial<Watch> = {}): Promise<boolean> {
+    const { hangMs = DEFAULT_HANG_MS, signal } = this.options;
+    const progress = () =>
+      Array.from(this.started.keys(), ({ heartbeat }) => Atomics.load(heartbeat.word, 0)).join();
+    return ends(work, { progress, limitMs: () => hangMs, signal, ...watch });
+  }
+
+  /** Waits for calls that were made on single threads. */
+  async watch<T>(work: Promise<T>, watch: Partial<Watch> = {}): Promise<T> {
+    if (await this.ends(work, watch)) return work;
+    // Threads that wait for a set-up thread which has died are not the cause.
+    throw (
+      this.setupThread?.failure ?? this.hangFault(watch.limitMs?.() ?? this.options.hangMs ?? DEFAULT_HANG_MS)
+    );
   }
 
   /** Closes the structure on every thread, and destroys it. The workers stay, warm, for another `open`. */
   async close(): Promise<void> {
-    await this.watch(Promise.all(this.members.map((member) => member.call('detach', []))));
-    await this.watch(this.host.call('destroy', []));
+    await this.watch(Promise.all(this.threads.map((thread) => steps(thread).call('detach', []))));
+    await this.watch(this.creator.call('destroy', []));
   }
 
   /** Lets go of the memory of closed structures. It costs a few milliseconds a thread. */
   async collectGarbage(): Promise<void> {
-    const collecting = this.members.map((member) => member.call('collectGarbage', []));
-    await this.watch(Promise.all([this.host.call('collectGarbage', []), ...collecting]));
+    const threads = [this.creator, ...this.threads];
+    await this.watch(Promise.all(threads.map((thread) => steps(thread).call('collectGarbage', []))));
   }
 
-  /** Ends every worker, wherever it is. */
-  async stop(): Promise<void> {
-    await Promise.all([this.host, ...this.threads].map((thread) => thread.stop()));
+  /** Ends these workers, or all, wherever they are. */
+  async stop(threads: readonly Thread<Api>[] = [...this.started.keys()]): Promise<void> {
+    for (const thread of threads) this.started.delete(thread);
+    await Promise.all(threads.map((thread) => thread.stop()));
   }
-}
 
-// Starting a worker and compiling an adapter give no sign of life, so a short limit must not apply.
-function forLoading({ hangMs = 0, signal }: WatchOptions): WatchOptions {
-  return { hangMs: Math.max(hangMs, DEFAULT_HANG_MS), signal };
-}
+  private get creator(): Thread<LifeCycle> {
+    return steps(this.setupThread ?? this.threads[0]);
+  }
 
-/** Asks subjects what they are, in workers, so that none of their code runs on this thread. */
-export async function describeSubjects(
-  refs: readonly SubjectRef[],
-  options: WatchOptions = {},
-): Promise<SubjectInfo[]> {
-  const infos: SubjectInfo[] = [];
-  let host: Thread<HostApi> | undefined;
-  try {
-    for (const ref of refs) {
-      host ??= new Thread<HostApi>(HOST);
-      const info = await watch(host.call('load', [ref]), [host], forLoading(options)).catch((thrown) => {
-        if (!(thrown instanceof WorkerFault)) throw thrown;
-        throw new InputError(`cannot load: ${thrown.message}`, { file: ref.written });
-      });
-      infos.push(info);
-      if (ref.builtin) continue;
-      // An adapter may leave timers behind, or a compiler that is set up for its own project.
-      await host.stop();
-      host = undefined;
-    }
-    return infos;
-  } finally {
-    await host?.stop();
+  private hangFault(limitMs: number): WorkerFault {
+    const places = [...this.started.keys()].filter(({ busy }) => busy).map(({ place }) => place);
+    const [first = places[0] ?? {}, ...rest] = places.filter(({ operation }) => operation);
+    const others = rest.slice(0, 4).map(({ thread, operation }) => `thread ${thread} in ${operation}()`);
+    const also = others.length > 0 ? ` (also stuck: ${others.join(', ')})` : '';
+    return new WorkerFault('hang', `hung: no progress for ${limitMs / 1000} s${also}`, first);
   }
 }

@@ -1,5 +1,6 @@
 // The worker's side of a `Thread`.
 import { parentPort, workerData } from 'node:worker_threads';
+import { printAtOnce } from '../platform/threads.js';
 import { type PackedError, packError } from './fault.js';
 import { Heartbeat } from './heartbeat.js';
 
@@ -15,12 +16,18 @@ export interface Request {
 export type Reply = { id: number; value: unknown } | { id: number; error: PackedError };
 
 /** This worker's heartbeat. Mark each call into a subject on it, so that a fault can name the operation. */
-export const heartbeat = new Heartbeat(workerData?.threadmillHeartbeat);
+export const heartbeat = new Heartbeat(workerData?.threadmill?.heartbeat);
+
+/** What this worker was started with. */
+export function workerSettings<Settings>(): Settings {
+  return workerData.threadmill.settings;
+}
 
 /** Answers the calls of the `Thread` that started this worker. */
 export function serve(methods: Methods): void {
   const port = parentPort;
   if (!port) throw new Error('serve() runs only in a worker');
+  printAtOnce();
   port.on('message', async ({ id, method, parameters }: Request) => {
     try {
       heartbeat.beat();

@@ -8,14 +8,9 @@ const FINISHED = 32;
 const LEFT = 64;
 const SPINS = 200_000;
 
-/** Makes the memory of a start barrier. Each line is used once. */
+/** Makes the memory of a start barrier. Each is used once. */
 export function createStartBarrier(): SharedArrayBuffer {
   return new SharedArrayBuffer(384);
-}
-
-/** Milliseconds on a clock that all threads share, unlike `performance.now`. */
-export function sharedNow(): number {
-  return Number(process.hrtime.bigint()) / 1e6;
 }
 
 export class StartBarrier {

@@ -1,11 +1,18 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { type TransferListItem, Worker } from 'node:worker_threads';
+import type { TransferListItem, Worker } from 'node:worker_threads';
+import { startWorker } from '../platform/threads.js';
 import { type FaultPlace, packError, unpackError, WorkerFault } from './fault.js';
 import { Heartbeat } from './heartbeat.js';
 import type { Methods, Reply, Request } from './serve.js';
 
 // A worker that is blocked in native code cannot be ended, and must not hold up the report.
 const STOP_WAIT_MS = 2000;
+
+/** What a worker's module gets from `workerSettings`, and the ports in it. */
+export interface ThreadSettings {
+  settings?: unknown;
+  transfer?: TransferListItem[];
+}
 
 /**
  * A worker whose functions can be called; its module calls `serve`. A call rejects with a
@@ -18,19 +25,17 @@ export class Thread<Api extends Methods> {
   private nextId = 0;
   private death: Error | undefined;
 
-  /** `index` is the thread's number in messages. The thread that runs `create` has none. */
   constructor(
     entry: URL,
-    readonly index?: number,
+    /** The thread's number in messages. The thread that runs `create` has none. */
+    public index?: number,
+    { settings, transfer = [] }: ThreadSettings = {},
   ) {
-    this.worker = new Worker(entry, {
-      workerData: { threadmillHeartbeat: this.heartbeat.buffer },
-      // The parent's flags (--test, --input-type, a test runner's loaders) can break a worker.
-      execArgv: [],
-      stdout: true,
-    });
-    // Whatever a subject prints must stay out of the results.
-    this.worker.stdout.on('data', (chunk) => process.stderr.write(chunk));
+    this.worker = startWorker(
+      entry,
+      { threadmill: { heartbeat: this.heartbeat.buffer, settings } },
+      transfer,
+    );
     this.worker.on('message', (reply: Reply) => this.settle(reply));
     this.worker.on('error', (thrown) => this.die(unpackError(packError(thrown), this.place)));
     this.worker.on('exit', (code) =>

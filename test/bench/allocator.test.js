@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { openAllocatorBenchmark } from '#dist/kinds/allocator/bench/benchmark.js';
+import { openAllocatorBenchmark } from '#dist/kinds/allocator/bench/index.js';
 import { resolveSubject } from '#dist/subjects/reference.js';
 import { scratch } from '../support/cli.js';
 

@@ -4,12 +4,14 @@ import { fromTaggedJson, toTaggedJson } from '#dist/base/tagged-json.js';
 import { KINDS } from '#dist/kinds/index.js';
 import { checkOne, mapWith, saveAdapter } from './adapters.js';
 
+const CHECKERS = { map: await KINDS.map.check(), queue: await KINDS.queue.check() };
+
 /** Judges calls given as [op, args, result, start, end]. Without times, each follows the last. */
 function judge(kind, calls, subject = {}) {
   const history = calls.map(([op, args, result, start, end], call) => {
     return { call, process: call, op, args, result, start: start ?? 10 * call, end: end ?? 10 * call + 1 };
   });
-  return KINDS[kind].judge(history, { setup: { capacity: 8 } }, subject);
+  return CHECKERS[kind].judge(history, { setup: { capacity: 8 } }, subject);
 }
 
 const TWO_KEYS = [

@@ -5,13 +5,24 @@ import { checkOne, mapWith, saveAdapter } from './adapters.js';
 
 const STRESS = { mode: 'stress', threads: 2 };
 
-test('a racy map fails on real threads, and its failure shrinks', async (context) => {
-  const body =
-    'return mapOver(keys, read, (slot, value) => { const old = read(slot); swap(slot, value); return old; });';
-  const { verdict, counterexample } = await checkOne(mapWith(context, body), {
-    ...STRESS,
-    schedules: 200_000,
-  });
+test('a lost update is found on real threads, and its failure shrinks', async (context) => {
+  // Each call gives up its core between its load and its store, so calls that start together overlap on any machine.
+  const source = `import fc from 'fast-check';
+  export default {
+    name: 'sleepy-counter', kind: 'custom',
+    model: class { count = 0; next() { return this.count++; } },
+    operations: { next: fc.tuple() },
+    create: () => new Int32Array(new SharedArrayBuffer(8)),
+    attach: (words) => ({
+      next() {
+        const count = Atomics.load(words, 0);
+        Atomics.wait(words, 1, 0, 0.05);
+        Atomics.store(words, 0, count + 1);
+        return count;
+      },
+    }),
+  };`;
+  const { verdict, counterexample } = await checkOne(saveAdapter(context, source), STRESS);
   assert.equal(verdict, 'violation');
   assert.ok(counterexample.threads.every((calls) => calls.length > 0));
   assert.ok(callsIn(counterexample).length <= 6);

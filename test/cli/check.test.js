@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'node:test';
-import { planChecks } from '#dist/check/plan.js';
+import { checksOf } from '#dist/check/check.js';
+import { planVerdicts } from '#dist/kinds/verdicts.js';
 import { scratch, threadmill } from '../support/cli.js';
 
 const BUG = ['--subject', 'examples/bugs/check-then-act.mjs', '--mode', 'explore', '--seed', '1'];
@@ -43,7 +44,8 @@ test('a subject that cannot be checked is undecided if it was named', () => {
 });
 
 test('with no subject, shards cover every check once, and what does not apply is skipped', async () => {
-  const names = ({ planned }) => planned.map(({ target }) => `${target.info.name} ${target.mode}`);
+  const names = ({ planned }) => planned.map(({ subject, mode }) => `${subject} ${mode}`);
+  const planChecks = (options) => planVerdicts(options, checksOf(options));
   const whole = await planChecks({});
   const parts = [
     await planChecks({ shard: { index: 1, count: 2 } }),

@@ -2,18 +2,20 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { resolveWorkloads, WORKLOAD_KINDS } from '#dist/bench/workloads.js';
+import { mapWorkload } from '#dist/kinds/map/bench/workload.js';
 import { overrideLayer, readAssignments } from '#dist/scenario/overrides.js';
 import { builtinScenarioNames, readScenario } from '#dist/scenario/read.js';
-import { resolveWorkload } from '#dist/scenario/resolve.js';
 import { scenarioJsonSchema } from '#dist/scenario/schema.js';
 import { OUTSIDE_DATA, ROOT, scratch, skipWithoutData } from '../support/cli.js';
 
 function load(path, { flags = {}, assignments = [] } = {}) {
   const { layer, properties } = readAssignments(assignments);
   const scenario = readScenario(path, properties);
-  const workloads = scenario.workloads.map((draft) =>
-    resolveWorkload({ ...draft, layers: [...draft.layers, layer, overrideLayer(flags)] }),
-  );
+  const workloads = resolveWorkloads(scenario.workloads, [layer, overrideLayer(flags)]).map((workload) => ({
+    ...workload,
+    ...(workload.kind === 'map' && mapWorkload(workload)),
+  }));
   return { ...scenario, workloads, workload: workloads[0] };
 }
 
@@ -142,7 +144,10 @@ test('-p overrides a YCSB file, a built-in scenario, and a field of either', (t)
       [2000, 9, { read: 0.25, update: 0.75 }],
     );
   }
-  assert.deepEqual(load('primitives', { assignments: ['only=[pin, tag]'] }).workload.only, ['pin', 'tag']);
+  assert.deepEqual(load('primitives', { assignments: ['only=[pin, tag]'] }).workload.settings.only, [
+    'pin',
+    'tag',
+  ]);
   assert.throws(() => load('ycsb-a', { assignments: ['recordcount'] }), /not key=value/);
 });
 
@@ -162,5 +167,5 @@ test('every built-in scenario reads, and has a title', () => {
 
 test('the published JSON Schema is current (node scripts/schema.js writes it)', () => {
   const published = JSON.parse(readFileSync(join(ROOT, 'schema/scenario.schema.json'), 'utf8'));
-  assert.deepEqual(published, JSON.parse(JSON.stringify(scenarioJsonSchema())));
+  assert.deepEqual(published, JSON.parse(JSON.stringify(scenarioJsonSchema(WORKLOAD_KINDS))));
 });

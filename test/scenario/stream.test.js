@@ -1,12 +1,14 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
+import { mapWorkload } from '#dist/kinds/map/bench/workload.js';
 import { keySpaceOf, shareBelow, startingCursor } from '#dist/scenario/key-space.js';
 import { overrideLayer } from '#dist/scenario/overrides.js';
 import { resolveWorkload } from '#dist/scenario/resolve.js';
 import { generateStream, OPCODE, OPERATION_OF, streamLength } from '#dist/scenario/stream.js';
 
-const workloadOf = (settings) => resolveWorkload({ name: 'test', layers: [overrideLayer(settings)] });
+const workloadOf = (settings) =>
+  mapWorkload(resolveWorkload({ name: 'test', layers: [overrideLayer(settings)] }));
 
 test('one seed and thread give one stream, and another thread gives another', async () => {
   const workload = workloadOf({ keys: 1000 });

@@ -2,8 +2,6 @@ import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { setTimeout as delay } from 'node:timers/promises';
-import { ends } from '#dist/soak/vigil.js';
 import { scratch } from '../support/cli.js';
 import { planted, soak, UNTIL_FOUND } from './planted.js';
 
@@ -74,14 +72,4 @@ test('a subject whose accesses cannot be seen does not pass', async (context) =>
   const { verdict, message } = await soak(planted(context, 'unseen'), { fault: 'stall' });
   assert.equal(verdict, 'unknown');
   assert.match(message, /none of its accesses/);
-});
-
-test('slow progress is not a standstill', async () => {
-  let steps = 0;
-  const vigil = { progress: () => steps, busy: () => 1, patienceMs: 200 };
-  const slow = async () => {
-    for (; steps < 12; steps++) await delay(30);
-  };
-  assert.equal(await ends(slow(), vigil), true);
-  assert.equal(await ends(new Promise(() => {}), vigil), false);
 });

@@ -62,10 +62,10 @@ for (const [layout, type, name, source] of LAYOUTS) {
       'lib/map.ts': LIBRARY,
       [name]: source,
     });
-    const host = new Thread(new URL('../../dist/workers/host.js', import.meta.url));
+    const host = new Thread(new URL('../../dist/kinds/setup-worker.js', import.meta.url));
     t.after(() => host.stop());
     assert.equal((await host.call('load', [resolveSubject(name, folder)])).name, 'mine');
-    await assert.rejects(host.call('create', [{}, []]), { kind: 'throw', trace: /lib\/map.ts:4:9/ });
+    await assert.rejects(host.call('create', [{}]), { kind: 'throw', trace: /lib\/map.ts:4:9/ });
   });
 }
 

@@ -2,8 +2,8 @@
 
 import { estimate } from '../../results/estimate.js';
 import type { PrimitiveRow } from '../../results/run.js';
-import { type WatchOptions, watch } from '../../workers/hang-detector.js';
-import { Thread } from '../../workers/thread.js';
+import type { WatchOptions } from '../../workers/pool.js';
+import { WorkerPool } from '../../workers/pool.js';
 import { PRIMITIVES } from './catalogue.js';
 import type { PrimitiveWorkerApi } from './worker.js';
 
@@ -17,12 +17,10 @@ export async function measurePrimitive(
   name: string,
   options: WatchOptions & { durationMs: number },
 ): Promise<Omit<PrimitiveRow, 'scenario' | 'workload'>> {
-  const thread = new Thread<PrimitiveWorkerApi>(WORKER, 0);
+  const pool = new WorkerPool<PrimitiveWorkerApi>(options);
   try {
-    const { nsPerCall, calls } = await watch(
-      thread.call('measure', [name, options.durationMs]),
-      [thread],
-      options,
+    const { nsPerCall, calls } = await pool.watch(
+      pool.start(WORKER, 0).call('measure', [name, options.durationMs]),
     );
     return {
       kind: 'primitive',
@@ -34,6 +32,6 @@ export async function measurePrimitive(
       nsPerOp: estimate(nsPerCall),
     };
   } finally {
-    await thread.stop();
+    await pool.stop();
   }
 }

@@ -1,6 +1,4 @@
 // Records the steps of one thread during a replay, each with its place in the subject's source.
-import { relative } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { Access, buffersIn, type SharedView } from '../../instrument/index.js';
 import { subjectFrames } from '../../platform/frames.js';
 import type { Step } from '../../results/check.js';
@@ -9,22 +7,13 @@ import { Word } from './state.js';
 const MOST_STEPS_OF_A_CALL = 1000;
 /** Enough to show that a thread spins. */
 const MOST_SPINNING_STEPS = 4;
-const PACKAGE = relative('.', fileURLToPath(new URL('../../..', import.meta.url)));
 
 function whereInSubject(): Pick<Step, 'at' | 'in' | 'from'> {
-  const [inner, outer] = subjectFrames(new Error().stack ?? '')
-    .split('\n')
-    .flatMap((frame) => {
-      const [, name, file, line] = /^at (?:(.*?) \()?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
-      if (file === undefined) return [];
-      // The library's files are named from its own root, wherever it is installed.
-      const path = file.startsWith(`${PACKAGE}/src/`) ? `threadmill${file.slice(PACKAGE.length)}` : file;
-      return [{ at: `${path}:${line}`, name: name?.replace(/^Object\.| \[as .*/g, '') }];
-    });
+  const [inner, outer] = subjectFrames(new Error().stack);
   return {
-    ...(inner && { at: inner.at }),
-    ...(inner?.name && { in: inner.name }),
-    ...(outer && { from: outer.at }),
+    ...(inner && { at: `${inner.file}:${inner.line}` }),
+    ...(inner?.name && { in: inner.name.replace(/^Object\./, '') }),
+    ...(outer && { from: `${outer.file}:${outer.line}` }),
   };
 }
 

@@ -125,7 +125,7 @@ class ParallelControl implements ThreadControl, RunPlanner {
 }
 
 /** Prepares this worker for stress runs. Call it before the subject loads. */
-export function startStressing(memory: SharedArrayBuffer, turns: Turns, record: RunRecord): ModeParts {
+export function startParallel(memory: SharedArrayBuffer, turns: Turns, record: RunRecord): ModeParts {
   const control = new ParallelControl(memory, turns);
   for (const name of ATOMICS) {
     replace(Atomics, name, (native) => (array, index, first, second) => {

@@ -4,9 +4,9 @@
 import { startsThreads } from '../../instrument/blind-spots.js';
 import { now } from '../../instrument/natives.js';
 import type { Flaw } from '../../kinds/finding.js';
-import { KINDS } from '../../kinds/index.js';
 import { callsOf } from '../../kinds/program.js';
 import type { Setup } from '../../results/check.js';
+import { subject } from '../../workers/life-cycle.js';
 import { emptyReport, type Job, type JobBatch, type JobReport } from './job.js';
 import type { RunPlanner } from './mode.js';
 import { PassedRuns } from './passed-runs.js';
@@ -14,19 +14,19 @@ import { Order, type ProgramThread } from './program-thread.js';
 
 export class JobRunner {
   constructor(
-    private readonly programThread: ProgramThread,
+    private readonly own: ProgramThread,
     private readonly plannerFor: (job: Job) => RunPlanner,
     /** Sends a new structure to each thread. */
     private readonly create: (setup: Setup) => Promise<void>,
   ) {}
 
   /** Does jobs until one has a finding, or the batch's runs or time are spent. */
-  async direct({ jobs, threads, runs, time }: JobBatch): Promise<JobReport[]> {
-    const { record } = this.programThread;
+  async runAll({ jobs, threads, runs, time }: JobBatch): Promise<JobReport[]> {
+    const { record } = this.own;
     const deadline = now() + time;
     const reports: JobReport[] = [];
     let left = runs;
-    this.programThread.jobs = jobs;
+    this.own.jobs = jobs;
     for (const [number, job] of jobs.entries()) {
       record.job = number;
       const report = await this.work({ ...job, budget: Math.min(job.budget, left) }, deadline);
@@ -41,8 +41,8 @@ export class JobRunner {
   }
 
   private async work(job: Job, deadline: number): Promise<JobReport> {
-    const { record, subject } = this.programThread;
-    const { program, kind } = job;
+    const { record, checker } = this.own;
+    const { program } = job;
     const calls = callsOf(program).length;
     const planner = this.plannerFor(job);
     const passed = new PassedRuns(record, program);
@@ -53,11 +53,11 @@ export class JobRunner {
     while (!flaw && report.runs < job.budget && (report.runs === 0 || now() < deadline) && planner.next()) {
       record.clear(calls);
       if (report.runs === 0 || !reusable() || !planner.rewind()) await this.renew(program.setup, planner);
-      await this.play(job, report.counters);
+      await this.runOnce(job, report.counters);
       report.runs++;
       flaw =
         record.flaw ??
-        (passed.admit() ? KINDS[kind].judge(record.history(program), program, subject) : undefined);
+        (passed.admit() ? checker.judge(record.history(program), program, subject) : undefined);
       if (!flaw) report.operations += calls;
     }
     const { schedule, ...summary } = planner.summary();
@@ -66,24 +66,24 @@ export class JobRunner {
   }
 
   private async renew(setup: Setup, planner: RunPlanner): Promise<void> {
-    this.programThread.control.stop();
+    this.own.control.stop();
     await this.create(setup);
     for (let thread = 0; thread < setup.threads; thread++) this.tell(thread, Order.Receive);
     planner.adopt();
   }
 
   private tell(thread: number, order: number): Promise<void> | undefined {
-    const { turns } = this.programThread;
-    if (thread === 0) return this.programThread.obey(order);
+    const { turns } = this.own;
+    if (thread === 0) return this.own.obey(order);
     turns.instruct(thread, order);
     turns.pass(thread);
     turns.take();
     return undefined;
   }
 
-  private async play({ program }: Job, counters: Record<string, number>): Promise<void> {
-    const { programThread } = this;
-    const { turns, record } = programThread;
+  private async runOnce({ program }: Job, counters: Record<string, number>): Promise<void> {
+    const { own } = this;
+    const { turns, record } = own;
     const { setup, prefix, race, readBack } = program;
     for (let thread = 0; thread < setup.threads && !record.failed; thread++) {
       const attaching = this.tell(thread, Order.Attach);
@@ -92,15 +92,15 @@ export class JobRunner {
     for (let at = 0; at < prefix.length && !record.failed; at++) this.tell(prefix[at].thread, at);
     if (race.length > 0 && !record.failed) {
       for (let thread = 1; thread < setup.threads; thread++) turns.instruct(thread, Order.Race);
-      programThread.obey(Order.Race);
+      own.obey(Order.Race);
     }
     for (let at = 0; at < readBack.length && !record.failed; at++) {
       this.tell(readBack[at].thread, prefix.length + race.length + at);
     }
     if (record.failed) return;
-    programThread.count(counters);
+    own.count(counters);
     // Threads with one role have the same operations, so they need a turn only if thread 0 does.
-    if (!programThread.operations.close && !programThread.subject.roles) return;
+    if (!own.operations.close && !subject.roles) return;
     for (let thread = setup.threads - 1; thread >= 0 && !record.failed; thread--) {
       const closing = this.tell(thread, Order.Close);
       if (closing) await closing;

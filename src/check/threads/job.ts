@@ -1,9 +1,28 @@
 // What passes between the main thread and the workers of a check.
-import type { Finding, Performed, Schedule, Switch } from '../../kinds/finding.js';
-import type { KindName } from '../../kinds/index.js';
-import type { Program } from '../../kinds/program.js';
 
-/** The shared memory of a crew. */
+import type { Checker } from '../../kinds/checker.js';
+import type { Finding, Performed, Schedule, Switch } from '../../kinds/finding.js';
+import { KINDS } from '../../kinds/index.js';
+import type { Program } from '../../kinds/program.js';
+import type { Mode } from '../../results/check.js';
+import type { KnownSubject } from '../../subjects/load.js';
+
+/** A subject, as a check knows it. */
+export interface Target extends KnownSubject {
+  mode: Mode;
+  /** For its `create` and `attach`. */
+  options: Record<string, unknown>;
+  /** The kind's name, or the key of a variant of its checker. */
+  checker: string;
+}
+
+/** Loads the checker that a target names. */
+export async function checkerOf({ info, checker }: Target): Promise<Checker> {
+  const base = await KINDS[info.kind].check();
+  return base.variants?.[checker] ?? base;
+}
+
+/** The shared memory of the workers of a check. */
 export interface CheckMemory {
   turns: SharedArrayBuffer;
   record: SharedArrayBuffer;
@@ -13,7 +32,6 @@ export interface CheckMemory {
 
 /** One program, to be run many times. */
 export interface Job {
-  kind: KindName;
   program: Program;
   /** The most runs. */
   budget: number;
@@ -74,9 +92,9 @@ export const DEFAULT_PREEMPTIONS = 2;
 export const USUAL_PATIENCE = 12;
 
 /** A job that runs a program once, with whatever `settings` change. */
-export function jobFor(kind: KindName, program: Program, settings: Partial<Job> = {}): Job {
+export function jobFor(program: Program, settings: Partial<Job> = {}): Job {
   const once = { budget: 1, seed: 0, careful: false };
-  return { kind, program, ...once, preemptions: DEFAULT_PREEMPTIONS, patience: USUAL_PATIENCE, ...settings };
+  return { program, ...once, preemptions: DEFAULT_PREEMPTIONS, patience: USUAL_PATIENCE, ...settings };
 }
 
 /** The settings that repeat a schedule. */

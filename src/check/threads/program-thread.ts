@@ -1,17 +1,18 @@
 // One thread of a check: it attaches to the structure, makes its calls and writes down what they return.
-import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import type { MessagePort } from 'node:worker_threads';
 import { InputError } from '../../base/errors.js';
 import { reseed } from '../../instrument/determinism.js';
 import { type CallTarget, type Checker, type Operations, THREW } from '../../kinds/checker.js';
-import { KINDS } from '../../kinds/index.js';
 import { type Call, callsOf } from '../../kinds/program.js';
-import { subjectFrames } from '../../platform/frames.js';
-import type { AttachContext, Subject } from '../../subjects/contract/index.js';
+import { subjectStack } from '../../platform/frames.js';
+import type { Setup } from '../../results/check.js';
+import type { CreateContext } from '../../subjects/contract/common.js';
+import type { AttachContext } from '../../subjects/contract/index.js';
 import { attachSubject, refusePromise } from '../../subjects/load.js';
 import { assignRoles } from '../../subjects/roles.js';
 import { InvalidResult, packError } from '../../workers/fault.js';
+import { receive, subject } from '../../workers/life-cycle.js';
 import { heartbeat } from '../../workers/serve.js';
-import { contextOf, type Delivery } from './factory.js';
 import { addCounters, type Job } from './job.js';
 import { ABANDONED, type ThreadControl } from './mode.js';
 import { makeRoomFor } from './old-structures.js';
@@ -28,12 +29,18 @@ export enum Order {
   Receive = -5,
 }
 
-export interface Equipment {
+export interface ThreadParts {
   turns: Turns;
   record: RunRecord;
   control: ThreadControl;
-  /** Where structures arrive. */
-  inlet: MessagePort;
+  checker: Checker;
+  /** Where structures arrive. A set-up thread has none. */
+  inlet: MessagePort | undefined;
+  options: CreateContext['options'];
+}
+
+export function contextOf(setup: Setup, options: CreateContext['options']): CreateContext {
+  return { ...setup, purpose: 'check', options };
 }
 
 export class ProgramThread {
@@ -42,8 +49,7 @@ export class ProgramThread {
   readonly turns: Turns;
   readonly record: RunRecord;
   readonly control: ThreadControl;
-  private readonly inlet: MessagePort;
-  private kind!: Checker;
+  readonly checker: Checker;
   private job!: Job;
   private calls: Call[] = [];
   private context!: AttachContext;
@@ -52,17 +58,16 @@ export class ProgramThread {
   /** The call that is under way, or else the name of what is. */
   private doing: number | string = '';
 
-  constructor(
-    readonly subject: Subject,
-    { turns, record, control, inlet }: Equipment,
-  ) {
-    this.turns = turns;
-    this.record = record;
-    this.control = control;
-    this.inlet = inlet;
+  constructor(private readonly parts: ThreadParts) {
+    this.turns = parts.turns;
+    this.record = parts.record;
+    this.control = parts.control;
+    this.checker = parts.checker;
+    if (!parts.inlet) return;
     // A worker that really exits must be replaced, which would make shrinking slow.
     const { exit } = process;
-    process.exit = (code) => (heartbeat.operation === 'create' ? exit(code) : this.exit(code));
+    process.exit = (code) =>
+      ['import', 'create', 'ports'].includes(heartbeat.operation ?? '') ? exit(code) : this.exit(code);
   }
 
   /** This thread's operations, once it has attached. */
@@ -72,15 +77,14 @@ export class ProgramThread {
 
   private receive(): void {
     const job = this.jobs[this.record.job];
-    const { shared, ports } = (receiveMessageOnPort(this.inlet) as { message: Delivery }).message;
+    const { shared, ports } = receive(this.parts.inlet as MessagePort);
     makeRoomFor(shared);
     const { setup } = job.program;
     const { thread } = this.turns;
-    const role = assignRoles(this.subject.roles ?? [], setup.threads)[thread]?.name;
+    const role = assignRoles(subject.roles ?? [], setup.threads)[thread]?.name;
     this.job = job;
-    this.kind = KINDS[job.kind];
     this.calls = callsOf(job.program);
-    this.context = { ...contextOf(setup), thread, role, ports: ports };
+    this.context = { ...contextOf(setup, this.parts.options), thread, role, ports };
     this.vetted = false;
     this.turns.threads = setup.threads;
     this.control.start(job, shared);
@@ -118,13 +122,13 @@ export class ProgramThread {
 
   /** Ends the run because the subject called `process.exit`. */
   private exit(code: unknown): never {
-    const stack = subjectFrames(new Error().stack ?? '');
+    const stack = subjectStack(new Error().stack);
     this.report('exit', `called process.exit(${code ?? ''})`, stack);
     throw ABANDONED;
   }
 
   private attach(): Promise<void> | undefined {
-    const { subject, context } = this;
+    const { context } = this;
     const keep = (operations: unknown): void => {
       this.target = { subject, operations: operations as Operations, scratch: this.record.scratch, context };
       this.vetted = true;
@@ -144,10 +148,11 @@ export class ProgramThread {
     try {
       this.control.enter(undefined, 0);
       const result = action();
-      if (result instanceof Promise) return result.then(undefined, this.caught);
+      if (result instanceof Promise) return result.then(() => heartbeat.beat(), this.caught);
     } catch (thrown) {
       this.caught(thrown);
     }
+    heartbeat.beat();
     return undefined;
   }
 
@@ -166,7 +171,7 @@ export class ProgramThread {
       heartbeat.enter(call.op);
       this.record.begin(number);
       const result = this.perform(call);
-      if (typeof result === 'object') refusePromise(this.subject, call.op, result);
+      if (typeof result === 'object') refusePromise(subject, call.op, result);
       this.record.end(number, bit, result);
       return true;
     } catch (thrown) {
@@ -180,7 +185,7 @@ export class ProgramThread {
 
   private perform(call: Call): unknown {
     try {
-      return this.kind.perform(call, this.target);
+      return this.checker.perform(call, this.target);
     } catch (thrown) {
       if (call.mayThrow && !this.record.failed) return THREW;
       throw thrown;
@@ -192,7 +197,7 @@ export class ProgramThread {
     const { message, stack } = packError(thrown);
     if (thrown instanceof InputError) this.record.fail({ refusal: message });
     else if (thrown instanceof InvalidResult) this.report('corruption', message);
-    else this.report('exception', `threw ${message.slice(0, 1000)}`, stack && subjectFrames(stack));
+    else this.report('exception', `threw ${message.slice(0, 1000)}`, subjectStack(stack));
   };
 
   private report(cause: 'exit' | 'corruption' | 'exception', detail: string, stack?: string): void {

@@ -1,106 +1,111 @@
-// The module of every worker of a check.
+// The module of every worker of a check. Thread 0 drives the life cycle itself, run after run, since a
+// message to another thread for each step would cost more than the run.
 import { once } from 'node:events';
 import type { MessagePort } from 'node:worker_threads';
 import { watchForBlindSpots } from '../../instrument/blind-spots.js';
-import { fixRandomnessAndId } from '../../instrument/determinism.js';
-import { KINDS, type KindName } from '../../kinds/index.js';
+import { withoutProxies } from '../../instrument/clone.js';
+import { fixRandomnessAndId, reseed } from '../../instrument/determinism.js';
+import type { Facts } from '../../kinds/checker.js';
+import { KINDS } from '../../kinds/index.js';
 import type { Program } from '../../kinds/program.js';
-import type { Mode, Setup } from '../../results/check.js';
-import type { Subject } from '../../subjects/contract/index.js';
-import { loadSubject } from '../../subjects/load.js';
-import type { SubjectRef } from '../../subjects/reference.js';
-import { heartbeat, serve } from '../../workers/serve.js';
+import type { Setup } from '../../results/check.js';
+import { lifeCycle, servePool, subject } from '../../workers/life-cycle.js';
+import { heartbeat, workerSettings } from '../../workers/serve.js';
 import { startExploring } from '../explore/mode.js';
-import { startStressing } from '../parallel/mode.js';
-import { Factory } from './factory.js';
-import type { CheckMemory, JobBatch } from './job.js';
+import { startParallel } from '../parallel/mode.js';
+import { type CheckMemory, checkerOf, type JobBatch, type Target } from './job.js';
 import { JobRunner } from './job-runner.js';
-import { ProgramThread } from './program-thread.js';
+import { contextOf, ProgramThread } from './program-thread.js';
 import { RunRecord } from './run-record.js';
-import { survey } from './survey.js';
 import { Turns } from './turns.js';
 
-export interface Posting {
-  ref: SubjectRef;
-  mode: Mode;
+export interface CheckSettings {
+  target: Target;
   thread: number;
   memory: CheckMemory;
-  /** Where this thread's structures arrive. A host has none. */
+  /** Where this thread's structures arrive. A set-up thread has none. */
   inlet?: MessagePort | undefined;
   /** Where they are sent, for the worker that creates them. */
   outlets: MessagePort[];
-  /** Between thread 0 and the host, where there is one. */
-  hotline?: MessagePort | undefined;
+  /** Between thread 0 and the set-up thread, where there is one. */
+  requests?: MessagePort | undefined;
 }
 
-let subject: Subject;
-let programThread: ProgramThread;
-let factory: Factory;
-let jobRunner: JobRunner;
-let hotline: MessagePort | undefined;
+const { target, thread, memory, inlet, outlets, requests } = workerSettings<CheckSettings>();
+const checker = await checkerOf(target);
+const turns = new Turns(memory.turns, thread);
+const record = new RunRecord(memory.record, thread);
+const loaded = (): boolean => subject !== undefined;
+const start = target.mode === 'explore' ? startExploring : startParallel;
+const { control, plannerFor } = start(memory.pace, turns, record, loaded);
+watchForBlindSpots(loaded);
+fixRandomnessAndId(thread);
 
-async function askHost(port: MessagePort, setup: Setup): Promise<void> {
-  port.postMessage(setup);
-  await once(port, 'message');
+const own = new ProgramThread({ turns, record, control, inlet, checker, options: target.options });
+
+async function renew(setup: Setup): Promise<void> {
+  await lifeCycle.destroy();
+  reseed(setup.seed, 0);
+  await lifeCycle.create(contextOf(setup, target.options));
+  for (let to = 0; to < setup.threads; to++) lifeCycle.deliver(outlets[to], to, withoutProxies);
+  heartbeat.beat();
+}
+
+async function requestRenewal(setup: Setup): Promise<void> {
+  requests?.postMessage(setup);
+  await once(requests as MessagePort, 'message');
+}
+
+function membersOf(operations: object): string[] {
+  const names = new Set<string>();
+  for (let at = operations; at && at !== Object.prototype; at = Object.getPrototypeOf(at)) {
+    for (const [name, { value, get }] of Object.entries(Object.getOwnPropertyDescriptors(at))) {
+      if (typeof value === 'function' || get) names.add(name);
+    }
+  }
+  return [...names];
 }
 
 const methods = {
-  async load(posting: Posting) {
-    const { ref, mode, thread, memory, inlet } = posting;
-    const turns = new Turns(memory.turns, thread);
-    const record = new RunRecord(memory.record, thread);
-    const start = mode === 'explore' ? startExploring : startStressing;
-    const loaded = () => subject !== undefined;
-    const { control, plannerFor } = start(memory.pace, turns, record, loaded);
-    watchForBlindSpots(loaded);
-    fixRandomnessAndId(thread);
-    heartbeat.enter('import');
-    subject = await loadSubject(ref);
-    factory = new Factory(subject, ref.written, posting.outlets);
-    hotline = posting.hotline;
-    if (!inlet) return;
-    programThread = new ProgramThread(subject, { turns, record, control, inlet });
-    jobRunner = new JobRunner(programThread, plannerFor, (setup) =>
-      hotline ? askHost(hotline, setup) : factory.create(setup),
-    );
-  },
-
   /** On thread 0. */
-  async direct(batch: JobBatch) {
-    const reports = await jobRunner.direct(batch);
-    hotline?.postMessage(undefined);
-    return { reports, steps: programThread.control.stop() };
+  async runJobs(batch: JobBatch) {
+    const reports = await new JobRunner(own, plannerFor, requests ? requestRenewal : renew).runAll(batch);
+    requests?.postMessage(undefined);
+    return { reports, steps: control.stop() };
   },
 
   /** On every other thread. */
   async assist({ jobs }: JobBatch) {
-    programThread.jobs = jobs;
-    await programThread.assist();
-    return programThread.control.stop();
+    own.jobs = jobs;
+    await own.assist();
+    return control.stop();
   },
 
-  /** On the host: creates structures for thread 0, until its batch ends. */
+  /** On the set-up thread: creates structures for thread 0, until its batch ends. */
   async supply(): Promise<[]> {
     for (;;) {
-      const [setup] = await once(hotline as MessagePort, 'message');
+      const [setup] = await once(requests as MessagePort, 'message');
       if (!setup) return [];
-      await factory.create(setup);
-      hotline?.postMessage(undefined);
+      await renew(setup);
+      requests?.postMessage(undefined);
     }
   },
 
-  destroy: () => factory.destroy(),
-  /** On thread 0, after a job. */
-  survey: (seed: number, file: string) => survey(subject, programThread.operations, seed, file),
-  mend(kind: KindName, programs: Program[]) {
+  /** On thread 0, after a job: what programs for the subject can be made of. */
+  async survey(seed: number): Promise<Facts> {
+    const methods = subject.roles?.flatMap(({ operations }) => operations) ?? membersOf(own.operations);
+    return { ...target.info, methods, surveyed: await checker.survey?.(subject, seed) };
+  },
+
+  mend(programs: Program[]) {
     return programs.map((program) => {
       heartbeat.beat();
-      return KINDS[kind].mend?.(program, subject) ?? program;
+      return checker.mend?.(program, subject) ?? program;
     });
   },
 };
 
-export type WorkerApi = typeof methods;
+export type CheckApi = typeof methods;
 
 Error.stackTraceLimit = 30;
-serve(methods);
+servePool(KINDS, methods);

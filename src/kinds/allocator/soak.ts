@@ -1,13 +1,36 @@
+// The shared record of an allocator's workload: a shelf for each buffer that may be live.
+//
+//   shelf: [ state ][ handle ][ size ][ mark ]
+//
+// A thread takes a shelf by CAS, and passes over one that is taken, so nobody waits here for the victim.
 import { atomics } from '../../instrument/natives.js';
 import type { AllocatorOperations } from '../../subjects/contract/index.js';
 import { byteOf, VALUE_SIZE } from '../sealed-values.js';
-import type { SoakWorkload } from '../soak.js';
+import type { Soaker, SoakWorkload } from '../soak.js';
 import { Count } from '../soak-status.js';
 import { type SoakThread, shown } from '../soak-thread.js';
-import { SHELF_WORDS, SHELVES, Shelf, State } from './shelves.js';
+
+const CARRIES_BUFFERS = 'it carries its buffers by messages, so threads have no handles to share';
+
+const SHELVES = 64;
+const SHELF_WORDS = 4;
+
+enum Shelf {
+  State,
+  Handle,
+  Size,
+  Mark,
+}
+
+enum State {
+  Empty,
+  Full,
+  Taken,
+}
 
 /** A buffer keeps its bytes from one thread's write until another's release. */
-export class AllocatorSoak implements SoakWorkload {
+class AllocatorSoak implements SoakWorkload {
+  readonly obstacle: string | undefined;
   private readonly allocator: Required<AllocatorOperations>;
   private readonly allocates: boolean;
   private readonly extends: boolean;
@@ -22,6 +45,7 @@ export class AllocatorSoak implements SoakWorkload {
     operations: AllocatorOperations,
   ) {
     this.allocator = operations as Required<AllocatorOperations>;
+    this.obstacle = thread.can('send') ? CARRIES_BUFFERS : undefined;
     this.allocates = thread.can('allocate') && thread.can('write');
     this.extends = ['begin', 'append', 'finalize'].every((name) => thread.can(name));
     this.reads = thread.can('read');
@@ -143,3 +167,11 @@ export class AllocatorSoak implements SoakWorkload {
     }
   }
 }
+
+export const allocatorSoaker: Soaker = {
+  Workload: AllocatorSoak,
+  capacity: SHELVES,
+  ledgerWords: SHELVES * SHELF_WORDS,
+  read: 'read',
+  obstacleTo: ({ sharing }) => (sharing === 'messages' ? CARRIES_BUFFERS : undefined),
+};

@@ -3,16 +3,10 @@
 import { snapshotOf } from '../../linearize/models/instances.js';
 import { type Model, REFUSED } from '../../linearize/models/model.js';
 import type { CustomSubject, Subject } from '../../subjects/contract/index.js';
-import {
-  type Checker,
-  type CustomOperation,
-  type ProgramBuilder,
-  pick,
-  type Request,
-  unlessLinearizable,
-} from '../checker.js';
+import { type Checker, type ProgramBuilder, pick, type Request, unlessLinearizable } from '../checker.js';
 import { type Call, PHASES, type Program } from '../program.js';
-import { applyTo, invoke, modelOf } from './model.js';
+import type { CustomOperation } from './model.js';
+import { applyTo, invoke, modelOf, surveyModel } from './model.js';
 
 /** More than any program has calls that could add an item. */
 const CAPACITY = 64;
@@ -84,7 +78,15 @@ function stuckCall({ prefix, race, readBack }: Program, subject: CustomSubject):
 const models = new WeakMap<Subject, Model>();
 
 export const customChecker: Checker = {
-  prepare: async ({ custom = [] }) => ({ builder: (choices) => builder(choices, custom) }),
+  survey: (subject, seed) => surveyModel(subject as CustomSubject, seed),
+
+  async prepare({ surveyed }) {
+    const operations = surveyed as CustomOperation[];
+    return {
+      builder: (choices) => builder(choices, operations),
+      blocks: operations.some(({ blocks }) => blocks),
+    };
+  },
 
   perform: ({ op, args }, { operations }) => invoke(operations, op, args),
 

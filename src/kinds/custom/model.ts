@@ -1,5 +1,5 @@
 // A custom subject's sequential class, as the checker and the generator of programs need it.
-import { InputError, messageOf } from '../../base/errors.js';
+import { messageOf } from '../../base/errors.js';
 import { Random } from '../../base/random.js';
 import { didYouMean } from '../../base/suggest.js';
 import { toTaggedJson } from '../../base/tagged-json.js';
@@ -7,11 +7,20 @@ import { classModel } from '../../linearize/models/from-class.js';
 import { type Model, REFUSED } from '../../linearize/models/model.js';
 import { showValue } from '../../linearize/values.js';
 import type { CustomSubject } from '../../subjects/contract/index.js';
-import { type CustomOperation, type Operations, THREW } from '../checker.js';
+import { errorIn } from '../../subjects/load.js';
+import { type Operations, THREW } from '../checker.js';
 
 const SAMPLES = 64;
 const REHEARSALS = 100;
 const CALLS_IN_A_REHEARSAL = 24;
+
+export interface CustomOperation {
+  name: string;
+  /** Distinct lists of arguments from the subject's arbitrary, simplest first. */
+  argumentLists: unknown[][];
+  throws: boolean;
+  blocks: boolean;
+}
 
 /** Arguments are copied, since a method may keep or change them. */
 export function invoke(target: Operations, op: string, args: readonly unknown[]): unknown {
@@ -86,11 +95,7 @@ function rehearse(subject: CustomSubject, operations: CustomOperation[], seed: n
   }
 }
 
-export async function surveyModel(
-  subject: CustomSubject,
-  seed: number,
-  file: string,
-): Promise<CustomOperation[]> {
+export async function surveyModel(subject: CustomSubject, seed: number): Promise<CustomOperation[]> {
   const names = Object.keys(subject.operations);
   try {
     if (names.length === 0) throw new Error('`operations` is empty. List the operations to check.');
@@ -110,6 +115,6 @@ export async function surveyModel(
     rehearse(subject, operations, seed);
     return operations;
   } catch (thrown) {
-    throw new InputError(messageOf(thrown), { file });
+    throw errorIn(subject, messageOf(thrown));
   }
 }

@@ -1,14 +1,27 @@
+// The shared record of a queue's workload.
+//
+//   [ held ][ last number of thread 0, 1, ... ][ items of thread 0 ][ items of thread 1 ] ...
+//
+//   held:  items that are in the queue, or on their way in or out
+//   item:  its number among its thread's while it is held, and otherwise 0
 import { countOf } from '../../base/words.js';
 import { atomics } from '../../instrument/natives.js';
 import type { QueueOperations } from '../../subjects/contract/index.js';
 import { isSealed, payloadOf, seal } from '../sealed-values.js';
-import type { SoakWorkload } from '../soak.js';
+import type { Soaker, SoakWorkload } from '../soak.js';
 import { Count, MOST_SOAK_THREADS } from '../soak-status.js';
 import { type SoakThread, shown } from '../soak-thread.js';
-import { HELD, ITEMS, ITEMS_OF_A_THREAD, LAST_NUMBERS, QUEUE_CAPACITY } from './ledger.js';
+
+const QUEUE_CAPACITY = 64;
+const ITEMS_OF_A_THREAD = 1 << 12;
+
+const HELD = 0;
+const LAST_NUMBERS = 1;
+const ITEMS = LAST_NUMBERS + MOST_SOAK_THREADS;
+const QUEUE_LEDGER_WORDS = ITEMS + MOST_SOAK_THREADS * ITEMS_OF_A_THREAD;
 
 /** Every item comes out once, whole, and after the earlier items of its producer. */
-export class QueueSoak implements SoakWorkload {
+class QueueSoak implements SoakWorkload {
   private readonly produces: boolean;
   private readonly consumes: boolean;
   private readonly lastSeen = new Array<number | undefined>(MOST_SOAK_THREADS);
@@ -80,3 +93,11 @@ export class QueueSoak implements SoakWorkload {
     return true;
   }
 }
+
+export const queueSoaker: Soaker = {
+  Workload: QueueSoak,
+  capacity: QUEUE_CAPACITY,
+  ledgerWords: QUEUE_LEDGER_WORDS,
+  read: 'dequeue',
+  ends: ['enqueue', 'dequeue'],
+};

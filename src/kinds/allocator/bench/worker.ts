@@ -1,10 +1,12 @@
 // One of the two threads of an allocator run: thread 0 produces, and thread 1 consumes.
 
+import { sharedNow } from '../../../platform/clock.js';
 import { encodeHistogram, newHistogram } from '../../../results/histogram.js';
 import type { AllocatorCase } from '../../../scenario/workload.js';
-import { attachment, serveCrew } from '../../../workers/life-cycle.js';
-import { StartBarrier, sharedNow } from '../../../workers/start-barrier.js';
+import { attachment, servePool } from '../../../workers/life-cycle.js';
+import { StartBarrier } from '../../../workers/start-barrier.js';
 import type { Pass } from '../../benchmark.js';
+import { KINDS } from '../../index.js';
 import { Consumer } from './consumer.js';
 import { Payloads } from './payloads.js';
 import { Receiver, Sender } from './pipe.js';
@@ -68,4 +70,4 @@ const methods = {
 
 export type AllocatorApi = typeof methods;
 
-serveCrew(methods);
+servePool(KINDS, methods);

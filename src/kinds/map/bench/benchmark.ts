@@ -5,14 +5,16 @@ import { type KeySpace, keySpaceOf, type RingCursor } from '../../../scenario/ke
 import { OPERATION_OF, scanLengths } from '../../../scenario/stream.js';
 import { type MapWorkload, OPERATIONS } from '../../../scenario/workload.js';
 import type { CreateContext, KeyType, ValueType } from '../../../subjects/contract/index.js';
-import { Crew } from '../../../workers/pool.js';
+import type { WorkerPool } from '../../../workers/pool.js';
 import { createStartBarrier } from '../../../workers/start-barrier.js';
 import {
   type Benchmark,
   type BenchmarkOptions,
+  openBenchmark,
   type Pass,
   type Round,
   type RoundLimits,
+  runContext,
   Unsupported,
 } from '../../benchmark.js';
 import { mergeMemory, spanOf, splitEvenly } from '../../tally.js';
@@ -35,43 +37,37 @@ const FINAL_AUDIT_MS = 1000;
 const SETUP_ALLOWANCE = 10;
 const COLLECT_EVERY_BYTES = 2 ** 26;
 
-export async function openMapBenchmark(job: MapJob, options: BenchmarkOptions): Promise<Benchmark> {
+export function openMapBenchmark(job: MapJob, options: BenchmarkOptions): Promise<Benchmark> {
   const { workload, streams, batch } = job;
+  const { keyType, valueType, valueSize = INT_BYTES, keys, initialCapacity = keys } = workload;
   const space = keySpaceOf(workload, streams.length);
   const threads = space.threads + (workload.stalledReader ? 1 : 0);
-  const context: CreateContext = {
+  const context = runContext(options, {
     capacity: space.capacity,
     threads,
-    initialCapacity: workload.initialCapacity ?? workload.keys,
-    purpose: 'run',
-    keyType: workload.keyType,
-    valueType: workload.valueType,
-    valueSize: workload.valueSize ?? INT_BYTES,
-    seed: options.seed,
-    options: options.options,
-  };
-  const crew = await Crew.start<MapWorkerApi>({ ...options, entry: WORKER, threads });
-  try {
+    initialCapacity,
+    keyType,
+    valueType,
+    valueSize,
+  });
+  return openBenchmark<MapWorkerApi>(options, WORKER, threads, async (pool) => {
     const lengths = scanLengths(workload, options.seed);
-    await crew.all('prepare', (thread) => [
+    await pool.all('prepare', (thread) => [
       { workload, space, thread, stream: streams[thread % space.threads], scanLengths: lengths, batch },
     ]);
-    const benchmark = new MapBenchmark(crew, workload, space, context);
+    const benchmark = new MapBenchmark(pool, workload, space, context);
     await benchmark.openMap();
     return benchmark;
-  } catch (thrown) {
-    await crew.stop();
-    throw thrown;
-  }
+  });
 }
 
-class MapBenchmark implements Benchmark {
+class MapBenchmark {
   /** Where each thread's last segment left the open map. Absent while the map is as it was filled. */
   private cursors: RingCursor[] | undefined;
   private droppedBytes = 0;
 
   constructor(
-    private readonly crew: Crew<MapWorkerApi>,
+    private readonly pool: WorkerPool<MapWorkerApi>,
     private readonly workload: MapWorkload,
     private readonly space: KeySpace,
     private readonly context: CreateContext,
@@ -79,12 +75,12 @@ class MapBenchmark implements Benchmark {
 
   /** The threads that run the stream: all but a stalled reader. */
   private get runners() {
-    return this.crew.threads.slice(0, this.space.threads);
+    return this.pool.threads.slice(0, this.space.threads);
   }
 
   async openMap(): Promise<void> {
-    await this.crew.open(this.context);
-    const refusal = (await this.crew.all('fill', () => [])).find(Boolean);
+    await this.pool.open(this.context);
+    const refusal = (await this.pool.all('fill', () => [])).find(Boolean);
     if (refusal) throw new Unsupported(refusal);
   }
 
@@ -119,9 +115,7 @@ class MapBenchmark implements Benchmark {
     }
 
     if (pace.timed) {
-      const taken = await this.crew.watch(
-        Promise.all(this.runners.map((runner) => runner.call('takeHistogram', []))),
-      );
+      const taken = await this.pool.all('takeHistogram', () => [], this.runners);
       round.histogram = mergeHistograms(taken.map(decodeHistogram));
     }
     return round;
@@ -131,23 +125,19 @@ class MapBenchmark implements Benchmark {
     return this.closeMap(FINAL_AUDIT_MS);
   }
 
-  close(): Promise<void> {
-    return this.crew.stop();
-  }
-
   private async segment(
     pace: Omit<SegmentOrder, 'barrier' | 'parties' | 'quota'>,
     quotas: number[],
   ): Promise<SegmentReport[]> {
     // A map that grows or shrinks is not the one that the workload describes for a second segment.
     if (this.cursors && this.space.trend !== 'steady') await this.replaceMap();
-    const { threads } = this.crew;
+    const { threads } = this.pool;
     const order = { ...pace, barrier: createStartBarrier(), parties: threads.length };
     const running = Promise.all(
       this.runners.map((runner, at) => runner.call('segment', [{ ...order, quota: quotas[at] }])),
     );
     const stalling = threads[this.space.threads]?.call('stall', [order.barrier, order.parties]);
-    const [segments] = await this.crew.watch(Promise.all([running, stalling]));
+    const [segments] = await this.pool.watch(Promise.all([running, stalling]));
 
     this.cursors = segments.map(({ cursor }) => cursor);
     // A steady map gets a full audit at the end. Any other is about to go.
@@ -156,17 +146,17 @@ class MapBenchmark implements Benchmark {
   }
 
   private async audit(budgetMs: number, last: boolean): Promise<void> {
-    const { cursors, crew, runners } = this;
+    const { cursors, pool, runners } = this;
     if (!cursors || !this.workload.validate) return;
-    await crew.watch(Promise.all(runners.map((runner) => runner.call('audit', [cursors, budgetMs, last]))));
-    if (last) await crew.watch(runners[0].call('rewrite', []));
+    await pool.all('audit', () => [cursors, budgetMs, last], runners);
+    if (last) await pool.watch(runners[0].call('rewrite', []));
   }
 
   private async closeMap(auditMs?: number): Promise<void> {
     if (auditMs !== undefined) await this.audit(auditMs, true);
     this.cursors = undefined;
-    await this.crew.all('forget', () => []);
-    await this.crew.close();
+    await this.pool.all('forget', () => []);
+    await this.pool.close();
   }
 
   private async replaceMap(): Promise<void> {
@@ -175,7 +165,7 @@ class MapBenchmark implements Benchmark {
     this.droppedBytes += 2 ** 22 + this.space.capacity * (this.context.valueSize + 64);
     if (this.droppedBytes >= COLLECT_EVERY_BYTES) {
       this.droppedBytes = 0;
-      await this.crew.collectGarbage();
+      await this.pool.collectGarbage();
     }
     await this.openMap();
   }

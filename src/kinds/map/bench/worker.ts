@@ -1,13 +1,15 @@
 // One thread of a map benchmark.
 import type { Histogram } from 'hdr-histogram-js';
+import { sharedNow } from '../../../platform/clock.js';
 import type { Memory } from '../../../results/run.js';
 import type { KeySpace, RingCursor } from '../../../scenario/key-space.js';
 import type { MapWorkload } from '../../../scenario/workload.js';
 import type { MapOperations, ValueType } from '../../../subjects/contract/index.js';
 import { InvalidResult } from '../../../workers/fault.js';
-import { attachment, serveCrew } from '../../../workers/life-cycle.js';
+import { attachment, servePool } from '../../../workers/life-cycle.js';
 import { heartbeat } from '../../../workers/serve.js';
-import { StartBarrier, sharedNow } from '../../../workers/start-barrier.js';
+import { StartBarrier } from '../../../workers/start-barrier.js';
+import { KINDS } from '../../index.js';
 import { atRate, flatOut, type RunOperations, timedStep } from '../../pacing.js';
 import { Audit } from './audit.js';
 import { Driver, type ThreadInputs } from './driver.js';
@@ -16,7 +18,7 @@ import { chooseMethods, missingMethod } from './methods.js';
 import { prefill } from './prefill.js';
 import { createValues } from './values.js';
 
-export interface Job {
+export interface ThreadJob {
   workload: MapWorkload & { valueType: ValueType };
   space: KeySpace;
   thread: number;
@@ -52,7 +54,7 @@ export interface SegmentReport {
 
 const STATS_EVERY_MS = 2;
 
-let job: Job;
+let job: ThreadJob;
 let inputs: ThreadInputs;
 let driver: Driver | undefined;
 let histogram: Histogram | undefined;
@@ -106,7 +108,7 @@ function samplingMemory(step: RunOperations, memory: Memory): RunOperations {
 }
 
 const methods = {
-  prepare(given: Job) {
+  prepare(given: ThreadJob) {
     job = given;
     const { workload, space, thread, stream, scanLengths } = job;
     const { keyType, keyStyle, valueType, valueSize = 0, distribution, validate } = workload;
@@ -221,4 +223,4 @@ const methods = {
 
 export type MapWorkerApi = typeof methods;
 
-serveCrew(methods);
+servePool(KINDS, methods);

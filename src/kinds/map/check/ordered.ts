@@ -79,3 +79,9 @@ export const twoStepChecker: Checker = {
   judge: (history, program, subject) => orderedChecker.judge(history.flatMap(inTwoSteps), program, subject),
   portable: (history) => orderedChecker.portable?.(history.flatMap(inTwoSteps)) ?? { operations: [] },
 };
+
+export const anyMapChecker: Checker = {
+  ...mapChecker(),
+  variants: { 'ordered-atomic': orderedChecker, 'ordered-two-step': twoStepChecker },
+  variantFor: ({ ordered }) => ordered && `ordered-${ordered}`,
+};

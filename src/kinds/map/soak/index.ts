@@ -1,16 +1,16 @@
 import { countOf } from '../../../base/words.js';
 import type { MapOperations } from '../../../subjects/contract/index.js';
 import { ABSENT } from '../../sealed-values.js';
-import type { Mix, SoakWorkload } from '../../soak.js';
+import type { Soaker, SoakMix, SoakWorkload } from '../../soak.js';
 import { Word } from '../../soak-status.js';
 import { type SoakThread, shown } from '../../soak-thread.js';
 import { MapCalls } from './calls.js';
 import { ContendedKeys } from './contended-keys.js';
-import { FIRST_PRIVATE, MAP_CAPACITY } from './ledger.js';
+import { FIRST_PRIVATE, MAP_CAPACITY, MAP_LEDGER_WORDS } from './ledger.js';
 import { PrivateKeys } from './private-keys.js';
 
 /** Reads and writes keys that are contended, and keys that have one writer. */
-export class MapSoak implements SoakWorkload {
+class MapSoak implements SoakWorkload {
   private readonly calls: MapCalls;
   private readonly contended: ContendedKeys;
   private readonly own: PrivateKeys;
@@ -28,7 +28,7 @@ export class MapSoak implements SoakWorkload {
     if (this.calls.writes) this.contended.seed();
   }
 
-  step(mix: Mix): boolean {
+  step(mix: SoakMix): boolean {
     const { thread, calls } = this;
     const contended = thread.below(3) === 0;
     if (calls.writes && !(calls.reads && mix === 'all' && thread.below(3) === 0)) {
@@ -98,3 +98,12 @@ export class MapSoak implements SoakWorkload {
     else this.own.read(key);
   }
 }
+
+export const mapSoaker: Soaker = {
+  Workload: MapSoak,
+  capacity: MAP_CAPACITY,
+  ledgerWords: MAP_LEDGER_WORDS,
+  read: 'get',
+  hasReader: true,
+  variesTypes: true,
+};

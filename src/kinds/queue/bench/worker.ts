@@ -1,12 +1,15 @@
 // One thread of a queue benchmark. An item names its producer and its place in that producer's order:
 //
 //   [ 1 ][ producer : 8 ][ sequence, wrapping : 21 ]
+
+import { sharedNow } from '../../../platform/clock.js';
 import type { QueueOperations } from '../../../subjects/contract/index.js';
 import { refusePromise } from '../../../subjects/load.js';
 import { InvalidResult } from '../../../workers/fault.js';
-import { attachment, serveCrew } from '../../../workers/life-cycle.js';
+import { attachment, servePool } from '../../../workers/life-cycle.js';
 import { heartbeat } from '../../../workers/serve.js';
-import { StartBarrier, sharedNow } from '../../../workers/start-barrier.js';
+import { StartBarrier } from '../../../workers/start-barrier.js';
+import { KINDS } from '../../index.js';
 import { flatOut } from '../../pacing.js';
 
 const SEQUENCE_BITS = 21;
@@ -126,4 +129,4 @@ const methods = {
 
 export type QueueWorkerApi = typeof methods;
 
-serveCrew(methods);
+servePool(KINDS, methods);

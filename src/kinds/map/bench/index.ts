@@ -1,44 +1,44 @@
 // Plans a map workload: settles the types of its keys and values, and makes a cell for each thread count.
 
-import type { Participant } from '../../../bench/participants.js';
-import { withoutUndefined } from '../../../bench/rows.js';
-import type { MapParams } from '../../../results/run.js';
+import { withoutUndefined } from '../../../results/without-undefined.js';
 import { prefilledKeys } from '../../../scenario/key-space.js';
 import { generateStream } from '../../../scenario/stream.js';
 import type { MapWorkload } from '../../../scenario/workload.js';
 import { Unsupported } from '../../benchmark.js';
-import { benchmarkOptions, type Cell, type CellBasis, defaultWarmupMs } from '../../cell.js';
+import type { CellMaker, Participant } from '../../cell.js';
 import { openMapBenchmark, type TypedMapWorkload } from './benchmark.js';
+import { mapWorkload } from './workload.js';
 
 const DEFAULT_VALUE_SIZE = 8;
 
-export function mapCells(untyped: MapWorkload, basis: CellBasis): Cell[] {
-  const workload = settleTypes(untyped, basis.participants);
-  const { name, runs, durationMs, ops, keys, mix } = workload;
+export const mapCells: CellMaker = (given, participants, seed) => {
+  const workload = settleTypes(mapWorkload(given), participants);
+  const { durationMs, ops, keys, mix, warmupMs } = workload;
   return workload.threads.map((threads) => ({
-    kind: 'map',
-    scenario: basis.scenario,
-    workload: name,
     threads,
     params: paramsOf(workload),
-    participants: basis.participants.map((participant) => ({
-      ...participant,
-      batch: participant.batch ?? workload.batch,
-    })),
-    runs,
-    warmupMs: workload.warmupMs ?? defaultWarmupMs(durationMs),
+    participants: participants.map((each) => ({ ...each, batch: each.batch ?? workload.batch })),
+    warmupMs,
     durationMs,
     ops: ops === 'fill' ? (keys - prefilledKeys(workload)) / (mix.insert - mix.remove) : ops,
     latencyPass: workload.latency && workload.rate === undefined,
-    validated: workload.validate,
-    async open(participant, settings) {
+    unvalidated: !workload.validate,
+    warnings: warningsOf(workload, given.name),
+    async open(options, participant) {
       const reason = mismatch(workload, participant);
       if (reason) throw new Unsupported(reason);
-      const options = benchmarkOptions(basis, participant, settings);
-      const streams = await streamsOf(workload, basis.seed, threads, options.signal);
+      const streams = await streamsOf(workload, seed, threads, options.signal);
       return openMapBenchmark({ workload, streams, batch: participant.batch }, options);
     },
   }));
+};
+
+function warningsOf({ distribution, mix }: MapWorkload, name: string): string[] {
+  if (distribution === 'uniform' || mix.insert + mix.remove < 1 - 1e-9) return [];
+  return [
+    `${name}: the ${distribution} distribution has no effect, since inserts take absent keys and removes the oldest. ` +
+      'Use upsert in place of insert to write to hot keys.',
+  ];
 }
 
 // One table compares like with like, so the subjects that take one type only choose it for all.
@@ -66,8 +66,7 @@ function settleTypes(workload: MapWorkload, participants: Participant[]): TypedM
       participants.map(({ info }) => info.valueType),
     );
   const valueSize = valueType === 'int' ? undefined : (workload.valueSize ?? DEFAULT_VALUE_SIZE);
-  // The workers get a copy, and the entries of the list cannot be cloned.
-  return { ...workload, subjects: [], keyType, valueType, valueSize };
+  return { ...workload, keyType, valueType, valueSize };
 }
 
 function mismatch({ keyType, valueType }: TypedMapWorkload, { info }: Participant): string | undefined {
@@ -92,21 +91,9 @@ async function streamsOf(workload: MapWorkload, seed: number, threads: number, s
   return streams.slice(0, threads);
 }
 
-function paramsOf(workload: TypedMapWorkload): MapParams {
-  const {
-    keys,
-    prefill,
-    mix,
-    distribution,
-    keyType,
-    valueType,
-    valueSize,
-    initialCapacity,
-    durationMs,
-    ops,
-    rate,
-  } = workload;
-  const { zipfConstant, hotKeys, hotOps, maxScanLength } = workload;
+function paramsOf(workload: TypedMapWorkload) {
+  const { keys, prefill, mix, distribution, zipfConstant, hotKeys, hotOps, maxScanLength } = workload;
+  const { keyType, valueType, valueSize, initialCapacity, durationMs, ops, rate } = workload;
   return withoutUndefined({
     keys,
     prefill,

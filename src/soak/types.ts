@@ -1,6 +1,6 @@
 // The types of keys and values with which a subject is soaked.
-import type { KeyType, ValueType } from '../../../subjects/contract/index.js';
-import type { SubjectInfo } from '../../../subjects/load.js';
+import type { KeyType, ValueType } from '../subjects/contract/index.js';
+import type { SubjectInfo } from '../subjects/load.js';
 
 export interface Types {
   keyType: KeyType;
@@ -30,16 +30,15 @@ const VARIANTS: TypeVariant[] = [
 ];
 
 /** The types that the subject must take. */
-export function plainTypes({ kind, keyType = 'int', valueType = 'int' }: SubjectInfo): Types {
-  return { keyType, valueType: kind === 'allocator' ? 'bytes' : valueType };
+export function plainTypes({ keyType = 'int', valueType = 'int' }: SubjectInfo): Types {
+  return { keyType, valueType };
 }
 
 export function variantsOf(info: SubjectInfo): TypeVariant[] {
-  if (info.kind !== 'map') return [];
   return VARIANTS.filter(({ change }) => !(change.keyType ? info.keyType : info.valueType));
 }
 
-/** Every pair of the plain types and those that passed their variants. */
+/** Every pair of the plain types and those that worked. */
 export function typesOf(info: SubjectInfo, passed: readonly TypeVariant[]): Types[] {
   const taken = [plainTypes(info), ...passed.map(({ change }) => change)];
   return TYPES.filter(

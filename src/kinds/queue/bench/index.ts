@@ -1,17 +1,14 @@
 // Runs the rounds of a queue workload: producers enqueue, and consumers dequeue until the queue is drained.
-import type { QueueWorkload } from '../../../scenario/workload.js';
+
+import { withoutUndefined } from '../../../results/without-undefined.js';
+import { countedOps } from '../../../scenario/resolve.js';
 import type { Role } from '../../../subjects/contract/index.js';
 import { assignRoles } from '../../../subjects/roles.js';
 import { WorkerFault } from '../../../workers/fault.js';
-import { Crew } from '../../../workers/pool.js';
+import type { WorkerPool } from '../../../workers/pool.js';
 import { createStartBarrier } from '../../../workers/start-barrier.js';
-import {
-  type Benchmark,
-  type BenchmarkOptions,
-  type Round,
-  type RoundLimits,
-  Unsupported,
-} from '../../benchmark.js';
+import { openBenchmark, type Round, type RoundLimits, runContext, Unsupported } from '../../benchmark.js';
+import type { CellMaker } from '../../cell.js';
 import { spanOf, splitEvenly } from '../../tally.js';
 import type { QueueReport, QueueWorkerApi } from './worker.js';
 
@@ -23,36 +20,34 @@ interface Sides {
   consumers: number[];
 }
 
-export async function openQueueBenchmark(
-  workload: QueueWorkload,
-  threads: number,
-  options: BenchmarkOptions,
-): Promise<Benchmark> {
-  const crew = await Crew.start<QueueWorkerApi>({ ...options, entry: WORKER, threads });
-  try {
-    const sides = chooseSides(crew.info.roles, threads);
-    const { capacity } = workload;
-    const { seed, options: settings } = options;
-    const types = { keyType: 'int', valueType: 'int', valueSize: 4 } as const;
-    await crew.open({
-      capacity,
-      initialCapacity: capacity,
-      threads,
-      purpose: 'run',
-      ...types,
-      seed,
-      options: settings,
-    });
-    return {
-      round: (_pass, limits = {}) => runRound(crew, sides, workload, limits),
-      finish: () => crew.close(),
-      close: () => crew.stop(),
-    };
-  } catch (thrown) {
-    await crew.stop();
-    throw thrown;
-  }
+interface QueueWorkload {
+  /** The most items that the queue holds at once. */
+  capacity: number;
+  durationMs?: number | undefined;
+  /** The items to pass. */
+  ops?: number | undefined;
 }
+
+/** Half of the threads enqueue and the others dequeue, unless the subject's roles say otherwise. */
+export const queueCells: CellMaker = (given) => {
+  const { threads: counts = [2], capacity = 1024 } = given.settings;
+  const workload = withoutUndefined({ capacity, durationMs: given.durationMs, ops: countedOps(given) });
+  return counts.map((threads) => ({
+    threads,
+    params: workload,
+    durationMs: workload.durationMs,
+    ops: workload.ops,
+    open: (options) =>
+      openBenchmark<QueueWorkerApi>(options, WORKER, threads, async (pool) => {
+        const sides = chooseSides(pool.info.roles, threads);
+        await pool.open(runContext(options, { capacity, threads }));
+        return {
+          round: (_pass, limits = {}) => runRound(pool, sides, workload, limits),
+          finish: () => pool.close(),
+        };
+      }),
+  }));
+};
 
 function chooseSides(roles: readonly Role[] | undefined, threads: number): Sides {
   const assigned = roles && assignRoles(roles, threads);
@@ -71,7 +66,7 @@ function chooseSides(roles: readonly Role[] | undefined, threads: number): Sides
 }
 
 async function runRound(
-  crew: Crew<QueueWorkerApi>,
+  pool: WorkerPool<QueueWorkerApi>,
   sides: Sides,
   workload: QueueWorkload,
   limits: RoundLimits,
@@ -80,9 +75,9 @@ async function runRound(
   const wantedMs = limits.durationMs ?? workload.durationMs ?? Infinity;
   const durationMs = Math.min(wantedMs, limits.cutAfterMs ?? Infinity);
   const quotas = ops === undefined ? [] : splitEvenly(ops, sides.producers.length);
-  const tallies = crew.threads.map(() => new Int32Array(new SharedArrayBuffer(TALLY_BYTES)));
+  const tallies = pool.threads.map(() => new Int32Array(new SharedArrayBuffer(TALLY_BYTES)));
   const order = { barrier: createStartBarrier(), tallies, ...sides, durationMs };
-  const reports = await crew.all('round', (thread) => [
+  const reports = await pool.all('round', (thread) => [
     { ...order, quota: quotas[sides.producers.indexOf(thread)] ?? Infinity },
   ]);
 

@@ -1,0 +1,45 @@
+// Makes the comparisons of a workload, by asking its kind.
+import { countOf } from '../base/words.js';
+import type { Benchmark } from '../kinds/benchmark.js';
+import type { CellSpec, Participant } from '../kinds/cell.js';
+import { KINDS } from '../kinds/index.js';
+import type { Workload } from '../scenario/resolve.js';
+import type { WatchOptions } from '../workers/pool.js';
+
+/** One comparison: every subject of a workload, at one thread count or on one row of a table. */
+export interface Cell extends Omit<CellSpec, 'open'> {
+  kind: string;
+  scenario: string;
+  workload: string;
+  title: string;
+  participants: Participant[];
+  runs: number;
+  warmupMs: number;
+  /** A `seed` is for the subject's `create`. The operation streams keep the plan's. */
+  open(participant: Participant, options?: { seed: number }): Promise<Benchmark>;
+}
+
+/** What the cells of one workload have in common. */
+export interface CellBasis extends WatchOptions {
+  scenario: string;
+  participants: Participant[];
+  seed: number;
+}
+
+export async function cellsOf(workload: Workload, basis: CellBasis): Promise<Cell[]> {
+  const { scenario, participants, seed, ...watching } = basis;
+  const { kind, name, runs } = workload;
+  const specs = (await KINDS[kind].bench?.load())?.(workload, participants, seed) ?? [];
+  return specs.map((spec) => ({
+    ...{ kind, scenario, workload: name, participants, runs },
+    ...spec,
+    title: `${name}, ${spec.title ?? countOf(spec.threads, 'thread')}`,
+    // Long enough for the compiler to settle, and in proportion to short runs.
+    warmupMs: spec.warmupMs ?? Math.min(250, Math.max(100, spec.durationMs ?? Infinity)),
+    open: (participant, given) =>
+      spec.open(
+        { ...watching, subject: participant.ref, options: participant.options, seed, ...given },
+        participant,
+      ),
+  }));
+}

@@ -1,0 +1,15 @@
+import type { Kind } from '../kind.js';
+
+export const kind: Kind = {
+  contract: {
+    required: () => [['allocate'], ['write'], ['read'], ['release']],
+    optional: ['releaseAll', 'begin', 'append', 'finalize', 'send', 'receive'],
+    describe: () => ({ valueType: 'bytes' }),
+  },
+  bench: {
+    fields: ['rows', 'style', 'ops'],
+    load: async () => (await import('./bench/index.js')).allocatorCells,
+  },
+  check: async () => (await import('./check.js')).allocatorChecker,
+  soak: async () => (await import('./soak.js')).allocatorSoaker,
+};

@@ -1,0 +1,31 @@
+import type { MapSubject } from '../../subjects/contract/index.js';
+import type { Kind } from '../kind.js';
+
+export const kind: Kind = {
+  contract: {
+    required: () => [['get'], ['insert', 'set'], ['remove', 'delete']],
+    optional: [
+      'has',
+      'tryInsert',
+      'replace',
+      'getOrInsert',
+      'update',
+      'compareAndSet',
+      'range',
+      'extend',
+      'batch',
+    ],
+    describe: ({ keyType, valueType, ordered }: MapSubject) => ({ keyType, valueType, ordered }),
+  },
+  bench: {
+    // biome-ignore format: a line for each group of fields reads better than one for each field.
+    fields: [
+      'threads', 'duration', 'ops', 'warmup', 'rate', 'batch', 'latency', 'validate', 'stalledReader',
+      'keys', 'prefill', 'initialCapacity', 'keyType', 'keyStyle', 'valueType', 'valueSize',
+      'mix', 'distribution', 'zipfConstant', 'hotKeys', 'hotOps', 'minScanLength', 'maxScanLength',
+    ],
+    load: async () => (await import('./bench/index.js')).mapCells,
+  },
+  check: async () => (await import('./check/ordered.js')).anyMapChecker,
+  soak: async () => (await import('./soak/index.js')).mapSoaker,
+};

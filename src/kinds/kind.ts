@@ -1,8 +1,10 @@
 // What the drivers need to know of a kind of subject. They name no kind themselves.
+
 import type { Field } from '../scenario/resolve.js';
 import type { Contract } from '../subjects/validate.js';
 import type { CellMaker } from './cell.js';
 import type { Checker } from './checker.js';
+import type { Columns } from './columns.js';
 import type { Soaker } from './soak.js';
 
 /** Each part loads only when it is needed, since every worker imports the registry. */
@@ -13,4 +15,6 @@ export interface Kind {
   check(): Promise<Checker>;
   /** For `stress`. */
   soak?(): Promise<Soaker>;
+  /** For reports of its rows. */
+  columns?(): Promise<Columns>;
 }

@@ -1,13 +1,13 @@
 // What each kind says about its rows, and what stands in where a kind says nothing.
-
-import { columns as allocator } from '../kinds/allocator/columns.js';
 import type { Columns } from '../kinds/columns.js';
-import { columns as map } from '../kinds/map/columns.js';
-import { columns as queue } from '../kinds/queue/columns.js';
+import { KINDS } from '../kinds/index.js';
 import { distinct, type Row } from '../results/results.js';
 
 /** By the name of the kind. */
-export const COLUMNS = new Map(Object.entries({ map, allocator, queue }));
+export const COLUMNS = new Map<string, Columns>();
+for (const [name, kind] of Object.entries(KINDS)) {
+  if (kind.columns) COLUMNS.set(name, await kind.columns());
+}
 
 /** For rows of one kind. A run's length is told in words, and needs no column. */
 export function columnsOf(rows: readonly Row[]): Columns {

@@ -12,4 +12,5 @@ export const kind: Kind = {
   },
   check: async () => (await import('./check.js')).allocatorChecker,
   soak: async () => (await import('./soak.js')).allocatorSoaker,
+  columns: async () => (await import('./columns.js')).columns,
 };

@@ -28,4 +28,5 @@ export const kind: Kind = {
   },
   check: async () => (await import('./check/ordered.js')).anyMapChecker,
   soak: async () => (await import('./soak/index.js')).mapSoaker,
+  columns: async () => (await import('./columns.js')).columns,
 };

@@ -8,4 +8,5 @@ export const kind: Kind = {
   },
   check: async () => (await import('./check.js')).queueChecker,
   soak: async () => (await import('./soak.js')).queueSoaker,
+  columns: async () => (await import('./columns.js')).columns,
 };

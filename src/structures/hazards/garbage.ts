@@ -8,9 +8,14 @@
 import type { Heap } from '../memory/heap.js';
 import { FIRST_SLOT, LIMBO, LINE, PENDING, PENDING_BYTES } from '../memory/layout.js';
 import { FREE, Limbo } from '../reclaim/limbo.js';
+import type { HazardSlots } from './hazard-slots.js';
 
 const KEPT = 0;
 const KEPT_BYTES = 1;
+
+// A sweep reads every hazard slot, so where there are many, it waits for garbage in proportion.
+const SLOTS_PER_BLOCK = 4;
+const BYTES_PER_SLOT = 64;
 
 /** The retired blocks of one `Hazards`. Methods take the base of a thread slot that the caller holds. */
 export class Garbage {
@@ -20,6 +25,7 @@ export class Garbage {
 
   constructor(
     private readonly heap: Heap,
+    private readonly slots: HazardSlots,
     private readonly firstRecord: number,
     private readonly batch: number,
   ) {
@@ -33,21 +39,22 @@ export class Garbage {
     const { words } = this;
     const record = this.recordOf(base);
     this.limbo.add(record, pointer, 0);
-    return (
-      ((words[record + PENDING] - words[record + KEPT]) | 0) >= this.batch ||
-      ((words[record + PENDING_BYTES] - words[record + KEPT_BYTES]) | 0) >= this.batchBytes
-    );
+    const blocks = (words[record + PENDING] - words[record + KEPT]) | 0;
+    const bytes = (words[record + PENDING_BYTES] - words[record + KEPT_BYTES]) | 0;
+    if (blocks < this.batch && bytes < this.batchBytes) return false;
+    const { length } = this.slots;
+    return SLOTS_PER_BLOCK * blocks >= length || bytes >= BYTES_PER_SLOT * length;
   }
 
-  /** Frees this thread's blocks, or every thread's, but for the `protectedPointers`. Returns how many. */
-  sweep(base: number, everyThread: boolean, protectedPointers: () => ReadonlySet<number>): number {
+  /** Frees this thread's blocks, or every thread's, but for those that are protected. Returns how many. */
+  sweep(base: number, everyThread: boolean): number {
     const { words, limbo } = this;
     const own = this.recordOf(base);
     let freed = 0;
     const sweepRecord = (record: number): void => {
       if (!limbo.take(own, record + LIMBO)) return;
       // The hazards are read after the list was taken, and so after all of its blocks were unlinked.
-      const spared = protectedPointers();
+      const spared = this.slots.protectedPointers();
       freed += limbo.sweep(own, (pointer) => (spared.has(pointer) ? LIMBO : FREE));
     };
     if (everyThread) limbo.eachRecord(sweepRecord);

@@ -1,6 +1,6 @@
 // The root block, in cache lines:
 //
-//   [ first hazard slot ][ garbage of thread slot 0 ][ garbage of thread slot 1 ] ...
+//   [ head of the hazard slots ][ garbage of thread slot 0 ][ garbage of thread slot 1 ] ...
 
 import { dispose } from '../disposable.js';
 import { Heap, type SharedHeap } from '../memory/heap.js';
@@ -62,7 +62,7 @@ export class Hazards {
     owner: number | undefined,
   ) {
     this.slots = new HazardSlots(heap, shared.root >> 2, owner);
-    this.garbage = new Garbage(heap, (shared.root >> 2) + LINE, shared.retireBatch);
+    this.garbage = new Garbage(heap, this.slots, (shared.root >> 2) + LINE, shared.retireBatch);
     heap.collect = () => this.collect();
     heap.waiting = () => ({
       bytes: this.garbage.sum(PENDING_BYTES),
@@ -88,7 +88,7 @@ export class Hazards {
   shield(): Shield {
     this.heap.slot.assertOpen();
     const shield = new Shield(this.heap, this.slots.acquire(), this.forget);
-    this.shields.push(shield);
+    shield.index = this.shields.push(shield) - 1;
     if (this.watch === 'none') {
       this.watch = 'turn';
       endAfterTurn(this.atExit);
@@ -120,7 +120,7 @@ export class Hazards {
    */
   recover(owner: number): number {
     this.heap.recover(owner);
-    const ours = this.shields.map((shield) => shield.slot);
+    const ours = new Set(this.shields.map((shield) => shield.slot));
     const found = this.slots.recover(owner, ours);
     this.collect();
     return found;
@@ -149,7 +149,7 @@ export class Hazards {
   }
 
   private sweep(everyThread: boolean): number {
-    return this.garbage.sweep(this.heap.slot.base, everyThread, () => this.slots.protectedPointers());
+    return this.garbage.sweep(this.heap.slot.base, everyThread);
   }
 
   private releaseShields(): void {
@@ -159,7 +159,8 @@ export class Hazards {
   private readonly forget = (shield: Shield): void => {
     const { shields } = this;
     const last = shields.pop() as Shield;
-    if (last !== shield) shields[shields.lastIndexOf(shield)] = last;
+    if (last !== shield) shields[shield.index] = last;
+    last.index = shield.index;
     this.slots.release(shield.slot);
     if (this.watch !== 'shields' || shields.length > 0) return;
     this.watch = 'none';

@@ -13,6 +13,8 @@ export type Link = AtomicTaggedPointer | number;
 /** Keeps one block at a time from being freed. It may be reused, and held across `await`. */
 export class Shield {
   private readonly words: Int32Array;
+  /** @internal Its place among its handle's shields. */
+  index = 0;
   private current = 0;
 
   /** @internal */

@@ -101,9 +101,14 @@ export class Heap {
   /** As `allocate`, with every byte 0. */
   allocateZeroed(size: number): number {
     const pointer = this.allocate(size);
+    this.zero(pointer, size);
+    return pointer;
+  }
+
+  /** @internal Clears a block that was just allocated for `size` bytes. */
+  zero(pointer: number, size: number): void {
     if (size > this.largestSmall) this.pages.zero(this.pages.pageOf(pointer), this.pageCountOf(pointer));
     else this.words.fill(0, pointer >> 2, (pointer + size + 3) >> 2);
-    return pointer;
   }
 
   /** As `allocate`, returning `undefined` when there is no room. */
@@ -220,6 +225,20 @@ export class Heap {
       return;
     }
     this.caches.push(base, sizeClass, pointer, footprint);
+  }
+
+  /** @internal Frees the whole pages past `size` bytes of a block that no other thread uses, while the thread slot is open. */
+  truncate(pointer: number, size: number): void {
+    const { words } = this;
+    const { anchors, pageShift } = this.shared.layout;
+    if ((words[(pointer >> 2) + TAG] & CLASS_MASK) !== LARGE) return;
+    const page = this.pages.pageOf(pointer);
+    const kept = Math.ceil((size + HEADER_BYTES) / (1 << pageShift));
+    const freed = this.pageCountOf(pointer) - kept;
+    if (freed <= 0) return;
+    words[anchors + page] = -kept;
+    words[this.slot.base + BYTES] -= freed << pageShift;
+    this.pages.release(page + kept, freed, freed);
   }
 
   private take(size: number): number {

@@ -218,3 +218,27 @@ test('recovering a killed thread takes back its shields and frees its garbage', 
   }
   for (const { bad } of await inThreads(2, churn, { ...data, rounds: 5000 })) assert.equal(bad, 0);
 });
+
+test('taking, releasing and retiring cost the same beside many shields', () => {
+  const hazards = Hazards.create({ maxBytes: 1 << 22 });
+  const other = Hazards.attach(hazards.shared);
+  const { load } = Atomics;
+  let loads = 0;
+  Atomics.load = (words, index) => {
+    loads++;
+    return load(words, index);
+  };
+  try {
+    const shields = Array.from({ length: 4000 }, () => hazards.shield());
+    for (const shield of shields) {
+      shield.release();
+      other.shield();
+      hazards.retire(hazards.heap.allocate(8));
+    }
+  } finally {
+    Atomics.load = load;
+  }
+  assert.ok(loads < 4000 * 25, `${loads} atomic loads`);
+  assert.equal(hazards.stats().slots, 4000);
+  assert.ok(hazards.stats().pending <= 1000);
+});

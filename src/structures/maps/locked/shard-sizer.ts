@@ -1,5 +1,4 @@
 // When and to what size a shard's table is replaced. The caller holds the shard's write lock.
-import { OutOfMemoryError } from '../../errors.js';
 import type { Heap } from '../../memory/heap.js';
 import {
   capacityOf,
@@ -15,6 +14,7 @@ import { GROW_AT, RESERVED, RESIZES, SHRINK_AT } from './shard-layout.js';
 
 // Tables up to this size stay, so that a few entries which come and go cause no resize.
 const SMALL_SLOTS = 16;
+const FEW_PAGES = 512;
 
 /** Sets the sizes at which a shard's table is next replaced. It shrinks once it is under a quarter full. */
 export function setThresholds(words: Int32Array, shard: number): void {
@@ -39,7 +39,11 @@ export class ShardSizer {
     const count = words[shard + COUNT];
     const size = words[shard + SIZE];
     const least = tightSlotsFor(size + 1);
-    for (let slots = sizeAbove(count); slots >= least && slots > count; slots = sizeBelow(slots)) {
+    for (
+      let slots = this.toPages(sizeAbove(count), size + 1);
+      slots >= least && slots > count;
+      slots = sizeBelow(slots)
+    ) {
       if (this.tryMove(shard, slots)) return;
     }
     if (size < limitOf(count)) words[shard + GROW_AT] = limitOf(count);
@@ -50,14 +54,17 @@ export class ShardSizer {
   shrink(shard: number): void {
     const { words } = this;
     const size = words[shard + SIZE];
-    this.shrinkTo(shard, Math.max(words[shard + RESERVED], slotsFor(size + (size >> 1))));
+    this.shrinkTo(shard, Math.max(words[shard + RESERVED], this.toPages(slotsFor(size + (size >> 1)), size)));
   }
 
   /** Makes room for `additional` more entries, and keeps it through removals. */
   reserve(shard: number, additional: number): void {
     const { words } = this;
     const wanted = words[shard + SIZE] + additional;
-    if (wanted > capacityOf(words[shard + COUNT]) && !this.tryMove(shard, slotsFor(wanted))) {
+    if (
+      wanted > capacityOf(words[shard + COUNT]) &&
+      !this.tryMove(shard, this.toPages(slotsFor(wanted), wanted))
+    ) {
       this.move(shard, tightSlotsFor(wanted));
     }
     const reserved = Math.min(words[shard + COUNT], slotsFor(wanted));
@@ -82,29 +89,42 @@ export class ShardSizer {
     setThresholds(words, shard);
   }
 
-  private shrinkTo(shard: number, slots: number): void {
-    if (slots < this.words[shard + COUNT]) this.tryMove(shard, slots);
-    setThresholds(this.words, shard);
+  /**
+   * The header of a table of whole pages takes one page more. In a heap of few pages, one for each shard is
+   * much, so there the table is a size smaller if that holds the `entries`.
+   */
+  private toPages(slots: number, entries: number): number {
+    const { pageShift, pageCount } = this.heap.shared.layout;
+    const spills = pageCount < FEW_PAGES && SLOT_BYTES * slots >= 1 << pageShift;
+    return spills && capacityOf(sizeBelow(slots)) >= entries ? sizeBelow(slots) : slots;
   }
 
-  private tryMove(shard: number, slots: number): boolean {
-    try {
-      this.move(shard, slots);
-      return true;
-    } catch (thrown) {
-      if (thrown instanceof OutOfMemoryError) return false;
-      throw thrown;
+  /** Needs no free memory. */
+  private shrinkTo(shard: number, slots: number): void {
+    const { words } = this;
+    if (slots < words[shard + COUNT] && !this.tryMove(shard, slots)) {
+      this.tables.rehashInPlace(shard, slots);
+      this.heap.truncate(words[shard + SLOTS] << 2, SLOT_BYTES * slots);
+      words[shard + RESIZES]++;
     }
+    setThresholds(words, shard);
   }
 
   private move(shard: number, slots: number): void {
-    const { words } = this;
-    const block = this.heap.allocateZeroed(SLOT_BYTES * slots);
+    if (!this.tryMove(shard, slots)) throw this.heap.outOfMemory(SLOT_BYTES * slots);
+  }
+
+  private tryMove(shard: number, slots: number): boolean {
+    const { words, heap } = this;
+    const block = heap.tryAllocate(SLOT_BYTES * slots);
+    if (block === undefined) return false;
+    heap.zero(block, SLOT_BYTES * slots);
     const old = words[shard + COUNT] > 1 ? words[shard + SLOTS] << 2 : 0;
     this.tables.rehash(shard, shard, block >> 2, slots);
     setThresholds(words, shard);
-    if (old === 0) return;
-    this.heap.free(old);
+    if (old === 0) return true;
+    heap.free(old);
     words[shard + RESIZES]++;
+    return true;
   }
 }

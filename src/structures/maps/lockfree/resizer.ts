@@ -127,7 +127,9 @@ export class Resizer {
       this.resize(root, count, false, dead);
     } catch (thrown) {
       if (!(thrown instanceof OutOfMemoryError)) throw thrown;
-      this.begin(root, this.spare.take(this.bytesOf(count)), count, dead);
+      const block = this.spare.take(this.bytesOf(count));
+      this.heap.truncate(block, this.bytesOf(count));
+      this.begin(root, block, count, dead);
     }
   }
 

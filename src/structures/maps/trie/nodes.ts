@@ -1,6 +1,7 @@
 // A trie is a wide root and three kinds of heap block, each named by the index of its first word:
 //
 //   root, branch:  [ slot ][ slot ] ...          picked by the next bits of the hash, from the top
+//                                               after the root's: where iterations begin
 //   leaf:          [ key ][ value ]              value: TOMBSTONE for good once the leaf is dead
 //   bucket:        [ count ][ leaf ][ leaf ] ... keys that agree in every bit of the hash
 //

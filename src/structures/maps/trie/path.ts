@@ -61,12 +61,19 @@ export class Path {
     return word;
   }
 
-  /** Visits each word that is neither empty nor a branch, in and below `count` slots from `first`. */
-  each(first: number, count: number, visit: (word: number) => void): void {
-    for (let slot = first; slot < first + count; slot++) {
-      const word = this.epochs.load(slot);
-      if ((word & BRANCH) !== 0) this.each(blockOf(word), 1 << this.branchBits, visit);
-      else if (blockOf(word) !== 0) visit(word);
-    }
+  /**
+   * Visits each word that is neither empty nor a branch, on the way of the hashes from `first` to `last`,
+   * which are a range of hash-order.ts. `alone` says that no other hash has that way.
+   */
+  each(first: number, last: number, visit: (word: number, alone: boolean) => void): void {
+    const rangeBits = Math.clz32(first ^ last);
+    const walk = (block: number, used: number, bits: number): void => {
+      for (let index = indexOf(first, used, bits); index <= indexOf(last, used, bits); index++) {
+        const word = this.epochs.load(block + index);
+        if ((word & BRANCH) !== 0) walk(blockOf(word), used + bits, this.branchBits);
+        else if (blockOf(word) !== 0) visit(word, used + bits >= rangeBits);
+      }
+    };
+    walk(this.root, 0, this.rootBits);
   }
 }

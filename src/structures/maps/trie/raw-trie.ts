@@ -3,6 +3,7 @@ import { EMPTY, TOMBSTONE, toInline } from '../../memory/word.js';
 import type { Epochs } from '../../reclaim/epochs.js';
 import { meets } from '../expectation.js';
 import { hashInteger, type KeyHash } from '../hash.js';
+import { endOfRange, inHashOrder, rangeAt, rangesFor } from '../hash-order.js';
 import type { WordIndex } from '../pinned-map.js';
 import { StripedCounter } from '../striped-counter.js';
 import { Branching } from './branching.js';
@@ -21,9 +22,6 @@ import {
 import { Path } from './path.js';
 import { Pruning } from './pruning.js';
 import { adoptValue, dropValue } from './values.js';
-
-// Root slots that one pin of a scan covers.
-const SCAN_STEP = 64;
 
 /** One handle's reads and writes of value words. Except for `scan` and `clear`, the caller is pinned. */
 export class RawTrie implements WordIndex {
@@ -103,22 +101,19 @@ export class RawTrie implements WordIndex {
     }
   }
 
-  /**
-   * Yields what `pick` makes of each entry's words. No pin is held between steps, and a key never
-   * leaves its root slot, so no step repeats or skips one.
-   */
+  /** Yields what `pick` makes of each entry's words. */
   *scan<T>(pick: (key: number, value: number) => T): IterableIterator<T> {
-    const { words } = this;
-    for (let from = 0; from < 1 << this.shape.rootBits; from += SCAN_STEP) {
-      yield* this.epochs.retrying(() => {
+    const { words, shape } = this;
+    yield* inHashOrder(words, shape.root + (1 << shape.rootBits), this.ranges, (first, last) =>
+      this.epochs.retrying(() => {
         const batch: T[] = [];
-        this.eachLeaf(from, (leaf) => {
+        this.eachLeaf(first, last, (leaf) => {
           const value = this.epochs.load(leaf + VALUE);
           if (value !== TOMBSTONE) batch.push(pick(words[leaf], value));
         });
         return batch;
-      });
-    }
+      }),
+    );
   }
 
   /** Removes every entry, and with them the dead leaves that a full heap or a dead thread left. */
@@ -132,15 +127,24 @@ export class RawTrie implements WordIndex {
       dropValue(this.epochs, cells, value);
       this.pruning.tidy(hash);
     };
-    for (let from = 0; from < 1 << this.shape.rootBits; from += SCAN_STEP) {
-      this.epochs.retrying(() => this.eachLeaf(from, remove));
+    for (let position = 0, { ranges } = this; position < ranges; position++) {
+      const first = rangeAt(position, ranges);
+      this.epochs.retrying(() => this.eachLeaf(first, endOfRange(first, ranges), remove));
     }
   }
 
-  private eachLeaf(from: number, visit: (leaf: number) => void): void {
-    const { root, rootBits } = this.shape;
-    this.path.each(root + from, Math.min(SCAN_STEP, 1 << rootBits), (word) => {
-      for (const leaf of leavesOf(this.words, word)) visit(leaf);
+  private get ranges(): number {
+    const { rootBits, hashBits } = this.shape;
+    return Math.min(2 ** hashBits, rangesFor(Math.max(1 << rootBits, this.size)));
+  }
+
+  private eachLeaf(first: number, last: number, visit: (leaf: number) => void): void {
+    const { words } = this;
+    this.path.each(first, last, (word, alone) => {
+      for (const leaf of leavesOf(words, word)) {
+        const hash = alone ? first : this.hash.ofWord(words[leaf], this.cells) >>> 0;
+        if (hash >= first && hash <= last) visit(leaf);
+      }
     });
   }
 }

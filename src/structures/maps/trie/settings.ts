@@ -68,7 +68,7 @@ export function createTrie<K, V>(options: TrieMapOptions<K, V>): SharedTrieMap<K
     return {
       kind: 'TrieMap',
       epochs: shared,
-      root: heap.allocateZeroed(4 << rootBits) >> 2,
+      root: heap.allocateZeroed((4 << rootBits) + 4) >> 2,
       counter: StripedCounter.allocate(heap),
       rootBits,
       branchBits,

@@ -169,5 +169,14 @@ for (const backing of ['lock-free', 'sharded']) {
       assert.doesNotThrow(() => inspect(map));
       assert.deepEqual(named(map.register(started).drain()), named(entries));
     });
+
+    test('reserve raises the capacity, and shrinkToFit lowers it', () => {
+      const map = filled();
+      map.reserve(5000);
+      assert.ok(map.capacity >= 5006);
+      map.shrinkToFit();
+      assert.ok(map.capacity >= 6 && map.capacity < 1000, `${map.capacity}`);
+      assert.deepEqual(named(map), named(entries));
+    });
   });
 }

@@ -98,6 +98,11 @@ export class TypedMap implements Iterable<[AnyTypedKey, unknown]> {
     return this.map.size;
   }
 
+  /** How many entries fit before the map grows. */
+  get capacity(): number {
+    return this.map.capacity;
+  }
+
   get<V>(key: TypedKey<V>): V | undefined {
     return decode(key, this.map.get(this.storedKey(key)));
   }
@@ -247,6 +252,16 @@ export class TypedMap implements Iterable<[AnyTypedKey, unknown]> {
       if (value !== undefined) drained.push([key, value]);
     }
     return drained;
+  }
+
+  /** Makes room for `additional` more entries. */
+  reserve(additional: number): void {
+    this.map.reserve(additional);
+  }
+
+  /** Gives back the room that the entries do not need. */
+  shrinkToFit(): void {
+    this.map.shrinkToFit();
   }
 
   clear(): void {

@@ -79,8 +79,8 @@ export class FixedBuffer extends ReadableBuffer {
   /** Adds bytes, or a string as UTF-8. Returns false, adding nothing, if they do not fit. */
   write(data: Uint8Array | string): boolean {
     const source = bytesOf(data);
-    if (source.length > this.spare) return false;
-    this.ring.write(this.offset, source, source.length, this.written);
+    this.requireLive();
+    if (!this.ring.tryWrite(this.offset, source, this.written)) return false;
     this.written += source.length;
     return true;
   }

@@ -1,6 +1,9 @@
 // The owner's side of the ring: a private window of free space, which grows over released buffers.
+//
+// The owner may be killed between any two writes, so after each of them CURSOR and LIMIT describe a
+// window that can be given a guard. Plain writes are enough: only the next owner reads them.
 import { StructureError } from '../errors.js';
-import { aligned, CURSOR, endOf, FIRST, freeUpTo, HEADER, IN_USE, OWNER } from './layout.js';
+import { aligned, CURSOR, endOf, FIRST, freeUpTo, HEADER, IN_USE, LIMIT, OWNER } from './layout.js';
 
 /** A handle tried to allocate from a ring that another handle owns. */
 export class RingOwnerError extends StructureError {
@@ -17,7 +20,11 @@ export class Cursor {
   merges = 0;
   clogs = 0;
 
-  constructor(private readonly words: Int32Array) {
+  constructor(
+    private readonly words: Int32Array,
+    /** What OWNER holds while this handle has the ring. */
+    private readonly mark: number,
+  ) {
     this.end = words.byteLength;
   }
 
@@ -38,21 +45,21 @@ export class Cursor {
     words[position >> 2] = freeUpTo(end) | IN_USE;
     words[(position >> 2) + 1] = size;
     this.position = aligned(end);
+    words[CURSOR] = this.position;
     return position + HEADER;
   }
 
   /** Widens the window, or moves it to the start of the ring, until `size` fits. False if the ring is clogged. */
   makeRoom(size: number): boolean {
-    this.own();
     const needed = size + 2 * HEADER;
-    this.limit = this.reach(this.limit, this.position + needed);
+    this.setLimit(this.reach(this.limit, this.position + needed));
     if (this.fits(size)) return true;
     if (this.limit === this.end) {
       this.seal();
       const limit = this.reach(FIRST, FIRST + needed);
       if (limit >= FIRST + needed) {
-        this.position = FIRST;
-        this.limit = limit;
+        this.moveTo(FIRST);
+        this.setLimit(limit);
         this.wraps++;
         return true;
       }
@@ -61,25 +68,38 @@ export class Cursor {
     return false;
   }
 
-  /** Claims the ring, unless this handle has it already. */
+  /** Claims the ring, which this handle does not have. */
   own(): void {
-    if (this.position !== 0) return;
-    if (Atomics.compareExchange(this.words, OWNER, 0, 1) !== 0) {
-      throw new RingOwnerError('another handle allocates from this ring. It must call disown() first');
+    if (Atomics.compareExchange(this.words, OWNER, 0, this.mark) !== 0) {
+      throw new RingOwnerError(
+        'another handle allocates from this ring. It must call disown() first; if its thread was killed, call recover()',
+      );
     }
-    // A plain read is enough: the last owner wrote it before it gave the ring up.
     this.position = this.words[CURSOR];
-    this.limit = this.reach(this.position, this.position + HEADER);
+    this.setLimit(this.reach(this.position, this.position + HEADER));
   }
 
   /** Lets another handle claim the ring. */
   disown(): void {
     if (this.position === 0) return;
-    this.seal();
-    // A plain write is enough: the store below publishes it.
-    this.words[CURSOR] = this.position;
     this.position = this.limit = 0;
-    Atomics.store(this.words, OWNER, 0);
+    this.handOver();
+  }
+
+  /** Gives the ring up for a dead owner: any, or one with this `mark`. Returns whether there was one. */
+  recover(mark: number | undefined): boolean {
+    const dead = Atomics.load(this.words, OWNER);
+    if (dead === 0 || this.position !== 0 || (mark !== undefined && mark !== dead)) return false;
+    if (Atomics.compareExchange(this.words, OWNER, dead, this.mark) !== dead) return false;
+    this.handOver();
+    return true;
+  }
+
+  /** Makes the whole ring the window. */
+  reset(): void {
+    // A thread is killed only at a call or a loop, so never between these two.
+    this.words[CURSOR] = this.position = FIRST;
+    this.words[LIMIT] = this.limit = this.end;
   }
 
   /** The bytes in buffers that are not released, headers included. Zero for a handle that is not the owner. */
@@ -113,9 +133,28 @@ export class Cursor {
     return at;
   }
 
+  private setLimit(limit: number): void {
+    this.limit = limit;
+    this.words[LIMIT] = limit;
+  }
+
+  /** Moves a sealed window to a free guard. */
+  private moveTo(position: number): void {
+    this.words[LIMIT] = 0;
+    this.words[CURSOR] = position;
+    this.position = position;
+  }
+
   /** Gives the window a guard, so that the next lap finds it. */
   private seal(): void {
+    const { words } = this;
     // A plain write is enough: only owners read a free guard.
-    this.words[this.position >> 2] = freeUpTo(this.limit);
+    if (words[LIMIT] !== 0) words[words[CURSOR] >> 2] = freeUpTo(words[LIMIT]);
+  }
+
+  private handOver(): void {
+    this.seal();
+    this.words[LIMIT] = 0;
+    Atomics.store(this.words, OWNER, 0);
   }
 }

@@ -1,6 +1,6 @@
 import { isBytes } from '../bytes.js';
 import { ReleasedError, StructureError } from '../errors.js';
-import { checkOptions, wholeNumber } from '../options.js';
+import { checkOptions, type OptionNames, wholeNumber } from '../options.js';
 import { printSummary } from '../printing.js';
 import { createSharedBuffer } from '../shared-buffer.js';
 import { type SharedHandle, wordsOf } from '../sync/handle.js';
@@ -8,6 +8,7 @@ import { ExtendableBuffer, FixedBuffer, FrozenBuffer } from './buffers.js';
 import { Cursor } from './cursor.js';
 import { liveGuard, release, releaseAll } from './guards.js';
 import {
+  ANONYMOUS,
   aligned,
   CURSOR,
   endOf,
@@ -19,12 +20,18 @@ import {
   infoIndex,
   MAX_BYTES,
 } from './layout.js';
+import { disown, own } from './ownership.js';
 import { type Elements, type ElementType, RingVector } from './ring-vector.js';
 import { SharedBytes } from './shared-bytes.js';
 
 export type SharedRing = SharedHandle<'RingAllocator'>;
 
-export interface RingOptions {
+export interface RingAttachOptions {
+  /** A number for this thread, such as its `threadId`, which lets `recover` tell whether it owned the ring. */
+  owner?: number | undefined;
+}
+
+export interface RingOptions extends RingAttachOptions {
   /** The room in bytes, 1 MiB by default. Each buffer takes its size, rounded up to 8, and 8 bytes more. */
   capacity?: number;
 }
@@ -41,6 +48,7 @@ export interface RingStats {
   clogs: number;
 }
 
+const OPTIONS: OptionNames<RingOptions> = { capacity: true, owner: true };
 const DEFAULT_CAPACITY = 2 ** 20;
 /** The value of `extended` while no extendable buffer is open. */
 const NONE_OPEN = -1;
@@ -65,28 +73,28 @@ export class RingAllocator {
   /** The length of the open extendable buffer, which lies at the start of the window. */
   private extended = NONE_OPEN;
 
-  private constructor(shared: SharedRing) {
+  private constructor(shared: SharedRing, owner: number | undefined) {
     this.words = wordsOf(shared, 'RingAllocator');
     this.shared = shared;
     this.memory = new SharedBytes(shared.buffer);
     this.bytes = this.memory.bytes;
     this.capacity = shared.buffer.byteLength - FIRST - 2 * HEADER;
-    this.cursor = new Cursor(this.words);
+    this.cursor = new Cursor(this.words, markOf(owner) ?? ANONYMOUS);
   }
 
   static create(options: RingOptions = {}): RingAllocator {
-    const { capacity = DEFAULT_CAPACITY } = checkOptions('RingAllocator.create', options, { capacity: true });
+    const { capacity = DEFAULT_CAPACITY, owner } = checkOptions('RingAllocator.create', options, OPTIONS);
     wholeNumber('capacity', capacity, 1, MAX_BYTES);
     const buffer = createSharedBuffer(FIRST + aligned(capacity) + 2 * HEADER);
-    const ring = new RingAllocator({ kind: 'RingAllocator', buffer });
+    const ring = new RingAllocator({ kind: 'RingAllocator', buffer }, owner);
     // Plain writes are enough: no other thread has the buffer yet.
     ring.words[CURSOR] = FIRST;
     ring.words[FIRST >> 2] = freeUpTo(buffer.byteLength);
     return ring;
   }
 
-  static attach(shared: SharedRing): RingAllocator {
-    return new RingAllocator(shared);
+  static attach(shared: SharedRing, options?: RingAttachOptions): RingAllocator {
+    return new RingAllocator(shared, checkOptions('RingAllocator.attach', options, OPTIONS).owner);
   }
 
   /** This thread's default ring. The first call creates it, and only that call can set its capacity. */
@@ -157,6 +165,14 @@ export class RingAllocator {
     this.memory.copy(offset + at, source, length);
   }
 
+  /** @internal `write` for a buffer object, which has checked all but the room. */
+  tryWrite(offset: number, source: Uint8Array, at: number): boolean {
+    const { length } = source;
+    if (offset + at + length > endOf(liveGuard(this.words, offset))) return false;
+    this.memory.copy(offset + at, source, length);
+    return true;
+  }
+
   /** Gives the buffer at `offset` back, or one clone of it if it is frozen. Any thread may call it. */
   release(offset: number): void {
     release(this.words, offset);
@@ -202,7 +218,22 @@ export class RingAllocator {
   /** Stops allocating from this handle, so that another one can. Buffers that are in use stay valid. */
   disown(): void {
     if (this.extended !== NONE_OPEN) refuseWhileOpen();
-    this.cursor.disown();
+    disown(this.cursor);
+  }
+
+  /**
+   * Gives the ring up for an owner whose thread was killed, and must never run again. Given `owner`,
+   * only if the ring's owner attached with that number. Returns 1 if it did, or else 0.
+   */
+  recover(owner?: number): number {
+    return Number(this.cursor.recover(markOf(owner)));
+  }
+
+  /** Claims the ring and frees all its buffers, such as those that a killed thread held. Nobody may use one again. */
+  reset(): void {
+    if (this.extended !== NONE_OPEN) refuseWhileOpen();
+    if (this.cursor.position === 0) own(this, this.cursor);
+    this.cursor.reset();
   }
 
   /** Takes time in proportion to the number of buffers in the ring. */
@@ -214,7 +245,12 @@ export class RingAllocator {
   private reserve(size: number): boolean {
     if (size >>> 0 !== size) wholeNumber('size', size, 0, Number.MAX_SAFE_INTEGER);
     if (this.extended !== NONE_OPEN) refuseWhileOpen();
-    return this.cursor.fits(size) || this.cursor.makeRoom(size);
+    return this.cursor.fits(size) || this.makeRoom(size);
+  }
+
+  private makeRoom(size: number): boolean {
+    if (this.cursor.position === 0) own(this, this.cursor);
+    return this.cursor.makeRoom(size);
   }
 
   private openLength(): number {
@@ -241,6 +277,10 @@ export class RingAllocator {
     if (written === HELD) throw new ReleasedError(`the buffer at offset ${offset} was already adopted`);
     return written;
   }
+}
+
+function markOf(owner: number | undefined): number | undefined {
+  return owner === undefined ? undefined : ANONYMOUS + 1 + wholeNumber('owner', owner, 0, 2 ** 30);
 }
 
 function elementSize(type: ElementType<Elements>): number {

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { ReleasedError } from '#dist/structures/errors.js';
 import { RingAllocator, RingOwnerError } from '#dist/structures/ring/index.js';
 import { Channel } from '#dist/structures/sync/index.js';
+import { killWhileBusy } from '../../support/kill.js';
 import { inThreads } from '../../support/threads.js';
 
 const pattern = (length, salt) => Uint8Array.from({ length }, (_, index) => index * 7 + salt);
@@ -43,8 +44,10 @@ test('live buffers keep their bytes, and an emptied ring gives its whole capacit
         ring.releaseAll(kind === 'batch' ? offsets : offsets.sort((a, b) => a - b));
       } else if (kind === 'hand over') {
         for (const name in seen) seen[name] += ring.stats()[name];
-        ring.disown();
+        if (n % 2) ring.disown();
         ring = RingAllocator.attach(ring.shared);
+        // An owner that is dropped is as one that was killed.
+        ring.recover();
         if (ring.begin()) ring.abandon();
       }
       if (wasEmpty && ['fixed', 'extend', 'freeze'].includes(kind)) assert.ok(live.length > 0);
@@ -178,4 +181,62 @@ test('two threads release what a third allocates, over many laps', async () => {
   );
   assert.equal(results[1].buffers + results[2].buffers, 10_000);
   assert.equal(results[1].damaged + results[2].damaged, 0);
+});
+
+test('a thread that exits gives its ring up, and what it sent stays readable', async () => {
+  const ring = RingAllocator.create({ capacity: 256 });
+  const job = async ({ RingAllocator }, { shared, ending }) => {
+    const send = () => {
+      const ring = RingAllocator.attach(shared);
+      const buffer = ring.fixed(16);
+      buffer.write(ending);
+      ring.extendable().write('left open');
+      return buffer.transfer();
+    };
+    const offset = send();
+    if (ending === 'exit') setImmediate(() => process.exit());
+    if (ending === 'collected') {
+      (await import('node:v8')).setFlagsFromString('--expose-gc');
+      const collect = (await import('node:vm')).runInNewContext('gc');
+      for (let turn = 0; turn < 3; turn++) await new Promise((resolve) => setTimeout(resolve, collect()));
+    }
+    return offset;
+  };
+  for (const ending of ['return', 'exit', 'collected']) {
+    const [offset] = await inThreads(1, job, { shared: ring.shared, ending });
+    ring.fixed(8).release();
+    const received = ring.adopt(offset);
+    assert.equal(received.text(), ending);
+    received.release();
+    ring.fixed(256).release();
+    ring.disown();
+  }
+});
+
+test("recover takes a killed owner's ring back, and reset the buffers that it held", async () => {
+  const ring = RingAllocator.create({ capacity: 1024 });
+  const job = ({ RingAllocator }, { shared, started }, owner) => {
+    const ring = RingAllocator.attach(shared, { owner });
+    for (let n = 0; ; n++) {
+      const buffer = ring.fixed(n % 90);
+      buffer.write(new Uint8Array(n % 90).fill(255));
+      buffer.release();
+      if (n === 100) Atomics.store(started, 0, 1);
+    }
+  };
+  for (let owner = 0; owner < 4; owner++) {
+    await killWhileBusy(job, { shared: ring.shared }, owner);
+    assert.throws(() => ring.allocate(8), /recover\(\)/);
+    assert.deepEqual(
+      [ring.recover(owner + 1), ring.recover(owner % 2 ? owner : undefined), ring.recover()],
+      [0, 1, 0],
+    );
+    ring.fixed(0)?.release();
+    // It held one buffer at most.
+    assert.ok(ring.stats().bytesInUse <= footprint(89));
+    assert.equal(ring.recover(), 0);
+    ring.reset();
+    ring.fixed(1024).release();
+    ring.disown();
+  }
 });

@@ -30,7 +30,6 @@ export const DEFAULT_TIME_MS = 60_000;
 
 export function checkOptions(options: GateOptions): void {
   const { base, head, baseRef, setup, baseline, current, reference, scenarios = [], subjects = [] } = options;
-  const { threshold = DEFAULT_THRESHOLD, time = DEFAULT_TIME_MS } = options;
   const ways = [base ?? head, baseRef, baseline].filter((way) => way !== undefined).length;
   const faults: [boolean, string][] = [
     [ways > 1, 'give only one of --base with --head, --base-ref and --baseline'],
@@ -50,8 +49,6 @@ export function checkOptions(options: GateOptions): void {
       ways + scenarios.length === 0,
       'say what to compare: --base S --head S, --base-ref REF --subject S, --baseline FILE, or a scenario with floors',
     ],
-    [!(threshold >= 0 && threshold < 1), 'the threshold must be a fraction from 0 to below 1'],
-    [!(time > 0), 'the time must be above zero'],
   ];
   const fault = faults.find(([found]) => found);
   if (fault) throw new InputError(fault[1]);

@@ -3,7 +3,7 @@
 //   [ HALT ][ VICTIM ][ frozen key ][ contested ] ... [ thread 0 ][ thread 1 ] ... [ sites ][ stack ]
 //
 //   thread:  [ reads ][ writes ][ refusals ] on a cache line of its own, written only by its thread
-//   site:  [ hash ][ strikes ][ kills ], by open addressing; written only by the victim
+//   site:  [ hash ][ freezes ][ kills ], by open addressing; written only by the victim
 //   stack: where the victim stands, in UTF-8, padded with zeros
 //
 // The views and atomics are the native ones, so that the victim is never frozen in the harness.

@@ -8,8 +8,8 @@ import type { Outcome, Part } from './outcome.js';
 import { split } from './split.js';
 
 export type { Limits } from './budget.js';
-export { type Model, REFUSED } from './models/model.js';
-export { hasResult, isPending, type Operation, UNCHECKED } from './operation.js';
+export type { Model } from './models/model.js';
+export { type Operation, UNCHECKED } from './operation.js';
 export type * from './outcome.js';
 
 export interface LinearizeOptions extends Limits {

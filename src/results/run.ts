@@ -66,8 +66,6 @@ const position = object({
   /** The subject's label, unique within the workload. */
   subject: name,
 });
-/** Where in a run something belongs. */
-export type Position = z.infer<typeof position>;
 
 const rowBase = position.extend({
   threads: count,
@@ -116,7 +114,6 @@ export const mapRow = rowBase.extend({
   unvalidated: flag,
 });
 export type MapRow = z.infer<typeof mapRow>;
-export type MapParams = MapRow['params'];
 
 export const allocatorRow = rowBase.extend({
   kind: z.literal('allocator'),
@@ -129,15 +126,11 @@ export const allocatorRow = rowBase.extend({
   /** The time for all the iterations. */
   elapsedMs: estimate,
 });
-/** An operation is one buffer allocated, written, sent and released. */
-export type AllocatorRow = z.infer<typeof allocatorRow>;
 
 export const queueRow = rowBase.extend({
   kind: z.literal('queue'),
   params: object({ capacity: figure, durationMs: figure.optional(), ops: figure.optional() }),
 });
-/** An operation is one item enqueued and dequeued. */
-export type QueueRow = z.infer<typeof queueRow>;
 
 export const primitiveRow = rowBase.extend({
   kind: z.literal('primitive'),
@@ -161,8 +154,6 @@ export const finding = position.extend({
   /** The subject's frames, one on each line. */
   stack: text.optional(),
 });
-/** A subject failed. It has no row for that workload and thread count. */
-export type Finding = z.infer<typeof finding>;
 
 export const skip = position.extend({
   /** Absent when it holds for every thread count. */
@@ -175,7 +166,6 @@ export type Skip = z.infer<typeof skip>;
 export const checkSummary = subjectVerdict
   .pick({ subject: true, mode: true, verdict: true, schedules: true, operations: true, seed: true })
   .extend({ replay: text.optional() });
-export type CheckSummary = z.infer<typeof checkSummary>;
 
 export const workloadInfo = object({
   name,

@@ -19,10 +19,10 @@ const struckPlace = stuckThread.extend({
   killed: z.boolean(),
 });
 /** Where the victim stood. */
-export type StruckPlace = z.infer<typeof struckPlace>;
+export type FrozenPlace = z.infer<typeof struckPlace>;
 
 const service = object({
-  /** Operations that they completed: over all strikes, or during the one that blocked them. */
+  /** Operations that they completed: over all freezes, or during the one that blocked them. */
   operations: figure,
   blocked: z.boolean(),
 });
@@ -67,7 +67,7 @@ const subjectStress = subjectVerdict.extend({
   memory: memoryReport.optional(),
   /** The frames of what the subject threw. */
   stack: text.optional(),
-  /** The latest strike on the structure that failed. */
+  /** The latest freeze on the structure that failed. */
   victim: struckPlace.optional(),
   stuck: z.array(stuckThread).optional(),
   /** The types with which that structure was created. */

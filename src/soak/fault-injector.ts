@@ -3,7 +3,7 @@
 import type { Random } from '../base/random.js';
 import { Count, Victim, Word } from '../kinds/soak-status.js';
 import { subjectFrames, subjectStack } from '../platform/frames.js';
-import type { FaultReport, StruckPlace, StuckThread } from '../results/stress.js';
+import type { FaultReport, FrozenPlace, StuckThread } from '../results/stress.js';
 import { Found } from './found.js';
 import type { Sample } from './memory.js';
 import { describeStuck, type Member, type SoakThreads, unattended } from './threads.js';
@@ -23,8 +23,8 @@ const GLANCE_MS = 150;
 
 export class FaultInjector {
   /** The latest freeze on the structure that is open. */
-  latest: StruckPlace | undefined;
-  private strikes = 0;
+  latest: FrozenPlace | undefined;
+  private freezes = 0;
   private kills = 0;
   private stalls = MOST_STALLS_BETWEEN_KILLS;
   /** Reads and writes during the latest probe. */
@@ -39,11 +39,11 @@ export class FaultInjector {
   ) {}
 
   get report(): FaultReport {
-    const { strikes, kills, reads, writes, workers } = this;
+    const { freezes, kills, reads, writes, workers } = this;
     const [sites, sitesStruck, sitesKilled] = [Word.Sites, Word.SitesFrozen, Word.SitesKilled].map((word) =>
       workers.status.get(word),
     );
-    return { strikes, kills, sites, sitesStruck, sitesKilled, reads, writes };
+    return { strikes: freezes, kills, sites, sitesStruck, sitesKilled, reads, writes };
   }
 
   /** Lets the victim find the common sites, so that the report can say how many were missed. */
@@ -85,7 +85,7 @@ export class FaultInjector {
     const place = this.placeOf(victim);
     this.latest = place;
     this.stalls++;
-    const quota = ++this.strikes % FREEZES_BETWEEN_LONG_ONES === 0 ? LONG_QUOTA : QUOTA;
+    const quota = ++this.freezes % FREEZES_BETWEEN_LONG_ONES === 0 ? LONG_QUOTA : QUOTA;
     if (lethal) await this.kill(place);
     const probe = this.probe(others, quota, racing);
     const wentOn = await probe.ends(killing ? GLANCE_MS : target.patienceMs);
@@ -100,7 +100,7 @@ export class FaultInjector {
     if (sampling && !sampled) await workers.finish(sampling);
   }
 
-  private placeOf({ thread, worker }: Member): StruckPlace {
+  private placeOf({ thread, worker }: Member): FrozenPlace {
     const { stack } = this.workers.status;
     const [frame] = subjectFrames(stack);
     const at = frame && `${frame.file}:${frame.line}`;
@@ -135,7 +135,7 @@ export class FaultInjector {
     return { work, ends };
   }
 
-  private async kill(place: StruckPlace): Promise<void> {
+  private async kill(place: FrozenPlace): Promise<void> {
     await this.workers.killVictim();
     place.killed = true;
     this.kills++;
@@ -143,7 +143,7 @@ export class FaultInjector {
   }
 
   /** Recovers the dead thread, seats its replacement, and requires that all go on. */
-  private async replace(place: StruckPlace, earlier: Promise<unknown>): Promise<void> {
+  private async replace(place: FrozenPlace, earlier: Promise<unknown>): Promise<void> {
     const { workers } = this;
     const { patienceMs } = workers.target;
     const [victim, ...others] = workers.members;
@@ -165,7 +165,7 @@ export class FaultInjector {
   }
 
   /** The victim is to blame only if the others go on once it does. */
-  private async confirmBlocked(place: StruckPlace, probing: Promise<unknown>, resume: () => Promise<void>) {
+  private async confirmBlocked(place: FrozenPlace, probing: Promise<unknown>, resume: () => Promise<void>) {
     const { workers } = this;
     const stuck = workers.stuck(workers.members.slice(1));
     await resume();
@@ -178,7 +178,7 @@ export class FaultInjector {
   }
 
   private blocked(
-    place: StruckPlace,
+    place: FrozenPlace,
     stuck: StuckThread[] = this.workers.stuck(this.workers.members),
   ): Found {
     const { read, ends } = this.workers.target.soaker;

@@ -181,8 +181,8 @@ export class SubjectSoaker {
 
   private async freezeRepeatedly(injector: FaultInjector): Promise<void> {
     const { workers, random } = this;
-    const strikes = FREEZES_OF_A_STRUCTURE[random.below(FREEZES_OF_A_STRUCTURE.length)];
-    for (let freeze = 0; freeze < strikes && workers.mayKill; freeze++) {
+    const freezes = FREEZES_OF_A_STRUCTURE[random.below(FREEZES_OF_A_STRUCTURE.length)];
+    for (let freeze = 0; freeze < freezes && workers.mayKill; freeze++) {
       await injector.freeze(freeze === 0);
       if (++this.attempts === 1 && !workers.vacant) await injector.survey();
       if (this.attempts >= FEWEST_FREEZES && this.spent >= 1) return;
@@ -272,7 +272,7 @@ export class SubjectSoaker {
     if (workers.completed(Count.Writes) === 0) return unknown('no write succeeded, so nothing was checked');
     if (!injector) return undefined;
     if (workers.blindSpot)
-      return unknown(`the invariants held, but no fault can be aimed at all of it: ${workers.blindSpot}`);
+      return unknown(`the invariants held, but faults cannot reach all of it: ${workers.blindSpot}`);
     const { strikes, sites, sitesStruck } = injector.report;
     if (sitesStruck < sites) {
       this.notes.add(

@@ -21,7 +21,7 @@ const RUN = 64;
 const NEVER_WRITTEN = 96;
 
 const ATOMICS = ['load', 'store', 'add', 'sub', 'and', 'or', 'xor', 'exchange', 'compareExchange', 'notify'];
-const LOOKS_AT_THE_LINE = 20_000;
+const LOOKS_AT_THE_START = 20_000;
 const NAP_MS = 0.02;
 const CORES = availableParallelism();
 
@@ -65,7 +65,7 @@ class ParallelControl implements ThreadControl, RunPlanner {
     }
     const noisy = words[RUN] % 2 === 0;
     const delay = this.random.below(1 << this.random.below(9));
-    this.lineUp(threads);
+    this.startTogether(threads);
     this.idle(delay);
     this.noise = noisy ? 2 << (words[RUN] % 8) : 0;
     calls();
@@ -108,13 +108,13 @@ class ParallelControl implements ThreadControl, RunPlanner {
   }
 
   /** Spins, so that threads on cores of their own leave together. Those beyond the cores sleep first. */
-  private lineUp(threads: number): void {
+  private startTogether(threads: number): void {
     const { words } = this;
     const place = atomics.add(words, ARRIVED, 1) + 1;
     if (place === threads && atomics.load(words, SLEEPING) > 0) {
       atomics.notify(words, ARRIVED);
     }
-    let looks = threads - place < CORES ? LOOKS_AT_THE_LINE : 0;
+    let looks = threads - place < CORES ? LOOKS_AT_THE_START : 0;
     for (let arrived = place; arrived < threads; arrived = atomics.load(words, ARRIVED)) {
       if (looks-- > 0) continue;
       atomics.add(words, SLEEPING, 1);

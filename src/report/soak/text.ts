@@ -29,7 +29,7 @@ export function findingText(check: SubjectStress, screen: Screen = screenOf()): 
   if (verdict === 'pass' || verdict === 'unknown') return '';
   const interrupted =
     victim &&
-    `${verdict === 'blocked' ? 'Thread' : 'The last strike before it: thread'} ${victim.thread} was ` +
+    `${verdict === 'blocked' ? 'Thread' : 'The last fault before it: thread'} ${victim.thread} was ` +
       `${victim.killed ? 'killed' : 'stalled'} in ${victim.operation}(), just before this access:`;
   const types = setup ? `, with ${setup.keyType} keys and ${setup.valueType} values` : '';
   const flags = `${fault === 'none' ? '' : ` --fault ${fault}`} --threads ${threads} --seed ${seed}`;
@@ -50,7 +50,7 @@ function faultFields(kills: boolean): Fields {
     figureField('Stalls', ({ faults }) => faults && faults.strikes - faults.kills),
     ...(kills ? killed : []),
     {
-      title: 'Sites struck',
+      title: 'Sites frozen',
       align: 'right',
       cell: ({ faults }) => (faults ? `${faults.sitesStruck} of ${faults.sites}` : '–'),
     },

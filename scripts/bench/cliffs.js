@@ -84,6 +84,17 @@ function filled(make, size, options) {
   return map;
 }
 
+const iterations = new Map();
+
+/** The same entries in the order of each map, all with one seed. */
+function iterationsOf(size) {
+  if (!iterations.has(size)) {
+    const orders = Object.values(MAPS).map((make) => [...filled(make, size).entries()]);
+    iterations.set(size, [...orders, filled(MAPS.ShardedMap, size).drain()]);
+  }
+  return iterations.get(size);
+}
+
 /** A map in a heap that `size` integers about fill, with as many as it takes. */
 function full(make, size) {
   const map = make({ seed: 1, maxBytes: 32 * size, threads: 2 });
@@ -109,9 +120,7 @@ const BATCHED = {
     return [size, () => map.extend(saved)];
   },
   'copy from each other map'(make, size) {
-    const sources = Object.values(MAPS).map((other) => [...filled(other, size).entries()]);
-    sources.push(filled(MAPS.ShardedMap, size).drain());
-    const copies = sources.map((entries) => [make({ seed: 1 }), entries]);
+    const copies = iterationsOf(size).map((entries) => [make({ seed: 1 }), entries]);
     return [size * copies.length, () => copies.map(([map, entries]) => map.extend(entries))];
   },
   iterate(make, size) {
@@ -154,17 +163,19 @@ const SINGLE_BUT_NOT_RCU = {
   },
   'slide a window in a full heap'(make, size, steps) {
     const [map, count] = full(make, size);
-    let oldest = 0;
-    const slide = (n) => {
+    let [oldest, next] = [0, count];
+    const slide = () => {
       for (;;) {
         map.delete(oldest++);
         try {
-          return map.set(count + n, n);
+          return map.set(next++, 0);
         } catch (thrown) {
           if (!(thrown instanceof OutOfMemoryError)) throw thrown;
         }
       }
     };
+    // Entries differ in the room that they need, so the first rounds find how many fit for good.
+    range(3 * count).forEach(slide);
     return [steps, () => range(steps).forEach(slide)];
   },
 };

@@ -7,12 +7,13 @@
 // they were loaded into, and removing them would leave the rest crowded at the other.
 
 const HASHES = 2 ** 32;
-/** A range covers about 2^4 slots. */
+/** A range covers 2^4 slots, or in a sparse table about four entries, but no more than 2^8 slots. */
 const SLOTS_PER_RANGE_BITS = 4;
 
-/** How many ranges to cut a table of `slots` into: a power of two. */
-export function rangesFor(slots: number): number {
-  return 1 << Math.max(0, 32 - Math.clz32(slots - 1) - SLOTS_PER_RANGE_BITS);
+/** How many ranges to cut a table of `slots` with `size` entries into: a power of two. */
+export function rangesFor(slots: number, size: number): number {
+  const counted = Math.max(1, slots >> 4, Math.min(slots, 4 * size));
+  return 1 << Math.max(0, 32 - Math.clz32(counted - 1) - SLOTS_PER_RANGE_BITS);
 }
 
 /** The least hash, without its sign, of the range at a position of the order. */

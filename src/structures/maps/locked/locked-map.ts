@@ -256,7 +256,7 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
   /** Yields what `pick` makes of each entry's words. */
   private scan<T>(pick: (key: number, value: number) => T): IterableIterator<T> {
     const { shards } = this;
-    const ranges = Math.max(shards.count, rangesFor(shards.sum(COUNT)));
+    const ranges = Math.max(shards.count, rangesFor(shards.sum(COUNT), this.size));
     return inHashOrder(this.words, shards.first + START, ranges, (first, last) => {
       const shard = shards.of(first);
       const batch: T[] = [];

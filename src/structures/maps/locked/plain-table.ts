@@ -130,7 +130,7 @@ export class PlainTables {
     const { words } = this;
     const slots = words[table + SLOTS];
     const count = words[table + COUNT];
-    for (let position = 0, ranges = rangesFor(count); position < ranges; position++) {
+    for (let position = 0, ranges = rangesFor(count, words[table + SIZE]); position < ranges; position++) {
       const first = rangeAt(position, ranges);
       const end = homeOf(endOfRange(first, ranges) + 1, count) || count;
       for (let slot = slots + 2 * homeOf(first, count); slot < slots + 2 * end; slot += 2) {

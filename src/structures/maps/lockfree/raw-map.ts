@@ -126,7 +126,7 @@ export class RawMap {
     return inHashOrder(
       cells.heap.words,
       this.settings.map + START,
-      rangesFor(this.sizing.slots),
+      rangesFor(this.sizing.slots, this.size.sum()),
       (first, last) => this.withRoot((root) => scanRange(this.epochs, cells, hash, root, first, last, pick)),
     );
   }

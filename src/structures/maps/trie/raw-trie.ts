@@ -135,7 +135,8 @@ export class RawTrie implements WordIndex {
 
   private get ranges(): number {
     const { rootBits, hashBits } = this.shape;
-    return Math.min(2 ** hashBits, rangesFor(Math.max(1 << rootBits, this.size)));
+    const { size } = this;
+    return Math.min(2 ** hashBits, rangesFor(Math.max(1 << rootBits, 2 * size), size));
   }
 
   private eachLeaf(first: number, last: number, visit: (leaf: number) => void): void {

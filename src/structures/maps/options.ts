@@ -2,6 +2,7 @@
 
 import { ThreadSlotsError } from '../errors.js';
 import type { Plain } from '../memory/cells.js';
+import { Heap } from '../memory/heap.js';
 import { HEAP_OPTIONS, type HeapOptions } from '../memory/layout.js';
 import { type AttachOptions, RESERVED_OWNER } from '../memory/thread-slot.js';
 import type { OptionNames } from '../options.js';
@@ -63,11 +64,8 @@ export function withCollector<T>(options: CollectorOptions, build: (epochs: Epoc
     throw new TypeError('`collector` must be an `Epochs`');
   }
   const epochs = Epochs.create({
-    heap: collector?.heap,
+    heap: collector?.heap ?? Heap.createGrowing({ maxBytes, threads, poison }),
     retireBatch: retireBatch ?? collector?.shared.retireBatch,
-    maxBytes,
-    threads,
-    poison,
     owner: RESERVED_OWNER,
   });
   try {

@@ -13,6 +13,7 @@ import type { Layout } from './layout.js';
 import * as layouts from './layout.js';
 import type { Pages } from './pages.js';
 import type { Slabs } from './slabs.js';
+import type { Views } from './views.js';
 
 // The compiler folds a module's own constants, but loads and checks an import at every use.
 const { LINK } = block;
@@ -22,21 +23,25 @@ const COUNT = 1;
 
 /** Methods take the base of a thread slot, which the caller holds unless they say otherwise. */
 export class Caches {
+  private readonly words: Int32Array;
   private readonly mostBytes: number;
   private readonly privateEnd: number;
 
   constructor(
-    private readonly words: Int32Array,
+    private readonly views: Views,
     private readonly layout: Layout,
     pages: Pages,
     private readonly slabs: Slabs,
   ) {
+    this.words = views.wordsFor(this);
     this.mostBytes = 2 << layout.pageShift;
     this.privateEnd = pages.firstBlockOf(layout.pageCount >> 3);
   }
 
   /** A free block, or 0 when there is no memory. */
   pop(base: number, sizeClass: number): number {
+    // The slot's last holder may have cached blocks that this handle's views do not cover.
+    this.views.catchUp();
     const { words } = this;
     const cache = base + CACHE + 2 * sizeClass;
     // Plain reads are enough: in an open cache they are a guess for the CAS.
@@ -89,16 +94,18 @@ export class Caches {
 
   private takeAll(base: number, cache: number): number {
     // A plain read is enough: what it misses was cached a moment ago.
-    const first = this.words[cache];
-    if (first === 0 || this.words[base + CACHES_OPEN] !== 0)
-      return first && Atomics.exchange(this.words, cache, 0);
-    this.words[cache] = 0;
+    let first = this.words[cache];
+    if (first === 0) return 0;
+    if (this.words[base + CACHES_OPEN] === 0) this.words[cache] = 0;
+    else first = Atomics.exchange(this.words, cache, 0);
+    this.views.catchUp();
     return first;
   }
 
   private refill(base: number, cache: number, sizeClass: number): number {
     const first = this.slabs.take(sizeClass);
     if (first === 0) return 0;
+    this.views.catchUp();
     if (first >= this.privateEnd) this.open(base);
     this.words[cache + COUNT] = this.slabs.moved - 1;
     this.swing(base, cache, 0, this.words[(first >> 2) + LINK]);

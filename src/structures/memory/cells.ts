@@ -50,22 +50,27 @@ function readOfFreedMemory(cell: number): never {
 /** Turns plain values into tagged words and back. Words given to it must be present and unmarked. */
 export class Cells {
   private readonly words: Int32Array;
-  private readonly strings: Strings;
+  private strings: Strings;
   private pairView: Uint16Array | undefined = undefined;
   private floatView: Float64Array | undefined = undefined;
 
   constructor(readonly heap: Heap) {
-    this.words = heap.words;
+    this.words = heap.views.wordsFor(this);
     this.strings = new Strings(heap.shared.buffer);
+    heap.views.onChange(() => {
+      this.strings = new Strings(heap.shared.buffer);
+      this.pairView = undefined;
+      this.floatView = undefined;
+    });
   }
 
   get pairs(): Uint16Array {
-    this.pairView ??= new Uint16Array(this.heap.shared.buffer);
+    this.pairView ??= new Uint16Array(this.heap.shared.buffer, 0, 2 * this.words.length);
     return this.pairView;
   }
 
   get floats(): Float64Array {
-    this.floatView ??= new Float64Array(this.heap.shared.buffer);
+    this.floatView ??= new Float64Array(this.heap.shared.buffer, 0, this.words.length / 2);
     return this.floatView;
   }
 

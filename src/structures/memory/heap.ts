@@ -2,7 +2,6 @@ import { dispose } from '../disposable.js';
 import { OutOfMemoryError, ReleasedError } from '../errors.js';
 import { assertHandle, checkOptions } from '../options.js';
 import { printSummary } from '../printing.js';
-import { createSharedBuffer } from '../shared-buffer.js';
 import {
   CLASS_MASK,
   HEADER_BYTES,
@@ -21,6 +20,7 @@ import { describeShortage, type Waiting } from './shortage.js';
 import { bytesOfClass, classOf } from './size-classes.js';
 import { Slabs } from './slabs.js';
 import { type AttachOptions, ThreadSlot } from './thread-slot.js';
+import { createHeapBuffer, Views } from './views.js';
 
 /** What a freed block is filled with. It reads as a pointer outside every heap. */
 export const POISON = 0xdeadbee8 | 0;
@@ -30,6 +30,7 @@ export interface SharedHeap {
   readonly kind: 'Heap';
   readonly buffer: SharedArrayBuffer;
   readonly layout: Layout;
+  readonly firstPages: number;
   readonly poison: boolean;
 }
 
@@ -48,6 +49,8 @@ export class Heap {
   readonly words: Int32Array;
   /** @internal */
   readonly slot: ThreadSlot;
+  /** @internal */
+  readonly views: Views;
   /** @internal The era in which this handle last pinned. Its blocks are born in it. */
   era = 0;
   /** @internal Frees garbage, before an allocation is refused. */
@@ -65,18 +68,35 @@ export class Heap {
     options: AttachOptions,
   ) {
     const { buffer, layout } = shared;
-    this.words = new Int32Array(buffer);
+    const views = new Views(buffer, layout, shared.firstPages);
+    this.views = views;
+    this.words = views.wordsFor(this);
+    views.onChange(() => {
+      this.byteView = undefined;
+    });
     this.slot = new ThreadSlot(this.words, layout, options.owner);
-    this.pages = new Pages(this.words, layout);
-    this.caches = new Caches(this.words, layout, this.pages, new Slabs(this.words, layout, this.pages));
+    this.pages = new Pages(views, layout);
+    this.caches = new Caches(views, layout, this.pages, new Slabs(views, layout, this.pages));
     this.largestSmall = bytesOfClass(layout.classCount - 1);
   }
 
   static create(given: HeapOptions & AttachOptions = {}): Heap {
-    const options = checkOptions('Heap.create', given, HEAP_OPTIONS);
+    return Heap.make(checkOptions('Heap.create', given, HEAP_OPTIONS), false);
+  }
+
+  /** @internal A heap that takes memory as it needs it, for code that keeps to the rules of views.ts. */
+  static createGrowing(options: HeapOptions & AttachOptions): Heap {
+    return Heap.make(options, true);
+  }
+
+  private static make(options: HeapOptions & AttachOptions, grows: boolean): Heap {
     const layout = layoutFor(options);
-    const buffer = createSharedBuffer(layout.maxBytes);
-    return new Heap({ kind: 'Heap', buffer, layout, poison: options.poison ?? false }, options);
+    const poison = options.poison ?? false;
+    const buffer = createHeapBuffer(layout, grows, poison);
+    return new Heap(
+      { kind: 'Heap', buffer, layout, firstPages: Views.pagesOf(buffer, layout), poison },
+      options,
+    );
   }
 
   static attach(shared: SharedHeap, given: AttachOptions = {}): Heap {
@@ -87,7 +107,7 @@ export class Heap {
 
   /** The whole heap as bytes: the block at `pointer` starts at `bytes[pointer]`. */
   get bytes(): Uint8Array {
-    this.byteView ??= new Uint8Array(this.shared.buffer);
+    this.byteView ??= new Uint8Array(this.shared.buffer, 0, this.views.byteLength);
     return this.byteView;
   }
 
@@ -177,7 +197,13 @@ export class Heap {
 
   /** @internal The error for a refusal of `size` bytes, which says what holds the memory. */
   outOfMemory(size: number): OutOfMemoryError {
-    const { pageShift } = this.shared.layout;
+    const { pageShift, maxBytes } = this.shared.layout;
+    if (this.views.refused) {
+      return new OutOfMemoryError(
+        `no room for ${size} bytes: the system refused to let a heap of ${this.views.byteLength} bytes grow ` +
+          `towards its \`maxBytes\` of ${maxBytes}. Remove something, or let go of other structures.`,
+      );
+    }
     const { free, longest } = this.pages.survey();
     const shortage = {
       size,
@@ -190,6 +216,7 @@ export class Heap {
 
   /** @internal */
   assertLive(pointer: number): void {
+    this.views.catchUp();
     const tag = (pointer & ~7) === pointer ? this.words[(pointer >> 2) + TAG] : 0;
     if ((tag & (SIGNATURE_MASK | STATE_MASK)) === (SIGNATURE | LIVE)) return;
     throw new ReleasedError(
@@ -243,11 +270,11 @@ export class Heap {
 
   private take(size: number): number {
     if (size > this.largestSmall) return this.takePages(size);
-    const { words } = this;
     const { base } = this.slot;
     const sizeClass = classOf(size);
     const pointer = this.caches.pop(base, sizeClass);
     if (pointer === 0) return 0;
+    const { words } = this;
     words[(pointer >> 2) + LINK] = this.era;
     words[(pointer >> 2) + TAG] = SIGNATURE | LIVE | sizeClass;
     words[base + BYTES] += bytesOfClass(sizeClass) + HEADER_BYTES;

@@ -1,4 +1,4 @@
-// A heap is one fixed-length SharedArrayBuffer, which the system commits only where it is touched:
+// A heap is one SharedArrayBuffer, which may grow at its end (views.ts):
 //
 //   [ header ][ thread slots ][ page bitmap ][ partial bitmaps ][ anchors ][ written flags ][ pages ... ]
 //
@@ -20,6 +20,8 @@ export const SLOTS_USED = LINE;
 export const PARTIAL_USED = LINE + 1;
 /** Header: the global era. Pinned threads read it all the time, so it lies among words that seldom change. */
 export const ERA = 4 * LINE - 1;
+/** Header: how many pages the buffer has grown to; see views.ts. */
+export const PAGES_GROWN = ERA - 1;
 export const FIRST_SLOT = 4 * LINE;
 
 // One thread slot. Only its holder writes it, except that others may take its garbage and open caches.
@@ -49,7 +51,7 @@ const MOST_BYTES = 2 ** 31;
 const DEFAULT_BYTES = 2 ** 30;
 
 export interface HeapOptions {
-  /** Address space to reserve, from 4 KiB to 2 GiB. Only what is used is committed. Default: 1 GiB. */
+  /** The most memory to use, from 4 KiB to 2 GiB. Default: 1 GiB. */
   maxBytes?: number | undefined;
   /** How many threads work at once at full speed; twice as many may. Default: 64, less under 256 KiB. */
   threads?: number | undefined;

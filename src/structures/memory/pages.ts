@@ -1,5 +1,6 @@
 import { HEADER_BYTES } from './block.js';
 import type { Layout } from './layout.js';
+import type { Views } from './views.js';
 
 /** The bits `from .. to-1` of a word. */
 function bits(from: number, to: number): number {
@@ -21,10 +22,14 @@ function runOf(ahead: number, page: number): number {
  * neighbours are one run by nature, so memory freed at one size serves any other.
  */
 export class Pages {
+  private readonly words: Int32Array;
+
   constructor(
-    private readonly words: Int32Array,
+    private readonly views: Views,
     private readonly layout: Layout,
-  ) {}
+  ) {
+    this.words = views.wordsFor(this);
+  }
 
   /** The page that holds a pointer. */
   pageOf(pointer: number): number {
@@ -41,7 +46,8 @@ export class Pages {
     const { pageBitmap, pageCount } = this.layout;
     // The last table but one of a growing map goes to the far end, so that the last fits beside it.
     const farEnd = pageCount - count;
-    if (4 * count > pageCount && 2 * count <= pageCount && this.tryClaim(farEnd, pageCount)) return farEnd;
+    const goesFar = 4 * count > pageCount && 2 * count <= pageCount;
+    if (goesFar && this.views.cover(pageCount) && this.tryClaim(farEnd, pageCount)) return farEnd;
     let start = 0;
     for (let page = 0; start + count <= pageCount; ) {
       // A plain read is enough: it is a guess, and `tryClaim` decides.
@@ -49,6 +55,7 @@ export class Pages {
       page += runOf(ahead, page);
       if (ahead & 1) start = page;
       else if (page - start >= count) {
+        if (!this.views.cover(start + count)) return -1;
         if (this.tryClaim(start, start + count)) return start;
         page = ++start;
       }

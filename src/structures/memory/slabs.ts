@@ -9,6 +9,7 @@ import { HEADER_BYTES, LINK } from './block.js';
 import { type Layout, PARTIAL_USED } from './layout.js';
 import { lowestBit, type Pages } from './pages.js';
 import { bytesOfClass } from './size-classes.js';
+import type { Views } from './views.js';
 import { raiseTo } from './watermark.js';
 
 const FIELD = 0x7ff;
@@ -19,12 +20,15 @@ const CLASS_SHIFT = 22;
 export class Slabs {
   /** How many blocks the latest `take` or `giveBack` moved. */
   moved = 0;
+  private readonly words: Int32Array;
 
   constructor(
-    private readonly words: Int32Array,
+    views: Views,
     private readonly layout: Layout,
     private readonly pages: Pages,
-  ) {}
+  ) {
+    this.words = views.wordsFor(this);
+  }
 
   blocksPerSlab(sizeClass: number): number {
     return ((1 << this.layout.pageShift) / (bytesOfClass(sizeClass) + HEADER_BYTES)) | 0;

@@ -10,7 +10,10 @@ import type { ThreadSlot } from '../memory/thread-slot.js';
  */
 export const GRACE = 3;
 
-/** The era gets no further ahead of any pin, so that a few bits of it are enough in a block's tag. */
+/**
+ * The era gets no further ahead of any pin, so that a few bits of it are enough in a block's tag. Only a
+ * heap's growth goes past this, by a few dozen steps, and pins that are older count as this old.
+ */
 export const OLDEST = 512;
 
 export class Clocks {

@@ -45,7 +45,7 @@ export class Collector {
     private readonly batch: number,
   ) {
     const share = heap.shared.layout.maxBytes >>> 6;
-    this.words = heap.words;
+    this.words = heap.views.wordsFor(this);
     this.slot = heap.slot;
     this.limbo = new Limbo(heap, (base) => base);
     this.batchBytes = Math.min(1 << 18, share);
@@ -106,8 +106,8 @@ export class Collector {
   }
 
   private sweep(list: number, steps: number): boolean {
+    if (!this.limbo.take(this.slot.base, list)) return false;
     const { words, clocks, heap, slot } = this;
-    if (!this.limbo.take(slot.base, list)) return false;
     // In this order: the stamp follows the retirements, and the era follows every pin that was passed over.
     const stamp = clocks.epoch;
     const epoch = clocks.advance(stamp, steps);
@@ -133,7 +133,7 @@ export class Collector {
     const tag = this.words[at];
     const oldest = (era - (tag >> BIRTH_SHIFT)) & BIRTH_MASK;
     const youngest = (tag & STATE_MASK) === HELD_BACK ? (era - (tag >> STAMP_SHIFT)) & STAMP_MASK : 0;
-    const age = ages.find((each) => each >= youngest);
+    const age = ages.find((each) => each >= Math.min(OLDEST, youngest));
     if (age === undefined || age > oldest) return false;
     this.words[at] = withStamp(tag, HELD_BACK, era - age);
     this.heldFor.add((era - age) | 0);

@@ -30,10 +30,11 @@ const { FIRM, pinWord, USER } = pins;
 
 // Garbage that could not be freed is tried again after this many operations.
 const RETRY_AFTER = 64;
-// Work that is long enough to be overtaken this often in a row gets a firm pin, so that it ends.
+// Work that is long enough to be overtaken this often in a row gets a firm pin. Other threads then
+// catch up with the epoch, so none ends the era.
 const MOST_OVERTAKEN = 3;
 
-/** @internal Thrown under a bounded pin whose era has ended. The operation leaves its pin, and starts again. */
+/** @internal Thrown when the era in which an operation began has ended. The operation leaves its pin, and starts again. */
 export const OVERTAKEN = new Error('an operation was overtaken, and did not start again');
 
 export interface EpochsOptions extends HeapOptions, AttachOptions {
@@ -76,8 +77,9 @@ export class Epochs {
   private pins = 0;
   /** FIRM and USER, as the PIN word has them. */
   private kind = 0;
-  /** Whether the outermost pin must start again when its era ends. */
-  private bounded = false;
+  /** The era in which the innermost operation began, and those of the pins around it. */
+  private era = 0;
+  private readonly outerEras: number[] = [];
   /** Operations until the next collection; 0 when none is due. */
   private countdown = 0;
 
@@ -87,7 +89,7 @@ export class Epochs {
     options: AttachOptions,
   ) {
     this.heap = Heap.attach(shared.heap, options);
-    this.words = this.heap.words;
+    this.words = this.heap.views.wordsFor(this);
     this.slot = this.heap.slot;
     this.clocks = new Clocks(this.words, this.slot);
     this.collector = new Collector(this.heap, this.clocks, shared.retireBatch);
@@ -95,6 +97,7 @@ export class Epochs {
     this.heap.collect = () => this.collector.collectAll();
     this.slot.onAbandon = () => {
       this.pins = 0;
+      this.outerEras.length = 0;
     };
   }
 
@@ -124,11 +127,6 @@ export class Epochs {
     return new EpochGuard(this);
   }
 
-  /** @internal A firm pin, under which any pointer may be followed. Pair it with `leave` in a `finally`. */
-  enter(): void {
-    this.enterAs(FIRM);
-  }
-
   /**
    * @internal A bounded pin. Under it, each load of a pointer is followed by `check` before the pointer
    * is used, and no callback of the user's runs. Pair it with `leave` in a `finally`.
@@ -139,7 +137,10 @@ export class Epochs {
 
   /** @internal */
   leave(): void {
-    if (--this.pins !== 0) return;
+    if (--this.pins !== 0) {
+      this.era = this.outerEras.pop() as number;
+      return;
+    }
     const { slot } = this;
     Atomics.store(this.words, slot.base + PIN, 0);
     if (this.countdown !== 0 && --this.countdown === 0 && this.collector.collectOwn()) {
@@ -159,15 +160,17 @@ export class Epochs {
     if (this.pins > 0) this.leave();
   }
 
-  /** @internal Whether this pin may fail to protect a pointer that the caller has loaded. */
+  /** @internal Whether a pointer that the caller has loaded may lie outside its pin, or its views. */
   get isOvertaken(): boolean {
     // A plain read is enough: a block from a later era was published after its maker saw that era.
-    return this.words[ERA] !== this.heap.era && this.bounded && this.pins === 1;
+    return this.words[ERA] !== this.era;
   }
 
   /** @internal */
   check(): void {
-    if (this.isOvertaken) throw OVERTAKEN;
+    if (!this.isOvertaken) return;
+    if (this.pins > 0) throw OVERTAKEN;
+    this.joinEra();
   }
 
   /** @internal An atomic load of a word that may hold a pointer, and a `check`. */
@@ -185,12 +188,12 @@ export class Epochs {
   carryOn(thrown: unknown): void {
     if (thrown !== OVERTAKEN) throw thrown;
     this.strengthen(FIRM);
-    this.bounded = false;
+    this.joinEra();
   }
 
   /** Frees a block, which no new reader can reach any more, once no pin can still see it. */
   retire(pointer: number): void {
-    this.enter();
+    this.enterBounded();
     try {
       this.retirePinned(pointer, false);
     } finally {
@@ -301,26 +304,33 @@ export class Epochs {
   }
 
   private enterAs(kind: number): void {
+    const { slot, words, era } = this;
+    // Plain reads are enough. A stale era fails the first check. A stale epoch holds collection back,
+    // and never lets it run ahead.
+    if (words[ERA] !== era) this.joinEra();
     if (this.pins === 0) {
-      const { slot, words, heap } = this;
       slot.open();
-      // Plain reads are enough. A stale era fails the first check. A stale epoch holds collection back,
-      // and never lets it run ahead.
-      if (words[ERA] !== heap.era) heap.era = Atomics.load(words, ERA);
       this.kind = kind;
-      this.bounded = (kind & FIRM) === 0;
-      Atomics.store(words, slot.base + PIN, pinWord(heap.era, words[EPOCH], kind));
+      this.heap.era = this.era;
+      Atomics.store(words, slot.base + PIN, pinWord(this.era, words[EPOCH], kind));
+    } else {
+      // The PIN word keeps the outermost era, so only the epoch can protect what is younger.
+      this.strengthen(kind | FIRM);
+      this.outerEras.push(era);
     }
-    // An inner operation cannot start again with a new era, since the outer one needs the old.
-    else this.strengthen(kind | FIRM);
     this.pins++;
+  }
+
+  private joinEra(): void {
+    this.era = this.clocks.era;
+    this.heap.views.catchUp();
   }
 
   private strengthen(kind: number): void {
     const { words } = this;
     const at = this.slot.base + PIN;
     if ((this.kind & kind) === kind) return;
-    // A pin that is firm already keeps its epoch, and so does one that the epoch has not passed over.
+    // The epoch stays as it was: if it is stale by now, this counts as a new pin that read it late.
     Atomics.store(words, at, words[at] | kind);
     this.kind |= kind;
   }

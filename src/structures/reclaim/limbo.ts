@@ -25,7 +25,7 @@ export class Limbo {
     /** Finds the record of the thread slot at `base`. */
     private readonly recordOf: (base: number) => number,
   ) {
-    this.words = heap.words;
+    this.words = heap.views.wordsFor(this);
   }
 
   /** Retires a block, with `marks` in its tag. Returns its size. */
@@ -44,8 +44,10 @@ export class Limbo {
   take(own: number, list: number): boolean {
     this.repair(own);
     const first = Atomics.load(this.words, list) && Atomics.exchange(this.words, list, 0);
-    if (first !== 0) this.words[own + SWEEPING] = first;
-    return first !== 0;
+    if (first === 0) return false;
+    this.words[own + SWEEPING] = first;
+    this.heap.views.catchUp();
+    return true;
   }
 
   /** Sends each block that `take` took where `judge` says. Returns how many it freed. */
@@ -90,9 +92,10 @@ export class Limbo {
 
   /** Puts back what an earlier holder of a record was sweeping when it died. */
   private repair(record: number): void {
-    const { words } = this;
-    let last = words[record + SWEEPING];
+    let last = this.words[record + SWEEPING];
     if (last === 0) return;
+    this.heap.views.catchUp();
+    const { words } = this;
     while (words[(last >> 2) + LINK] !== 0) last = words[(last >> 2) + LINK];
     this.putBack(record, last);
   }

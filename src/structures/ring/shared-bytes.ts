@@ -13,8 +13,9 @@ export class SharedBytes {
   private readonly nodeBuffer: { fill(source: Uint8Array, from: number, to: number): unknown } | undefined;
 
   constructor(buffer: SharedArrayBuffer) {
-    this.bytes = new Uint8Array(buffer);
-    this.data = new DataView(buffer);
+    // With their lengths given, since views that track a growable buffer are slow.
+    this.bytes = new Uint8Array(buffer, 0, buffer.byteLength);
+    this.data = new DataView(buffer, 0, buffer.byteLength);
     // A bundler's stand-in for `Buffer` would be slower than `set`.
     this.nodeBuffer = globalThis.process?.versions?.node ? Buffer.from(buffer) : undefined;
   }

@@ -13,13 +13,18 @@ export interface SharedStampedPointer {
   readonly index: number;
 }
 
+// With its length given, since a view that tracks a growable buffer is slow.
+function wordsOf(buffer: SharedArrayBuffer): BigUint64Array {
+  return new BigUint64Array(buffer, 0, buffer.byteLength / 8);
+}
+
 // One view for each heap handle, so that placing a pointer makes none.
 const views = new WeakMap<Heap, BigUint64Array>();
 
 function viewOf(heap: Heap): BigUint64Array {
   let view = views.get(heap);
   if (view === undefined) {
-    view = new BigUint64Array(heap.shared.buffer);
+    view = wordsOf(heap.shared.buffer);
     views.set(heap, view);
   }
   return view;
@@ -52,7 +57,7 @@ export class AtomicStampedPointer {
 
   static attach(shared: SharedStampedPointer): AtomicStampedPointer {
     assertHandle(shared, 'AtomicStampedPointer');
-    return new AtomicStampedPointer(new BigUint64Array(shared.buffer), shared.index);
+    return new AtomicStampedPointer(wordsOf(shared.buffer), shared.index);
   }
 
   /** Pass it to another thread, and `attach` there. */

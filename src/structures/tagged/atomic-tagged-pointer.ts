@@ -53,7 +53,9 @@ export class AtomicTaggedPointer {
   static attach(shared: SharedTaggedPointer): AtomicTaggedPointer {
     assertHandle(shared, 'AtomicTaggedPointer');
     const { buffer, index, alignment } = shared;
-    return new AtomicTaggedPointer(new Int32Array(buffer), index, TaggedPointer.aligned(alignment));
+    // With its length given, since a view that tracks a growable buffer is slow.
+    const words = new Int32Array(buffer, 0, buffer.byteLength / 4);
+    return new AtomicTaggedPointer(words, index, TaggedPointer.aligned(alignment));
   }
 
   /** Pass it to another thread, and `attach` there. */

@@ -39,7 +39,7 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
     super(codecFor(settings.codec, options.codec));
     this.id = settings.id;
     this.heap = Heap.attach(settings.heap, options);
-    this.words = this.heap.words;
+    this.words = this.heap.views.wordsFor(this);
     this.hash = new KeyHash(settings.hash, options.hasher);
     this.shards = new Shards(this.heap, this.hash, settings.firstShard, settings.shards);
     this.cells = this.shards.cells;
@@ -215,6 +215,7 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
     try {
       if (value !== undefined) unlinked = this.cells.store(value);
       this.lockToWrite(shard);
+      this.heap.views.catchUp();
       try {
         const slot = this.tables.find(shard, key, hash);
         const current = this.words[slot + VALUE];
@@ -245,6 +246,7 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
     // Two threads that each waited for the other's shard would wait for ever.
     for (const shard of shards.all()) {
       if (shard === held || !this.tryLockToWrite(shard)) continue;
+      this.heap.views.catchUp();
       try {
         shrink(shard);
       } finally {
@@ -288,6 +290,7 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
     this.heap.slot.assertOpen();
     refuseReentry(this.id);
     this.lockToRead(shard);
+    this.heap.views.catchUp();
   }
 
   private beginWrite(shard: number): void {
@@ -295,6 +298,7 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
     // Freeing needs a thread slot, and must not fail once the write has taken effect.
     this.heap.slot.open();
     this.lockToWrite(shard);
+    this.heap.views.catchUp();
   }
 
   /** Frees a value word that no table points to. */

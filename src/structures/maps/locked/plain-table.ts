@@ -50,7 +50,7 @@ export class PlainTables {
     /** The top bits of a hash that chose the table, and so cannot choose a slot in it. */
     private readonly usedBits = 0,
   ) {
-    this.words = cells.heap.words;
+    this.words = cells.heap.views.wordsFor(this);
   }
 
   /** The table has 2^bits slots; 0 if it has none of its own. */

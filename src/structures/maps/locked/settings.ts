@@ -45,7 +45,7 @@ export interface LockedSettings<K, V> {
 export function createLocked<K, V>(options: LockedMapOptions<K, V>, shards: number): LockedSettings<K, V> {
   const capacity = wholeNumber('capacity', options.capacity ?? 0, 0, MOST_CAPACITY);
   const codec = nameOfCodec(options.codec);
-  const heap = Heap.create({ ...options, owner: RESERVED_OWNER });
+  const heap = Heap.createGrowing({ ...options, owner: RESERVED_OWNER });
   const firstShard = createShards(heap, shards, capacity);
   heap.close();
   return {

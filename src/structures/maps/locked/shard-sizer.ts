@@ -30,7 +30,7 @@ export class ShardSizer {
     private readonly heap: Heap,
     private readonly tables: PlainTables,
   ) {
-    this.words = heap.words;
+    this.words = heap.views.wordsFor(this);
   }
 
   /** Makes room for one more entry: in the largest table that fits, up to twice the size, or in a fuller one. */

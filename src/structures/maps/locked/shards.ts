@@ -35,7 +35,7 @@ export class Shards {
     readonly first: number,
     readonly count: number,
   ) {
-    this.words = heap.words;
+    this.words = heap.views.wordsFor(this);
     this.cells = new Cells(heap);
     this.shift = Math.clz32(count);
     this.tables = new PlainTables(this.cells, hash, 31 - this.shift);

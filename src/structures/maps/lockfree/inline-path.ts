@@ -40,7 +40,7 @@ export class InlinePath {
     private readonly tickets: Tickets,
     private readonly size: StripedCounter,
   ) {
-    this.words = epochs.heap.words;
+    this.words = epochs.heap.views.wordsFor(this);
     this.slot = epochs.heap.slot;
     this.slot.onRelease = () => {
       this.slots = 0;

@@ -84,15 +84,15 @@ export abstract class LockFreeOperations<K extends Plain, V> extends ExchangeMap
 
   stats(): LockFreeMapStats {
     const { raw } = this;
-    const { words } = raw.epochs.heap;
+    const { heap } = raw.epochs;
     const read = (root: number): number[] => [
-      capacityOf(words[root + COUNT]),
-      words[root + GENERATION],
+      capacityOf(heap.words[root + COUNT]),
+      heap.words[root + GENERATION],
       raw.resizer.spare.bytes,
     ];
     const [capacity, tables, bytesReserved] =
       ifSlotFree(() => raw.withRoot(read)) ?? readUnpinned(() => raw.resizer.root, read);
-    const rebuilds = Math.min(tables, Atomics.load(words, raw.settings.map + REBUILDS));
+    const rebuilds = Math.min(tables, Atomics.load(heap.words, raw.settings.map + REBUILDS));
     const memory = memoryStats(raw.epochs);
     return {
       size: this.size,

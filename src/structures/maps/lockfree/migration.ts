@@ -16,7 +16,7 @@ export class Migration {
     private readonly hash: KeyHash,
     private readonly chunkSize: number,
   ) {
-    this.words = epochs.heap.words;
+    this.words = epochs.heap.views.wordsFor(this);
   }
 
   /** Moves one chunk that nobody has begun. Returns whether any such chunk is left. */

@@ -39,7 +39,7 @@ export class PinnedPath {
     private readonly tickets: Tickets,
     private readonly size: StripedCounter,
   ) {
-    this.words = epochs.heap.words;
+    this.words = epochs.heap.views.wordsFor(this);
   }
 
   /** The key's value word, which is not present if the key is absent. */

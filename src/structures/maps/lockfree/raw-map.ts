@@ -62,7 +62,7 @@ export class RawMap {
     readonly settings: RawSettings,
   ) {
     const { heap } = epochs;
-    const tickets = new Tickets(heap.words);
+    const tickets = new Tickets(heap.views);
     this.cells = new Cells(heap);
     this.size = new StripedCounter(heap, settings.counter);
     const migration = new Migration(epochs, this.cells, hash, settings.chunkSize);

@@ -55,7 +55,7 @@ export class Resizer {
     private readonly settings: { readonly chunkSize: number; readonly blocking: boolean },
   ) {
     this.heap = epochs.heap;
-    this.words = this.heap.words;
+    this.words = this.heap.views.wordsFor(this);
     this.spare = new Spare(epochs, map);
   }
 

@@ -19,7 +19,7 @@ export class Sizing {
 
   constructor(private readonly raw: RawMap) {
     const { heap } = raw.epochs;
-    this.words = heap.words;
+    this.words = heap.views.wordsFor(this);
     this.maxBytes = heap.shared.layout.maxBytes;
     this.reserved = raw.settings.map + RESERVED;
   }
@@ -34,7 +34,7 @@ export class Sizing {
     const wanted = slotsFor(capacity);
     while (this.slots < wanted) {
       this.replace((root) => {
-        if (words[root + COUNT] < wanted) raw.resizer.enlarge(root, wanted);
+        if (this.words[root + COUNT] < wanted) raw.resizer.enlarge(root, wanted);
       });
     }
     if (wanted > Atomics.load(words, this.reserved)) Atomics.store(words, this.reserved, wanted);
@@ -69,7 +69,7 @@ export class Sizing {
     const small = slotsFor(capacityOf(Math.min(SMALL_SLOTS, this.maxBytes / HEAP_BYTES_PER_SMALL_SLOT)));
     const least = Math.max(small, Atomics.load(words, this.reserved));
     // Not `slots`, which would make this one removal finish a migration.
-    const slots = raw.epochs.retrying(() => words[raw.resizer.root + COUNT]);
+    const slots = raw.epochs.retrying(() => this.words[raw.resizer.root + COUNT]);
     if (slots <= least) return;
     const size = raw.size.sum();
     const sparse = Math.floor(slots / SPARSE);

@@ -1,6 +1,6 @@
 // Removals leave tombstones, and only a new table clears them. So that inserts work again after
 // removals even when the heap is full, a map keeps a block of its table's size in reserve. The block
-// is not touched until it is needed, and so costs address space but no memory.
+// is not touched until it is needed, and so takes room in the heap but no physical memory.
 import type { Heap } from '../../memory/heap.js';
 import type { Epochs } from '../../reclaim/epochs.js';
 import { SPARE } from './table.js';
@@ -23,12 +23,13 @@ export class Spare {
     map: number,
   ) {
     this.heap = epochs.heap;
-    this.words = this.heap.words;
+    this.words = this.heap.views.wordsFor(this);
     this.at = map + SPARE;
   }
 
   get bytes(): number {
     const block = Atomics.load(this.words, this.at);
+    this.heap.views.catchUp();
     return block === 0 ? 0 : this.heap.footprintOf(block);
   }
 
@@ -57,8 +58,9 @@ export class Spare {
 
   /** The spare, zeroed, if it has `bytes` and no thread can still be reading it. */
   take(bytes: number): number {
+    const block = Atomics.exchange(this.words, this.at, 0);
+    this.heap.views.catchUp();
     const { words, heap } = this;
-    const block = Atomics.exchange(words, this.at, 0);
     if (block !== 0) {
       const at = block >> 2;
       const unread =
@@ -75,6 +77,7 @@ export class Spare {
 
   private discard(block: number): void {
     if (block === 0) return;
+    this.heap.views.catchUp();
     if (this.words[(block >> 2) + USED] === 0) this.abandon(block);
     else this.epochs.retirePinned(block, true);
   }

@@ -1,3 +1,4 @@
+import type { Views } from '../../memory/views.js';
 import { capacityOf, limitOf } from '../table-size.js';
 import { CLOSED, COUNT, GENERATION, INHERITED, TICKETS } from './table.js';
 
@@ -13,8 +14,11 @@ export class Tickets {
   generation = -1;
   count = 0;
   private batch = 1;
+  private readonly words: Int32Array;
 
-  constructor(private readonly words: Int32Array) {}
+  constructor(views: Views) {
+    this.words = views.wordsFor(this);
+  }
 
   has(table: number): boolean {
     return this.count > 0 && this.generation === this.words[table + GENERATION];

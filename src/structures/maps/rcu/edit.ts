@@ -17,7 +17,6 @@ const SLACK_BITS = 2;
 export class Edit {
   /** The version as changed so far. */
   table: number;
-  private readonly words: Int32Array;
   /** The cells that this edit made, and those that it unlinked. */
   private readonly made: number[] = [];
   private readonly unlinked: number[] = [];
@@ -28,8 +27,11 @@ export class Edit {
     private readonly raw: RawRcu,
     private readonly base: number,
   ) {
-    this.words = raw.epochs.heap.words;
     this.table = base;
+  }
+
+  private get words(): Int32Array {
+    return this.raw.epochs.heap.words;
   }
 
   /** The key's value word, or EMPTY. */
@@ -38,16 +40,15 @@ export class Edit {
   }
 
   set(key: Plain, hash: number, value: Plain): void {
-    const { words } = this;
     const { tables, cells, versions } = this.raw;
     const previous = this.wordOf(key, hash);
-    const size = words[this.table + SIZE] + (previous === EMPTY ? 1 : 0);
-    if (size > capacityOf(words[this.table + COUNT])) this.resize(bitsFor(size));
+    const size = this.words[this.table + SIZE] + (previous === EMPTY ? 1 : 0);
+    if (size > capacityOf(this.words[this.table + COUNT])) this.resize(bitsFor(size));
     else if (this.table === this.base) this.copyTo(versions.allocate(tables.bitsOf(this.base), false));
     const slot = tables.find(this.table, key, hash);
     const word = cells.store(value);
     try {
-      if (previous !== EMPTY) words[slot + VALUE] = word;
+      if (previous !== EMPTY) this.words[slot + VALUE] = word;
       else tables.add(this.table, slot, this.track(this.made, cells.storeKey(key, hash)), word);
     } catch (thrown) {
       // The callback of `rcu` may catch this, and go on to commit.

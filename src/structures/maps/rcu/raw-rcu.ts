@@ -18,7 +18,7 @@ export class RawRcu {
     readonly hash: KeyHash,
     map: number,
   ) {
-    this.words = epochs.heap.words;
+    this.words = epochs.heap.views.wordsFor(this);
     this.cells = new Cells(epochs.heap);
     this.tables = new PlainTables(this.cells, hash);
     this.versions = new Versions(epochs.heap, this.tables, map);

@@ -58,7 +58,7 @@ export class Versions {
     /** The map's block, which is also its version with no entries. */
     readonly empty: number,
   ) {
-    this.words = heap.words;
+    this.words = heap.views.wordsFor(this);
     this.slot = heap.slot;
     this.slot.onRelease = () => {
       this.shielded = 0;
@@ -68,7 +68,9 @@ export class Versions {
 
   /** The current version, unshielded: it may be freed at any time. */
   get current(): number {
-    return Atomics.load(this.words, this.empty + CURRENT);
+    const version = Atomics.load(this.words, this.empty + CURRENT);
+    this.heap.views.catchUp();
+    return version;
   }
 
   /** The current version if this handle shields it already, or else 0. */
@@ -81,7 +83,7 @@ export class Versions {
   acquire(): number {
     for (;;) {
       // A read takes effect here, on the round that finds the shield in place.
-      const version = Atomics.load(this.words, this.empty + CURRENT);
+      const version = this.current;
       if (version === this.shielded) return version;
       this.slot.shield(version << 2);
       this.shielded = version;
@@ -120,7 +122,8 @@ export class Versions {
     let kept = 0;
     if (Atomics.load(words, this.empty + RETIRED) === 0) return kept;
     for (let version = Atomics.exchange(words, this.empty + RETIRED, 0); version !== 0; ) {
-      const next = words[version + NEXT_RETIRED];
+      this.heap.views.catchUp();
+      const next = this.words[version + NEXT_RETIRED];
       kept += this.freeOrRetire(version);
       version = next;
     }
@@ -138,6 +141,7 @@ export class Versions {
     if (block !== undefined) return block >> 2;
     for (const at of this.sparesOf(bits)) {
       const spare = Atomics.exchange(this.words, at, 0);
+      this.heap.views.catchUp();
       if (spare !== 0) return spare;
     }
     throw this.heap.outOfMemory(bytesOf(bits));

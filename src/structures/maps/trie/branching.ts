@@ -30,12 +30,12 @@ export class Branching {
     private readonly pruning: Pruning,
     private readonly counters: StripedCounter,
   ) {
-    this.words = cells.heap.words;
+    this.words = cells.heap.views.wordsFor(this);
   }
 
   /** Adds an entry for a key that has no live leaf under `word`, where the trace ended. Returns whether it did. */
   addLeaf(word: number, key: Plain, hash: number, value: number): boolean {
-    const { words, cells, path } = this;
+    const { cells, path } = this;
     if ((word & FROZEN) !== 0) {
       this.pruning.replaceBranch(path.frozenAbove, path.frozenBranch);
       return false;
@@ -46,8 +46,8 @@ export class Branching {
     try {
       keyWord = cells.storeKey(key, hash);
       // Plain writes are enough: the CAS that links the leaf publishes them.
-      words[leaf] = keyWord;
-      words[leaf + VALUE] = value;
+      this.words[leaf] = keyWord;
+      this.words[leaf + VALUE] = value;
       linked = this.link(word, leaf, hash);
       return linked;
     } finally {
@@ -76,7 +76,7 @@ export class Branching {
    * linked in one CAS: a branch with one leaf would be pruned again, and neither thread get anywhere.
    */
   private branchOut(slot: number, word: number, from: number, leaf: number, hash: number): boolean {
-    const { words } = this;
+    let { words } = this;
     const { heap } = this.cells;
     const { branchBits, hashBits } = this.shape;
     const otherHash = this.hash.ofWord(words[blockOf(word)], this.cells);
@@ -89,6 +89,7 @@ export class Branching {
       for (let apart = false; !apart && used < hashBits; used += branchBits) {
         const branch = heap.allocate(4 << branchBits) >> 2;
         made.push(branch);
+        words = this.words;
         for (let at = branch; at < branch + (1 << branchBits); at++) words[at] = EMPTY;
         if (hook !== 0) words[hook] = (branch << 2) | BRANCH;
         hook = branch + indexOf(hash, used, branchBits);
@@ -100,7 +101,7 @@ export class Branching {
       if (collides) {
         const bucket = heap.allocate(12) >> 2;
         made.push(bucket);
-        words.set([2, leaf, blockOf(word)], bucket);
+        this.words.set([2, leaf, blockOf(word)], bucket);
         words[hook] = (bucket << 2) | BUCKET;
       } else words[hook] = leaf << 2;
       linked = Atomics.compareExchange(words, slot, word, (made[0] << 2) | BRANCH) === word;

@@ -17,7 +17,7 @@ export class Pruning {
     private readonly counters: StripedCounter,
     private readonly fanout: number,
   ) {
-    this.words = epochs.heap.words;
+    this.words = epochs.heap.views.wordsFor(this);
   }
 
   /** Follows the removal of a leaf that the latest trace found under `word`. */
@@ -25,12 +25,7 @@ export class Pruning {
     const { slot, branch } = this.path;
     const alone = (word & (BUCKET | FROZEN)) === 0;
     if (alone && this.replaceLeaf(slot, word, EMPTY) && !this.isSparse(branch)) return;
-    try {
-      this.tidy(hash);
-    } catch (thrown) {
-      this.epochs.carryOn(thrown);
-      this.tidy(hash);
-    }
+    this.tidyForUpkeep(hash);
   }
 
   /** Prunes along a hash's way, from the bottom up. In a full heap, it leaves the rest to later writes. */
@@ -86,6 +81,16 @@ export class Pruning {
     if (!copies) this.counters.add(1, PRUNES);
     this.epochs.retirePinned(branch << 2, false);
     for (const leaf of dead) this.retireLeaf(leaf);
+  }
+
+  /** As `tidy`, after a removal that has taken effect. */
+  private tidyForUpkeep(hash: number): void {
+    try {
+      this.tidy(hash);
+    } catch (thrown) {
+      this.epochs.carryOn(thrown);
+      this.tidyForUpkeep(hash);
+    }
   }
 
   /** Returns whether there may be more to do. */

@@ -37,7 +37,7 @@ export class RawTrie implements WordIndex {
     private readonly hash: KeyHash,
     private readonly shape: TrieShape,
   ) {
-    this.words = epochs.heap.words;
+    this.words = epochs.heap.views.wordsFor(this);
     this.cells = new Cells(epochs.heap);
     this.counts = new StripedCounter(epochs.heap, shape.counter);
     this.path = new Path(epochs, shape);
@@ -109,7 +109,7 @@ export class RawTrie implements WordIndex {
         const batch: T[] = [];
         this.eachLeaf(first, last, (leaf) => {
           const value = this.epochs.load(leaf + VALUE);
-          if (value !== TOMBSTONE) batch.push(pick(words[leaf], value));
+          if (value !== TOMBSTONE) batch.push(pick(this.words[leaf], value));
         });
         return batch;
       }),
@@ -118,12 +118,13 @@ export class RawTrie implements WordIndex {
 
   /** Removes every entry, and with them the dead leaves that a full heap or a dead thread left. */
   clear(): void {
-    const { words, cells } = this;
     const remove = (leaf: number): void => {
+      const { words, cells } = this;
       const hash = this.hash.ofWord(words[leaf], cells);
       // The removal of this entry takes effect here.
       const value = Atomics.exchange(words, leaf + VALUE, TOMBSTONE);
       if (value !== TOMBSTONE) this.counts.add(-1, SIZE);
+      cells.heap.views.catchUp();
       dropValue(this.epochs, cells, value);
       this.pruning.tidy(hash);
     };

@@ -48,7 +48,7 @@ export class Nodes {
     private readonly cells: Cells,
     private readonly leafSize: number,
   ) {
-    this.words = cells.heap.words;
+    this.words = cells.heap.views.wordsFor(this);
     this.capacity = Math.max(leafSize, LEAST_BRANCH_SIZE);
   }
 

@@ -42,7 +42,7 @@ export class Rebalancer {
     private readonly counter: StripedCounter,
     private readonly rootLink: number,
   ) {
-    this.words = epochs.heap.words;
+    this.words = epochs.heap.views.wordsFor(this);
   }
 
   /** Repairs the path to `probe` until no node on it is frozen, full or thin. Throws `OutOfMemoryError`. */

@@ -50,6 +50,7 @@ export class Reserve {
       Atomics.store(words, base + SHORT, 1);
       this.borrowed = true;
     }
+    this.heap.views.catchUp();
     if (node !== 0) return node;
     const { message } = this.heap.outOfMemory(this.nodeBytes);
     throw new OutOfMemoryError(`a pin holds back what earlier removals freed, so there is ${message}`);

@@ -29,7 +29,7 @@ export class Levels {
     readonly head: number,
     maxHeight: number,
   ) {
-    this.words = epochs.heap.words;
+    this.words = epochs.heap.views.wordsFor(this);
     for (let level = 0; level < maxHeight; level++) {
       this.before.push(0);
       this.after.push(0);
@@ -126,7 +126,7 @@ export class Levels {
       this.locate(key, false, height);
     } catch (thrown) {
       this.epochs.carryOn(thrown);
-      this.locate(key, false, height);
+      this.locateForUpkeep(key, height);
     }
   }
 

@@ -31,7 +31,7 @@ export class SkipList implements OrderedIndex {
     readonly epochs: Epochs,
     { head, counter, maxHeight, seed }: SkipSettings,
   ) {
-    this.words = epochs.heap.words;
+    this.words = epochs.heap.views.wordsFor(this);
     this.cells = new Cells(epochs.heap);
     this.counter = new StripedCounter(epochs.heap, counter);
     this.levels = new Levels(epochs, this.cells, this.counter, head, maxHeight);
@@ -143,10 +143,11 @@ export class SkipList implements OrderedIndex {
   }
 
   private build(key: Plain, value: number, height: number): number {
-    const { words, cells } = this;
+    const { cells } = this;
     const keyWord = cells.storeKey(key, 0);
     try {
       const tower = this.epochs.heap.allocate(bytesOfTower(height));
+      const { words } = this;
       words[(tower >> 2) + KEY] = keyWord;
       words[(tower >> 2) + VALUE] = value;
       words[(tower >> 2) + SHAPE] = height * ONE_CLAIM + height;

@@ -58,9 +58,15 @@ export function detectEncoding(bytes: Uint8Array): TextEncoding {
   return 'utf-8';
 }
 
-/** Decodes the bytes of `file`, drops the BOM and turns every line end into `\n`. */
-export function decodeText(bytes: Buffer, file: string): string {
+/**
+ * Decodes the bytes of `file`, drops the BOM and turns every line end into `\n`. With `mayBeLatin1`,
+ * what is not valid UTF-8 is read as Latin-1.
+ */
+export function decodeText(bytes: Buffer, file: string, mayBeLatin1 = false): string {
   const encoding = detectEncoding(bytes);
+  if (mayBeLatin1 && encoding === 'utf-8' && !isUtf8(bytes)) {
+    return decodeText(Buffer.from(bytes.toString('latin1').replace(/^\xef\xbb\xbf/, '')), file);
+  }
   if (encoding !== 'utf-8' && bytes.length % 2 === 1) {
     throw new InputError('the file looks like UTF-16, but ends in the middle of a character', { file });
   }

@@ -67,7 +67,7 @@ export async function planRun(options: PlanOptions): Promise<Plan> {
   const read = adHoc
     ? []
     : [...new Set(names.length > 0 ? names : ['quick'])].map((name) =>
-        readScenario(name, assigned.properties),
+        readScenario(name, assigned.properties, fields),
       );
 
   const loader = new SubjectLoader({ hangMs: timeout, signal });

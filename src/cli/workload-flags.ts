@@ -19,7 +19,10 @@ export function addWorkloadFlags(command: Command): Command {
     .option('--keys <n>', 'the number of keys, such as 65536 or 1M')
     .option('--prefill <part>', 'the part of the keys that is present at the start, such as 75%')
     .option('--mix <shares>', 'percentages of read, insert, remove, update, upsert, rmw and scan')
-    .option('--distribution <name>', 'uniform, zipfian, latest, hotspot or sequential')
+    .option(
+      '--distribution <name>',
+      'uniform, zipfian, ycsb-zipfian, latest, exponential, hotspot or sequential',
+    )
     .option('--zipf-constant <x>', 'the exponent of zipfian and latest (default: 0.99)')
     .option('--key-type <type>', 'int or string')
     .option('--value-type <type>', 'int, string or bytes')

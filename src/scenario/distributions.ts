@@ -1,6 +1,6 @@
 // Key distributions. Each draws a number in [0, keys).
 import type { Random } from '../base/random.js';
-import type { MapWorkload } from './workload.js';
+import type { Distribution, MapWorkload } from './workload.js';
 
 export type Sampler = () => number;
 
@@ -38,9 +38,39 @@ function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }
 
+/** YCSB draws from this many ranks whatever the number of keys, and hashes each rank to a key. */
+const YCSB_RANKS = 1e10;
+
+function hashOf(rank: number): number {
+  let word = (rank + 1) ^ Math.imul(rank / 2 ** 32, 0x9e3779b1);
+  word = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
+  word = Math.imul(word ^ (word >>> 13), 0xc2b2ae35);
+  return (word ^ (word >>> 16)) >>> 0;
+}
+
+/** `hotOps` of an unbounded exponential falls on the newest `hotKeys`. As in YCSB, what is past the oldest key is left out. */
+function exponentialAges({ keys, hotKeys, hotOps }: KeyChoice, random: Random): Sampler {
+  const rate = -Math.log1p(-hotOps) / (keys * hotKeys);
+  if (!(rate > 0)) return () => random.below(keys);
+  const inRange = -Math.expm1(-rate * keys);
+  return () => Math.min(keys - 1, Math.floor(-Math.log1p(-inRange * random.fraction()) / rate));
+}
+
+/** Whether a distribution draws ages, 0 being the newest key, in place of indexes. */
+export function drawsAges(distribution: Distribution): boolean {
+  return distribution === 'latest' || distribution === 'exponential';
+}
+
+/** What `hotKeys` and `hotOps` are unless they are set. These are YCSB's. */
+export function hotDefaults(distribution: Distribution | undefined): Pick<MapWorkload, 'hotKeys' | 'hotOps'> {
+  return distribution === 'exponential'
+    ? { hotKeys: 0.8571428571, hotOps: 0.95 }
+    : { hotKeys: 0.2, hotOps: 0.8 };
+}
+
 type KeyChoice = Pick<MapWorkload, 'keys' | 'distribution' | 'zipfConstant' | 'hotKeys' | 'hotOps'>;
 
-/** Draws the indexes of keys. For `latest` it draws ages, 0 being the newest key. */
+/** Draws the indexes of keys, or their ages. */
 export function keySampler(choice: KeyChoice, random: Random): Sampler {
   const { keys } = choice;
   const place = scatter(keys);
@@ -53,6 +83,12 @@ export function keySampler(choice: KeyChoice, random: Random): Sampler {
       const rank = zipfRanks(keys, choice.zipfConstant, random);
       return () => place(rank());
     }
+    case 'ycsb-zipfian': {
+      const rank = zipfRanks(YCSB_RANKS, choice.zipfConstant, random);
+      return () => hashOf(rank()) % keys;
+    }
+    case 'exponential':
+      return exponentialAges(choice, random);
     case 'hotspot': {
       const hot = Math.max(1, Math.round(keys * choice.hotKeys));
       const isHot = () => hot === keys || random.fraction() < choice.hotOps;

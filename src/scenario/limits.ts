@@ -21,5 +21,6 @@ export const LIMITS = {
   /** The words, numbers and marks of a YAML file. */
   tokens: 50_000,
   nesting: 32,
-  aliases: 100,
+  /** How often the aliases of a YAML file are expanded, those within others included. */
+  aliases: 2000,
 } as const;

@@ -66,7 +66,11 @@ export function readAssignments(assignments: readonly string[]): { layer: Layer;
   const properties: Property[] = [];
   for (const assignment of assignments) {
     const [, name, value] = /^\s*([^=\s]+)\s*=(.*)$/s.exec(assignment) ?? [];
-    if (!name) throw new InputError(`-p: ${quote(assignment)} is not key=value, as in -p recordcount=10000`);
+    if (!name) {
+      // What follows the name may be a password.
+      const start = assignment.replace(/(?<=^\s*[\w.-]*)[^\w.-].*/s, '...');
+      throw new InputError(`-p: ${quote(start)} is not key=value, as in -p recordcount=10000`);
+    }
     if (['kind', 'subjects', 'rows'].includes(name))
       throw new InputError(`-p: ${name} can be set only in a scenario file`);
     if (!Object.hasOwn(settingsSchema.shape, name)) {

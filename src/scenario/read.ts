@@ -3,7 +3,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError } from '../base/errors.js';
-import { readText } from '../base/read-text.js';
+import { decodeText, readBytes } from '../base/read-text.js';
 import { didYouMean } from '../base/suggest.js';
 import { type Layer, mergeLayers, type ScenarioDraft, type WorkloadDraft } from './draft.js';
 import { DEFAULT_MIX } from './fields.js';
@@ -22,6 +22,9 @@ import {
 
 const BUILTIN_FOLDER = fileURLToPath(new URL('../../scenarios', import.meta.url));
 
+const ZIPFIAN_NOTE =
+  " Here zipfian is the true distribution, which is hotter than YCSB's scrambled one. For figures that compare with YCSB's, add --distribution ycsb-zipfian.";
+
 /** The names of the built-in scenarios, in alphabetical order. */
 export function builtinScenarioNames(): string[] {
   return readdirSync(BUILTIN_FOLDER)
@@ -30,8 +33,15 @@ export function builtinScenarioNames(): string[] {
     .sort();
 }
 
-/** Reads a built-in scenario or a file. `properties` are YCSB's, and replace the scenario's own. */
-export function readScenario(written: string, properties: Property[] = []): ScenarioDraft {
+/**
+ * Reads a built-in scenario or a file. `properties` are YCSB's, and replace the scenario's own.
+ * `replaced` are the fields that flags will set, for which a YCSB file may ask what it likes.
+ */
+export function readScenario(
+  written: string,
+  properties: Property[] = [],
+  replaced: readonly (keyof Settings)[] = [],
+): ScenarioDraft {
   const names = builtinScenarioNames();
   const builtin = names.includes(written);
   if (
@@ -44,12 +54,16 @@ export function readScenario(written: string, properties: Property[] = []): Scen
       `unknown scenario "${written}".${didYouMean(written, names)} See \`threadmill list\`.`,
     );
   }
-  const text = readText(builtin ? join(BUILTIN_FOLDER, `${written}.yaml`) : written, LIMITS.fileBytes);
+  const bytes = readBytes(builtin ? join(BUILTIN_FOLDER, `${written}.yaml`) : written, LIMITS.fileBytes);
   const file = written === '-' ? '<stdin>' : written;
   const name = written === '-' ? 'stdin' : basename(written, extname(written));
 
-  const format = formatOf(file, text);
-  if (format === 'ycsb') return draftOfProperties(name, file, parseProperties(text, file), properties);
+  // Only Java's property files are Latin-1.
+  const anyText = decodeText(bytes, file, true);
+  const format = formatOf(file, anyText);
+  if (format === 'ycsb')
+    return draftOfProperties(name, file, parseProperties(anyText, file), properties, replaced);
+  const text = decodeText(bytes, file);
   const source = format === 'json' ? parseJson(text, file) : parseYaml(text, file);
   if (source.value === undefined || source.value === null) throw emptyFile(file);
   if (Object.hasOwn(source.value as object, 'results')) {
@@ -68,6 +82,8 @@ function formatOf(file: string, text: string): 'json' | 'yaml' | 'ycsb' {
   if (/\.json[c5]?$/i.test(file)) return 'json';
   if (/\.ya?ml$/i.test(file)) return 'yaml';
   if (/^\s*(\{|\/[/*])/.test(text)) return 'json';
+  const firstSetting = /^[ \t]*[^\s#!].*/m.exec(text)?.[0] ?? '';
+  if (/^\s*[\w.-]+\s*=/.test(firstSetting)) return 'ycsb';
   const yamlKey = /^(mix|keys|subjects|threads|workloads):/m.test(text);
   return /\.properties$/i.test(file) || (looksLikeYcsb(text) && !yamlKey) ? 'ycsb' : 'yaml';
 }
@@ -77,20 +93,26 @@ function draftOfProperties(
   file: string,
   own: Property[],
   overrides: Property[],
+  replaced: readonly (keyof Settings)[],
 ): ScenarioDraft {
   if (own.length === 0) throw emptyFile(file);
   if (!own.some((property) => looksLikeYcsb(`${property.name}=`))) {
     throw new InputError("the file sets none of YCSB's properties, such as recordcount", { file });
   }
-  const { settings, warnings } = settingsOfProperties([...own, ...overrides], YCSB_DEFAULTS.mix);
-  if (settings.keys === undefined)
+  const { settings, warnings } = settingsOfProperties([...own, ...overrides], YCSB_DEFAULTS.mix, replaced);
+  if (settings.keys === undefined && !replaced.includes('keys'))
     warnings.push(`${file}: recordcount is not set, so it is ${YCSB_DEFAULTS.keys}.`);
+  for (const operation of settings.mix ? (['read', 'update'] as const) : []) {
+    const property = `${operation}proportion`;
+    if ([...own, ...overrides].some((given) => given.name.toLowerCase() === property)) continue;
+    warnings.push(`${file}: ${property} is not set, so it is ${YCSB_DEFAULTS.mix[operation]}, as in YCSB.`);
+  }
   const layer: Layer = {
     settings: { ...YCSB_DEFAULTS, ...settings },
     blame: (_path, cause) => new InputError(cause, { file }),
     folder: '.',
   };
-  const description = `The YCSB workload in ${basename(file)}.`;
+  const description = `The YCSB workload in ${basename(file)}.${settings.distribution === 'zipfian' ? ZIPFIAN_NOTE : ''}`;
   return { name, description, workloads: [{ name, layers: [layer] }], floors: [], warnings };
 }
 

@@ -66,8 +66,12 @@ const settingFields = {
   zipfConstant: field
     .decimal(0, LIMITS.zipfConstant)
     .describe('The exponent of zipfian and latest. Default: 0.99.'),
-  hotKeys: field.fraction.describe('The part of the keys that is hot, under hotspot. Default: 20%.'),
-  hotOps: field.fraction.describe('The part of the operations that goes to hot keys. Default: 80%.'),
+  hotKeys: field.fraction.describe(
+    'The part of the keys that is hot. Default: 20% under hotspot, 85.7% under exponential.',
+  ),
+  hotOps: field.fraction.describe(
+    'The part of the operations that goes to hot keys. Default: 80% under hotspot, 95% under exponential.',
+  ),
   minScanLength: count(1, LIMITS.scanLength).describe('The shortest scan. Default: 1.'),
   maxScanLength: count(1, LIMITS.scanLength).describe('The longest scan. Default: 100.'),
   keyType: choice(['int', 'string']).describe('Default: what the subjects and keyStyle need, or else int.'),

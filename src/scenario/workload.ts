@@ -7,7 +7,15 @@ export type Operation = (typeof OPERATIONS)[number];
 /** The share of each operation. The shares add up to 1. */
 export type Mix = Record<Operation, number>;
 
-export const DISTRIBUTIONS = ['uniform', 'zipfian', 'latest', 'hotspot', 'sequential'] as const;
+export const DISTRIBUTIONS = [
+  'uniform',
+  'zipfian',
+  'latest',
+  'hotspot',
+  'sequential',
+  'exponential',
+  'ycsb-zipfian',
+] as const;
 export type Distribution = (typeof DISTRIBUTIONS)[number];
 
 /** One column of a comparison. */
@@ -37,7 +45,7 @@ export interface MapWorkload {
   mix: Mix;
   distribution: Distribution;
   zipfConstant: number;
-  /** Under `hotspot`, this fraction of the keys gets that fraction of the operations. */
+  /** Under `hotspot` and `exponential`, this fraction of the keys gets that fraction of the operations. */
   hotKeys: number;
   hotOps: number;
   /** A scan reads between these many entries. */

@@ -1,4 +1,16 @@
-import { isMap, isNode, isScalar, isSeq, Lexer, LineCounter, Parser, parseDocument } from 'yaml';
+import {
+  isAlias,
+  isCollection,
+  isMap,
+  isNode,
+  isPair,
+  isScalar,
+  isSeq,
+  Lexer,
+  LineCounter,
+  Parser,
+  parseDocument,
+} from 'yaml';
 import { InputError, messageOf } from '../base/errors.js';
 import { lineAt } from '../base/read-text.js';
 import { grouped, quote } from './fields.js';
@@ -25,14 +37,15 @@ export function parseYaml(text: string, file: string): Source {
     });
   }
 
+  refuseExpansion(
+    document.contents,
+    (cause, offset) => new InputError(cause, { file, line: lineCounter.linePos(offset).line }),
+  );
   let value: unknown;
   try {
-    value = document.toJS({ maxAliasCount: LIMITS.aliases });
+    value = document.toJS({ maxAliasCount: -1 });
   } catch (thrown) {
-    const excess = /excessive alias/i.test(messageOf(thrown));
-    throw new InputError(excess ? `aliases expand past the limit of ${LIMITS.aliases}` : messageOf(thrown), {
-      file,
-    });
+    throw new InputError(messageOf(thrown), { file });
   }
   if (nestsDeeperThan(value, LIMITS.nesting)) {
     throw new InputError(`aliases nest deeper than the limit of ${LIMITS.nesting} levels`, { file });
@@ -54,6 +67,34 @@ function refuseExcess(text: string, file: string): void {
       throw new InputError(cause, { file, line: lineAt(text, parser.offset) });
     }
   }
+}
+
+/** Adds up what the aliases stand for, without expanding any. The library's own count misses empty lists. */
+function refuseExpansion(root: unknown, blame: (cause: string, offset: number) => InputError): void {
+  const total = { aliases: 0, characters: 0 };
+  const anchors = new Map<string, typeof total>();
+  const visit = (node: unknown): void => {
+    if (isPair(node)) [node.key, node.value].forEach(visit);
+    if (!isNode(node)) return;
+    const [from, to] = node.range ?? [0, 0];
+    if (isAlias(node)) {
+      total.aliases += 1 + (anchors.get(node.source)?.aliases ?? 0);
+      total.characters += anchors.get(node.source)?.characters ?? 0;
+      if (total.aliases <= LIMITS.aliases && total.characters <= LIMITS.fileBytes) return;
+      throw blame(
+        `aliases expand past the limit of ${grouped(LIMITS.aliases)} times or ${LIMITS.fileBytes / 2 ** 20} MiB`,
+        from,
+      );
+    }
+    const before = { ...total };
+    // An alias within its own anchor expands without end.
+    const own = { aliases: Infinity, characters: Infinity };
+    if (node.anchor) anchors.set(node.anchor, own);
+    if (isCollection(node)) node.items.forEach(visit);
+    own.aliases = total.aliases - before.aliases;
+    own.characters = total.characters - before.characters + to - from;
+  };
+  visit(root);
 }
 
 function nestsDeeperThan(value: unknown, levels: number): boolean {

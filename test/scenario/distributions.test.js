@@ -56,6 +56,25 @@ test('a hotspot sends its share of operations to its share of keys', () => {
   assert.ok(Math.abs(hot / DRAWS - 0.9) < 0.005);
 });
 
+test("the hottest of 1,000 keys takes 13% under zipfian, and YCSB's 3.9% under ycsb-zipfian", () => {
+  const hottest = (distribution) =>
+    Math.max(...tally(keySampler({ keys: 1000, distribution, zipfConstant: 0.99 }, new Random(1)), 1000)) /
+    DRAWS;
+  assert.ok(Math.abs(hottest('zipfian') - 0.13) < 0.003);
+  assert.ok(Math.abs(hottest('ycsb-zipfian') - 0.039) < 0.002);
+});
+
+test('exponential sends its share of operations to the newest keys, and stays in range', () => {
+  const ages = (hotKeys, hotOps) =>
+    tally(keySampler({ keys: 1000, distribution: 'exponential', hotKeys, hotOps }, new Random(1)), 1000);
+  const newest = ages(0.1, 0.9)
+    .slice(0, 100)
+    .reduce((sum, count) => sum + count);
+  assert.ok(Math.abs(newest / DRAWS - 0.9) < 0.005);
+  assert.equal(ages(0, 1)[0], DRAWS);
+  assert.ok(Math.min(...ages(0, 0)) > 0);
+});
+
 test('different indexes give different keys, within the promised range', () => {
   const keys = Array.from({ length: 100_000 }, (_, index) => intKey(index * 199));
   assert.equal(new Set(keys).size, keys.length);

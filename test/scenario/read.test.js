@@ -11,8 +11,13 @@ import { OUTSIDE_DATA, ROOT, scratch, skipWithoutData } from '../support/cli.js'
 
 function load(path, { flags = {}, assignments = [] } = {}) {
   const { layer, properties } = readAssignments(assignments);
-  const scenario = readScenario(path, properties);
-  const workloads = resolveWorkloads(scenario.workloads, [layer, overrideLayer(flags)]).map((workload) => ({
+  const top = [layer, overrideLayer(flags)];
+  const scenario = readScenario(
+    path,
+    properties,
+    top.flatMap(({ settings }) => Object.keys(settings)),
+  );
+  const workloads = resolveWorkloads(scenario.workloads, top).map((workload) => ({
     ...workload,
     ...(workload.kind === 'map' && mapWorkload(workload)),
   }));
@@ -91,16 +96,21 @@ const FAULTS = [
     /w:2: .*TimeSeriesWorkload is not supported/,
   ],
   ['w', 'recordcount=many', /w:1: recordcount: "many" is not a whole number/],
-  [
-    'w',
-    'recordcount=1\nrequestdistribution=exponential',
-    /w:2: requestdistribution: "exponential" is not one of/,
-  ],
+  ['w', 'recordcount=1\nrequestdistribution=pareto', /w:2: requestdistribution: "pareto" is not one of/],
+  ['w', 'recordcount=1\nseekproportion=0.2', /w:2: "seekproportion" is not a proportion that can be run/],
+  ['w', 'recordcount=1\nupdateproprtion=0', /w:2: .* Did you mean "updateproportion"/],
+  ['w', 'recordcount=1\nread_proportion=0', /w:2: .* Did you mean "readproportion"/],
+  ['w', 'recordcount=1\ndotransactions=false', /w:2: dotransactions asks for YCSB's load phase/],
+  ['w', 'recordcount=1\nthreadcount=500', /w:2: threadcount: "500" is not a whole number from 1 to 256/],
+  ['w', 'db.passwd=hunter2', /^(?!.*hunter2).*sets none of YCSB's properties/],
+  ['a.yaml', Buffer.from('title: Größe', 'latin1'), /:1: this line is not valid UTF-8/],
+  ['a.yaml', bomb.join('\n').replace('x, x, x, x', ''), /a.yaml:5: aliases expand past the limit/],
+  ['a.yaml', `a: &a ${'x'.repeat(100_000)}\nb: [${'*a,'.repeat(20)}]`, /:2: aliases expand past the limit/],
   ['w', 'readproportion=0\nupdateproportion=0', /every proportion is 0/],
 ];
 
 for (const [name, text, message] of FAULTS) {
-  test(`${JSON.stringify(text.slice(0, 50))} is refused with its cause`, (t) => {
+  test(`${JSON.stringify(String(text).slice(0, 50))} is refused with its cause`, (t) => {
     assert.throws(() => loadText(t, name, text), { name: 'InputError', message });
   });
 }
@@ -130,9 +140,61 @@ test("YCSB's proportions are weights, and a missing property takes YCSB's defaul
     [workload.keys, workload.valueSize, workload.distribution, workload.threads],
     [50, 400, 'uniform', [1]],
   );
-  assert.match(warnings[0], /w:5: the property "table" .* is ignored/);
+  assert.match(warnings[0], /w:5: the property "table" is ignored/);
   assert.match(warnings[1], /Did you mean "threadcount"/);
   assert.deepEqual(shares(loadText(t, 'w', 'recordcount=1').workload), { read: 0.95, update: 0.05 });
+});
+
+test("a YCSB file may be Latin-1, name go-ycsb's workload, delete, and spell numbers as Java does", (t) => {
+  const text =
+    '! Größe\nworkload=core\nrecordcount=+0100\nreadproportion=5.E-1d\nupdateproportion=-0.0\ninsertproportion=.25F\n' +
+    'deleteproportion=0x1p-2\nseekproportion=0\ntarget=-1\nmaxexecutiontime=-1\noperationcount=1\\\n  000';
+  const { workload } = loadText(t, 'w', Buffer.from(text, 'latin1'));
+  assert.deepEqual(shares(workload), { read: 0.5, insert: 0.25, remove: 0.25 });
+  assert.deepEqual(
+    [workload.keys, workload.ops, workload.rate, workload.durationMs],
+    [100, 1000, undefined, undefined],
+  );
+});
+
+test('exponential and hotspot each take their own properties', (t) => {
+  const hot = (lines) => {
+    const { hotKeys, hotOps } = loadText(
+      t,
+      'w',
+      `hotspotdatafraction=0.1\nexponential.percentile=90\n${lines}`,
+    ).workload;
+    return [hotKeys, hotOps];
+  };
+  assert.deepEqual(hot('requestdistribution=hotspot'), [0.1, 0.8]);
+  assert.deepEqual(hot('requestdistribution=exponential'), [0.8571428571, 0.9]);
+});
+
+test('no limit applies to a property that a flag replaces', (t) => {
+  const text =
+    'recordcount=1000000000\nthreadcount=500\nmaxexecutiontime=999999\nfieldlength=99999999\nseekproportion=1';
+  const flags = { keys: 10, threads: 2, ops: 5, valueSize: 8, mix: 'read=100' };
+  const { keys, threads, ops, valueSize } = loadText(t, 'w', text, { flags }).workload;
+  assert.deepEqual([keys, threads, ops, valueSize], [10, [2], 5, 8]);
+});
+
+test('the value of an ignored property is never shown', (t) => {
+  const text = 'recordcount=1\ndb.passwd=hunter2\ninsertorder=hunter2\nkey=\nhunter2';
+  const { warnings } = loadText(t, 'w', text, { assignments: ['token=hunter2'] });
+  assert.match(warnings[0], /w:2: the property "db.passwd" is ignored/);
+  assert.doesNotMatch(warnings.join(), /hunter2/);
+  assert.throws(() => load('ycsb-a', { assignments: ['token:hunter2'] }), /"token..." is not key=value/);
+});
+
+test("a YCSB file's description says that zipfian is hotter than YCSB's, and a default share is told", (t) => {
+  const text = 'recordcount=1\nrequestdistribution=zipfian\nreadproportion=1';
+  const { description, warnings } = loadText(t, 'w', text);
+  assert.match(description, /hotter than YCSB's.*ycsb-zipfian/);
+  assert.match(warnings[0], /updateproportion is not set, so it is 0.05/);
+  assert.doesNotMatch(
+    loadText(t, 'w', text, { flags: { distribution: 'ycsb-zipfian' } }).description,
+    /hotter/,
+  );
 });
 
 test('-p overrides a YCSB file, a built-in scenario, and a field of either', (t) => {

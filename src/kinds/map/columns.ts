@@ -11,7 +11,8 @@ function describeMix({ mix = {} }: Params): string {
 
 function describeDistribution({ distribution, zipfConstant, hotKeys, hotOps }: Params): string | undefined {
   if (hotKeys !== undefined && hotOps !== undefined) {
-    return `${formatPercent(hotOps)} of operations on ${formatPercent(hotKeys)} of the keys`;
+    const share = `${formatPercent(hotOps)} of operations on ${formatPercent(hotKeys)} of the keys`;
+    return distribution === 'exponential' ? `exponential key choice (${share})` : share;
   }
   return (
     distribution && `${distribution} key choice${zipfConstant === undefined ? '' : ` (${zipfConstant})`}`

@@ -1,7 +1,9 @@
 // One thread of a map benchmark.
+
 import type { Histogram } from 'hdr-histogram-js';
 import { sharedNow } from '../../../platform/clock.js';
 import type { Memory } from '../../../results/run.js';
+import { drawsAges } from '../../../scenario/distributions.js';
 import type { KeySpace, RingCursor } from '../../../scenario/key-space.js';
 import type { MapWorkload } from '../../../scenario/workload.js';
 import type { MapOperations, ValueType } from '../../../subjects/contract/index.js';
@@ -122,7 +124,7 @@ const methods = {
       scanLengths,
       strings,
       values,
-      latest: distribution === 'latest',
+      latest: drawsAges(distribution),
       validate,
     };
   },

@@ -1,4 +1,5 @@
 // Fills in the defaults of a map's workload, and refuses what cannot run.
+import { hotDefaults } from '../../../scenario/distributions.js';
 import { DEFAULT_MIX, grouped } from '../../../scenario/fields.js';
 import { prefilledKeys, ringRemoves, trendOf } from '../../../scenario/key-space.js';
 import { LIMITS } from '../../../scenario/limits.js';
@@ -25,8 +26,8 @@ function mapFields(settings: Settings) {
     mix,
     distribution: settings.distribution ?? 'uniform',
     zipfConstant: settings.zipfConstant ?? 0.99,
-    hotKeys: settings.hotKeys ?? 0.2,
-    hotOps: settings.hotOps ?? 0.8,
+    hotKeys: settings.hotKeys ?? hotDefaults(settings.distribution).hotKeys,
+    hotOps: settings.hotOps ?? hotDefaults(settings.distribution).hotOps,
     minScanLength,
     maxScanLength: settings.maxScanLength ?? Math.max(100, minScanLength),
     keyType: settings.keyType,

@@ -51,6 +51,8 @@ export interface BenchmarkOptions extends WatchOptions {
   /** For the subject's `create` and `attach`. */
   options: Record<string, unknown>;
   seed: number;
+  /** Makes the pool, where `profile` needs one whose workers it can watch. */
+  createPool?: (<Api extends Methods>(options: WatchOptions) => WorkerPool<Api>) | undefined;
 }
 
 /** The subject cannot run this workload. The message says why, as in "it has no range()". */
@@ -74,7 +76,7 @@ export async function openBenchmark<Api extends Methods>(
   threads: number,
   prepare: (pool: WorkerPool<Api>) => Promise<Omit<Benchmark, 'close'>>,
 ): Promise<Benchmark> {
-  const pool = new WorkerPool<Api>(options);
+  const pool = options.createPool?.<Api>(options) ?? new WorkerPool<Api>(options);
   try {
     pool.setupThread = pool.start(SETUP_WORKER);
     for (let thread = 0; thread < threads; thread++) pool.threads.push(pool.start(entry, thread));

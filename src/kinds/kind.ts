@@ -12,6 +12,8 @@ export interface Kind {
   contract: Contract;
   /** For `run` and `gate`: the fields of a scenario that apply, and the code that makes comparisons of them. */
   bench?: { fields: readonly Field[]; load(): Promise<CellMaker> };
+  /** For `profile`: calls that only go on with an operation, as `unlock` does. The turn does not pass before them. */
+  continuations?: readonly string[];
   check(): Promise<Checker>;
   /** For `stress`. */
   soak?(): Promise<Soaker>;

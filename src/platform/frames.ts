@@ -24,6 +24,8 @@ export interface Frame {
 
 /** The name of a path or URL in a stack trace, unless the file is Node's or the harness's. */
 export function subjectFile(written: string): string | undefined {
+  // See kinds/waiting.ts.
+  if (written.endsWith('?harness')) return undefined;
   // A compiler may add a query, which differs from thread to thread.
   const place = written.replace(/^async |\?.*/g, '');
   const path = place.startsWith('file:') ? fileURLToPath(place) : place;

@@ -9,6 +9,7 @@ import type { AttachContext, CommonOperations, CreateContext, Subject } from '..
 import { attachSubject, createShared, errorIn, loadSubject, subjectInfo } from '../subjects/load.js';
 import type { SubjectRef } from '../subjects/reference.js';
 import { type Contracts, cloneFault } from '../subjects/validate.js';
+import { probe } from './probe.js';
 import { heartbeat, type Methods, serve } from './serve.js';
 
 /** Changes what `create` returned as it leaves a thread or arrives, where views are intercepted. */
@@ -65,7 +66,9 @@ export const lifeCycle = {
     inlet.close();
     const context = { ...settings, ports };
     heartbeat.enter('attach');
-    current = { subject, context, operations: await attachSubject(subject, convert(shared), context) };
+    const attach = (given: unknown) => attachSubject(subject, given, context);
+    const operations = await (probe?.attach ? probe.attach(shared, attach) : attach(convert(shared)));
+    current = { subject, context, operations };
   },
 
   async detach() {

@@ -3,6 +3,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { printAtOnce } from '../platform/threads.js';
 import { type PackedError, packError } from './fault.js';
 import { Heartbeat } from './heartbeat.js';
+import { probe } from './probe.js';
 
 /** The functions that a worker offers. Arguments and results must survive structured clone. */
 export type Methods = Record<string, (...parameters: never[]) => unknown>;
@@ -31,7 +32,8 @@ export function serve(methods: Methods): void {
   port.on('message', async ({ id, method, parameters }: Request) => {
     try {
       heartbeat.beat();
-      const value = await methods[method](...(parameters as never[]));
+      const run = () => (probe?.methods[method] ?? methods[method])(...(parameters as never[]));
+      const value = await (probe ? probe.serve(method, run) : run());
       heartbeat.beat();
       port.postMessage({ id, value } satisfies Reply);
     } catch (thrown) {

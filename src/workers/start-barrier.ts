@@ -1,6 +1,7 @@
 // A start barrier and a finish flag for the threads of one round.
 //
 //   [ arrived ][ finished ][ left ]    on cache lines of their own
+import { probe } from './probe.js';
 import { heartbeat } from './serve.js';
 
 const ARRIVED = 0;
@@ -22,6 +23,7 @@ export class StartBarrier {
 
   /** Returns once `threads` have arrived. It spins first, so that threads on cores of their own leave together. */
   wait(threads: number): void {
+    probe?.startRound();
     heartbeat.beat();
     if (Atomics.add(this.words, ARRIVED, 1) + 1 === threads) Atomics.notify(this.words, ARRIVED);
     for (let spin = 0; ; spin++) {

@@ -13,6 +13,7 @@ import {
   type WaitResult,
   withProxies,
 } from '../../instrument/index.js';
+import { SpinDetector } from '../../instrument/spin.js';
 import type { Cause, Step } from '../../results/check.js';
 import type { Job } from '../threads/job.js';
 import { ABANDONED, type ThreadControl } from '../threads/mode.js';
@@ -21,7 +22,6 @@ import type { Turns } from '../threads/turns.js';
 import { Chooser, nextAfter } from './chooser.js';
 import { ALWAYS, noteTouch } from './conflicts.js';
 import { Sleepers } from './sleepers.js';
-import { SpinDetector } from './spin.js';
 import { type ScheduleState, Word } from './state.js';
 import { Tracer } from './tracer.js';
 import { UndoLog } from './undo.js';

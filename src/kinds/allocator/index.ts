@@ -10,6 +10,7 @@ export const kind: Kind = {
     fields: ['rows', 'style', 'ops'],
     load: async () => (await import('./bench/index.js')).allocatorCells,
   },
+  continuations: ['write', 'append', 'finalize', 'send', 'release', 'releaseAll'],
   check: async () => (await import('./check.js')).allocatorChecker,
   soak: async () => (await import('./soak.js')).allocatorSoaker,
   columns: async () => (await import('./columns.js')).columns,

@@ -7,8 +7,7 @@
 //   TAKEN:        handles taken << 1. Both counts wrap around
 //   ITEMS, ROOM:  event counts to sleep on
 //   STARVED:      the value of SENT at which the consumer last ran dry and went to sleep
-import { expectSignal, signal } from '../../../structures/sync/event-count.js';
-import { NEVER, pause, sleep } from '../../../structures/sync/futex.js';
+import { expectSignal, NEVER, pause, signal, sleep } from '../../waiting.js';
 
 const SENT = 0;
 const TAKEN = 32;

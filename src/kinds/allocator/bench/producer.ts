@@ -1,11 +1,11 @@
 import type { Histogram } from 'hdr-histogram-js';
 import type { AllocatorCase } from '../../../scenario/workload.js';
-import { pause } from '../../../structures/sync/futex.js';
 import type { AllocatorOperations } from '../../../subjects/contract/index.js';
 import { refusePromise } from '../../../subjects/load.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import { IDLE } from '../../../workers/heartbeat.js';
 import { attachment } from '../../../workers/life-cycle.js';
+import { pause } from '../../waiting.js';
 import { ACTIVITY, mark } from './marks.js';
 import { CHUNK, type Payloads } from './payloads.js';
 import type { Sender } from './pipe.js';

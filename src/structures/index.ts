@@ -33,6 +33,7 @@ export type { Plain } from './memory/cells.js';
 export { Heap, type HeapStats, type SharedHeap } from './memory/heap.js';
 export type { HeapOptions } from './memory/layout.js';
 export type { AttachOptions } from './memory/thread-slot.js';
+export type { Deleter } from './reclaim/deleters.js';
 export type { EpochGuard } from './reclaim/epoch-guard.js';
 export { Epochs, type EpochsOptions, type EpochsStats, type SharedEpochs } from './reclaim/epochs.js';
 export * from './ring/index.js';

@@ -1,5 +1,6 @@
 import { dispose } from '../disposable.js';
 import { ReleasedError } from '../errors.js';
+import type { Deleter } from './deleters.js';
 import type { Epochs } from './epochs.js';
 
 /** While it is held, no block that was reachable when it was taken, or later, is freed. */
@@ -12,9 +13,9 @@ export class EpochGuard {
   }
 
   /** As `Epochs.retire`. */
-  retire(pointer: number): void {
+  retire(pointer: number, deleter?: Deleter): void {
     this.assertHeld();
-    this.epochs.retire(pointer);
+    this.epochs.retire(pointer, deleter);
   }
 
   release(): void {

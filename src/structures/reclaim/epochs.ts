@@ -8,6 +8,7 @@
 // garbage waits for a bounded pin, a thread ends the era. The epoch then moves on without that pin,
 // which holds back only the blocks that were born by its era. This is the scheme of hazard eras, with
 // epochs to keep the era from changing while no thread is stalled.
+
 import { dispose } from '../disposable.js';
 import { OutOfMemoryError } from '../errors.js';
 import { Heap, type SharedHeap } from '../memory/heap.js';
@@ -21,6 +22,7 @@ import { assertHandle, checkOptions, type OptionNames, wholeNumber } from '../op
 import { printSummary } from '../printing.js';
 import { Clocks, GRACE } from './clocks.js';
 import { Collector } from './collector.js';
+import { type Deleter, Deleters } from './deleters.js';
 import { EpochGuard } from './epoch-guard.js';
 import { Patience } from './patience.js';
 
@@ -74,6 +76,7 @@ export class Epochs {
   private readonly clocks: Clocks;
   private readonly collector: Collector;
   private readonly patience: Patience;
+  private deleters: Deleters | undefined = undefined;
   private pins = 0;
   /** FIRM and USER, as the PIN word has them. */
   private kind = 0;
@@ -191,8 +194,20 @@ export class Epochs {
     this.joinEra();
   }
 
-  /** Frees a block, which no new reader can reach any more, once no pin can still see it. */
-  retire(pointer: number): void {
+  /**
+   * Frees a block, which no new reader can reach any more, once no pin can still see it. A `deleter` is
+   * called then instead, and frees the block itself. It runs on this thread, in a later `retire` with a
+   * deleter, or in `tryCollect`, `flush` or `close`.
+   */
+  retire(pointer: number, deleter?: Deleter): void {
+    this.deleters?.assertAbsent(pointer);
+    // `pointers.forEach(retire)` passes an index.
+    if (deleter !== undefined && typeof deleter !== 'number') {
+      this.deleters ??= new Deleters(this);
+      this.deleters.add(pointer, deleter);
+      if (this.deleters.isDue) this.runDeleters();
+      return;
+    }
     this.enterBounded();
     try {
       this.retirePinned(pointer, false);
@@ -222,11 +237,15 @@ export class Epochs {
     const { epoch } = this;
     if (!this.collector.sweepOwn(1)) this.clocks.advance(epoch, 1);
     slot.done();
-    return this.epoch !== epoch;
+    const advanced = this.epoch !== epoch;
+    this.deleters?.run();
+    return advanced;
   }
 
   /** Frees the garbage of all threads, as far as pins allow. Never waits. */
   flush(): void {
+    // Deleters may retire more.
+    while (this.runDeleters());
     this.slot.open();
     this.collector.collectAll();
     this.slot.done();
@@ -260,11 +279,15 @@ export class Epochs {
 
   /** Ends this handle. Other threads free the garbage that it leaves. */
   close(): void {
-    this.heap.close();
+    try {
+      this.deleters?.finish();
+    } finally {
+      this.heap.close();
+    }
   }
 
   [dispose](): void {
-    this.heap[dispose]();
+    if (!this.slot.isClosed) this.close();
   }
 
   /**
@@ -301,6 +324,13 @@ export class Epochs {
   hasPassed(stamp: number): boolean {
     const { clocks } = this;
     return (clocks.epoch - stamp) >>> 0 >= GRACE && clocks.agesOfOldPins(clocks.era).length === 0;
+  }
+
+  /** Returns whether any deleter ran. */
+  private runDeleters(): boolean {
+    if (this.deleters === undefined || this.deleters.isEmpty) return false;
+    this.clocks.advance(this.epoch, GRACE);
+    return this.deleters.run();
   }
 
   private enterAs(kind: number): void {

@@ -245,3 +245,29 @@ for (const name of MAPS) {
     });
   });
 }
+
+test('an object that is read often stays the same, whatever its field names', () => {
+  const map = LockFreeMap.create(SMALL);
+  const names = [
+    '"',
+    '\\',
+    '\u2028',
+    '\ud800',
+    '*/',
+    '": throw1(), "',
+    '1',
+    '0',
+    '',
+    '__proto__',
+    'toString',
+  ];
+  const cycle = { 0: 1 };
+  for (const name of names) {
+    const tree = { 0: 1, [name]: { b: name } };
+    for (const value of [tree, Object.assign(cycle, { self: cycle })]) {
+      map.set(1, value);
+      for (let read = 0; read < 300; read++) map.get(1);
+      assertCloned(map.get(1), value);
+    }
+  }
+});

@@ -101,7 +101,7 @@ export class Cells {
   loadInto(word: number, target: Uint8Array): number {
     const header = isInline(word) ? NUMBER : this.headerOf(word);
     if ((header & 3) !== BYTE_ARRAY) refuseNonBytes();
-    return copyInto(target, this.heap.bytes.subarray(word + PAYLOAD, word + PAYLOAD + (header >> 2)));
+    return copyInto(target, new Uint8Array(this.heap.shared.buffer, word + PAYLOAD, header >> 2));
   }
 
   /** What a present word holds, in the form that is `wanted`. */
@@ -141,6 +141,11 @@ export class Cells {
     if (words[at + HASH] !== hash) return false;
     if (typeof key !== 'string' || key !== packedKey.text) return this.holds(cell, key);
     return header === ((key.length << 2) | NARROW_STRING) && packedKey.isAt(words, at + PAYLOAD / 4);
+  }
+
+  /** Starts fetching a value's cell from memory, so that the wait overlaps that for its key's cell. */
+  prefetch(word: number): void {
+    if (isCell(word)) this.headerOf(word);
   }
 
   private headerOf(cell: number): number {

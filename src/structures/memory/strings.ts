@@ -7,6 +7,8 @@ const NATIVE_READ = 8;
 // Arguments to one call of String.fromCharCode.
 const READ_STEP = 4096;
 
+type NativeView = Buffer & { latin1Slice?(start: number, end: number): string };
+
 /** Whether every unit of `text` fits in a byte. */
 export function isNarrow(text: string): boolean {
   if (text.length >= NATIVE_WRITE) return !WIDE.test(text);
@@ -17,7 +19,7 @@ export function isNarrow(text: string): boolean {
 
 /** Reads and writes one buffer's strings. `units` views it by bytes for narrow ones, else by pairs. */
 export class Strings {
-  private native: Buffer | undefined = undefined;
+  private native: NativeView | undefined = undefined;
 
   constructor(private readonly buffer: ArrayBufferLike) {}
 
@@ -37,6 +39,8 @@ export class Strings {
     }
     const native = this.nativeView();
     const width = units.BYTES_PER_ELEMENT;
+    // `toString` would look the encoding up, and then call this.
+    if (width === 1 && native?.latin1Slice) return native.latin1Slice(start, end);
     if (native) return native.toString(width === 1 ? 'latin1' : 'utf16le', start * width, end * width);
     for (let at = start; at < end; at += READ_STEP) {
       text += Reflect.apply(
@@ -48,7 +52,7 @@ export class Strings {
     return text;
   }
 
-  private nativeView(): Buffer | undefined {
+  private nativeView(): NativeView | undefined {
     this.native ??= globalThis.Buffer?.from(this.buffer);
     return this.native;
   }

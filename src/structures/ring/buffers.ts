@@ -16,13 +16,9 @@ function bytesOf(data: Uint8Array | string): Uint8Array {
 /** What fixed and frozen buffers have in common. */
 abstract class ReadableBuffer extends Lease {
   /** @internal */
-  constructor(
-    ring: RingAllocator,
-    protected readonly offset: number,
-    protected written: number,
-  ) {
-    super(ring);
-  }
+  protected abstract readonly offset: number;
+  /** @internal */
+  protected abstract written: number;
 
   /** How many bytes were written. */
   get length(): number {
@@ -59,8 +55,18 @@ abstract class ReadableBuffer extends Lease {
 /** A buffer of a set capacity, which one thread at a time holds. */
 export class FixedBuffer extends ReadableBuffer {
   /** @internal */
-  constructor(ring: RingAllocator, offset: number, written: number) {
-    super(ring, offset, written);
+  protected fate: string | undefined = undefined;
+
+  /** @internal */
+  constructor(
+    /** @internal */
+    protected readonly ring: RingAllocator,
+    /** @internal */
+    protected readonly offset: number,
+    /** @internal */
+    protected written: number,
+  ) {
+    super();
     // A plain write is enough: the word is the holder's.
     ring.words[infoIndex(offset)] = HELD;
   }
@@ -111,6 +117,21 @@ export type ReadonlyBytes = Readonly<Omit<Uint8Array, 'set' | 'fill' | 'copyWith
 
 /** One clone of a read-only buffer. The memory goes back to the ring with the last clone. */
 export class FrozenBuffer extends ReadableBuffer {
+  /** @internal */
+  protected fate: string | undefined = undefined;
+
+  /** @internal */
+  constructor(
+    /** @internal */
+    protected readonly ring: RingAllocator,
+    /** @internal */
+    protected readonly offset: number,
+    /** @internal */
+    protected written: number,
+  ) {
+    super();
+  }
+
   /** How many clones there are, on all threads, this one and those in transfer included. */
   get clones(): number {
     this.requireLive();
@@ -139,6 +160,13 @@ export class FrozenBuffer extends ReadableBuffer {
 /** A buffer that grows as it is written. The ring allocates nothing else until it is finalized or released. */
 export class ExtendableBuffer extends Lease {
   private written = 0;
+  /** @internal */
+  protected fate: string | undefined = undefined;
+
+  /** @internal */
+  constructor(/** @internal */ protected readonly ring: RingAllocator) {
+    super();
+  }
 
   /** How many bytes were written. */
   get length(): number {

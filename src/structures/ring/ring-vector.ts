@@ -23,15 +23,18 @@ export interface ElementType<View extends Elements> {
 export class RingVector<View extends Elements> extends Lease implements Iterable<View[number]> {
   /** Plain accesses are safe: a vector has one holder at a time. */
   private readonly elements: Elements<View[number]>;
+  /** @internal */
+  protected fate: string | undefined = undefined;
 
   /** @internal */
   constructor(
-    ring: RingAllocator,
+    /** @internal */
+    protected readonly ring: RingAllocator,
     type: ElementType<View>,
     private readonly offset: number,
     private count: number,
   ) {
-    super(ring);
+    super();
     const capacity = Math.floor(ring.sizeOf(offset) / type.BYTES_PER_ELEMENT);
     this.elements = new type(ring.shared.buffer, offset, capacity);
     ring.words[infoIndex(offset)] = HELD;

@@ -1,7 +1,7 @@
 // Turns the text that format.ts describes back into a value.
 import { bytesOfText } from '../memory/strings.js';
 import { ERRORS, GRAPH, Tag } from './format.js';
-import { type Shape, shapeOfText } from './shapes.js';
+import { type Shape, shapeAt } from './shapes.js';
 import { detached, TextReader } from './text.js';
 
 /** A string that is read may keep a text up to this long alive. From a longer one it is copied. */
@@ -17,7 +17,7 @@ function define(object: object, name: string, value: unknown, enumerable: boolea
 class Reader extends TextReader {
   /** The objects so far, if any is referred to again. */
   private readonly objects: unknown[] | undefined;
-  private readonly shapes: Shape[] = [];
+  private shapes: Shape[] | undefined = undefined;
 
   constructor(text: string) {
     super(text, 1);
@@ -43,7 +43,7 @@ class Reader extends TextReader {
         return this.text.length > MOST_SHARED_TEXT ? detached(this.string()) : this.string();
       case Tag.object:
       case Tag.likeObject:
-        return this.fields(this.shape(tag), this.met({}));
+        return this.object(this.shape(tag));
       case Tag.array: {
         const array = this.met<unknown[]>([]);
         for (let left = this.count(); left > 0; left--) array.push(this.read());
@@ -97,13 +97,20 @@ class Reader extends TextReader {
   }
 
   private shape(tag: number): Shape {
-    if (tag === Tag.likeObject) return this.shapes[this.count()];
-    const shape = shapeOfText(this.string());
-    this.shapes.push(shape);
+    if (tag === Tag.likeObject) return (this.shapes as Shape[])[this.count()];
+    const length = this.count();
+    const shape = shapeAt(this.text, this.at, length);
+    this.at += length;
+    if (this.shapes === undefined) this.shapes = [shape];
+    else this.shapes.push(shape);
     return shape;
   }
 
-  private fields(shape: Shape, object: Fields): object {
+  private object(shape: Shape): object {
+    // A literal exists only after its fields, which then could not refer to it.
+    const build = this.objects === undefined ? shape.builder() : undefined;
+    if (build !== undefined) return build(this);
+    const object = this.met<Fields>({});
     if (shape.shadows) return this.defineFields(object, shape, true);
     for (const name of shape.names) object[name] = this.read();
     return object;

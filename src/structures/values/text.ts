@@ -50,9 +50,13 @@ export class TextReader {
   }
 
   count(): number {
-    let unit = this.unit();
-    let count = unit & 0x7f;
-    for (let weight = 0x80; unit >= 0x80; weight *= 0x80) {
+    const first = this.unit();
+    return first < 0x80 ? first : this.longCount(first);
+  }
+
+  private longCount(first: number): number {
+    let count = first & 0x7f;
+    for (let weight = 0x80, unit = first; unit >= 0x80; weight *= 0x80) {
       unit = this.unit();
       count += (unit & 0x7f) * weight;
     }
@@ -60,7 +64,9 @@ export class TextReader {
   }
 
   float(): number {
-    for (let index = 0; index < 8; index++) float.setUint8(index, this.unit());
+    const { text, at } = this;
+    for (let index = 0; index < 8; index++) float.setUint8(index, text.charCodeAt(at + index));
+    this.at = at + 8;
     return float.getFloat64(0, true);
   }
 

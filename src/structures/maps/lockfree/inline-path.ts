@@ -90,6 +90,7 @@ export class InlinePath {
       const value = this.epochs.load(slots + offset + VALUE);
       if (!isPresent(value)) continue;
       if ((value & MARK) !== 0) return UNDECIDED;
+      cells.prefetch(value);
       if (cells.holdsKey(seen, key, hash)) return value;
     }
   }

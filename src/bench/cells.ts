@@ -13,7 +13,11 @@ export interface Cell extends Omit<CellSpec, 'open'> {
   workload: string;
   title: string;
   participants: Participant[];
+  /** The value of each swept field. */
+  sweep?: Record<string, number> | undefined;
   runs: number;
+  /** The fresh sets of workers over which the runs are spread. */
+  forks: number;
   warmupMs: number;
   /** A `seed` is for the subject's `create`. The operation streams keep the plan's. */
   open(participant: Participant, options?: { seed: number }): Promise<Benchmark>;
@@ -28,10 +32,10 @@ export interface CellBasis extends WatchOptions {
 
 export async function cellsOf(workload: Workload, basis: CellBasis): Promise<Cell[]> {
   const { scenario, participants, seed, ...watching } = basis;
-  const { kind, name, runs } = workload;
+  const { kind, name, runs, forks } = workload;
   const specs = (await KINDS[kind].bench?.load())?.(workload, participants, seed) ?? [];
   return specs.map((spec) => ({
-    ...{ kind, scenario, workload: name, participants, runs },
+    ...{ kind, scenario, workload: name, participants, runs, forks },
     ...spec,
     title: `${name}, ${spec.title ?? countOf(spec.threads, 'thread')}`,
     // Long enough for the compiler to settle, and in proportion to short runs.
@@ -42,4 +46,9 @@ export async function cellsOf(workload: Workload, basis: CellBasis): Promise<Cel
         participant,
       ),
   }));
+}
+
+/** Whether any of its threads runs at a fixed rate. */
+export function isPaced({ params, groups = [] }: Cell): boolean {
+  return 'rate' in params || groups.some(({ rate }) => rate !== undefined);
 }

@@ -1,12 +1,14 @@
-// Measures one cell: warms every subject up, then gives each one round in turn, so that drift hits all alike.
+// Measures one cell. In each fork it warms every subject up, then gives each one round in turn, so that
+// drift hits all alike.
 import { InputError } from '../base/errors.js';
-import { type Benchmark, type Pass, type Round, Unsupported } from '../kinds/benchmark.js';
+import { type Benchmark, type Pass, Unsupported } from '../kinds/benchmark.js';
 import type { Participant } from '../kinds/cell.js';
+import { splitEvenly } from '../kinds/tally.js';
 import type { RunResult } from '../results/run.js';
 import { withoutUndefined } from '../results/without-undefined.js';
 import { WorkerFault } from '../workers/fault.js';
-import type { Cell } from './cells.js';
-import { opsPerSecond, rowOf } from './rows.js';
+import { type Cell, isPaced } from './cells.js';
+import { opsPerSecond, RowTally } from './rows.js';
 
 export interface MeasureOptions {
   /** Whether a subject that is far slower than the rest may be stopped before it has done its operations. */
@@ -15,17 +17,25 @@ export interface MeasureOptions {
   onStep(label: string, done: number): void;
 }
 
-type Outcomes = Pick<RunResult, 'results' | 'findings' | 'skipped'>;
+type Outcomes = Pick<RunResult, 'results' | 'findings' | 'skipped' | 'system'>;
 
 interface Measurement {
   participant: Participant;
-  benchmark?: Benchmark;
+  tally: RowTally;
   failed?: boolean;
+  /** The workers of the fork under way. */
+  benchmark?: Benchmark | undefined;
   warmRate?: number;
-  rounds: Record<Pass, Round[]>;
 }
 
-/** Subjects take turns within a rotation. A cell has several only where its workers would not fit in memory at once. */
+/** One fresh set of workers for each subject, and its part of the runs. */
+interface Fork {
+  index: number;
+  firstRun: number;
+  runs: number;
+}
+
+/** Subjects take turns within a rotation. A fork has several only where its workers would not fit in memory at once. */
 const MAX_WORKERS = 200;
 const LATENCY_WARMUP_MS = 30;
 const LEAST_CUT_MS = 1000;
@@ -36,64 +46,75 @@ const LEAST_FILL_RATE = 4e6;
 /** Adds the cell's rows, findings and skips to `outcomes`, even if it ends by throwing. */
 export async function measureCell(cell: Cell, outcomes: Outcomes, options: MeasureOptions): Promise<void> {
   const size = Math.max(2, Math.floor(MAX_WORKERS / (cell.threads + 1)));
-  const steps = cell.participants.length * (1 + cell.runs * (cell.latencyPass ? 2 : 1));
+  const steps = cell.participants.length * (cell.forks + cell.runs * (cell.latencyPass ? 2 : 1));
   let step = 0;
   const announce = (label: string) => options.onStep(label, step++ / steps);
-  for (let first = 0; first < cell.participants.length; first += size) {
-    await new Rotation(cell, cell.participants.slice(first, first + size), outcomes).run(
-      options.mayCut,
-      announce,
-    );
+  const measurements = cell.participants.map(
+    (participant): Measurement => ({ participant, tally: new RowTally(cell, participant) }),
+  );
+  try {
+    let firstRun = 0;
+    for (const [index, runs] of splitEvenly(cell.runs, cell.forks).entries()) {
+      for (let first = 0; first < measurements.length; first += size) {
+        const rotation = new Rotation(cell, measurements.slice(first, first + size), outcomes);
+        await rotation.run({ index, firstRun, runs }, options.mayCut, announce);
+      }
+      firstRun += runs;
+    }
+  } finally {
+    outcomes.results.push(...measurements.flatMap(({ failed, tally }) => (!failed && tally.row()) || []));
   }
 }
 
 class Rotation {
-  private readonly measurements: Measurement[];
-
   constructor(
     private readonly cell: Cell,
-    participants: Participant[],
+    private readonly measurements: Measurement[],
     private readonly outcomes: Outcomes,
-  ) {
-    this.measurements = participants.map((participant) => ({
-      participant,
-      rounds: { throughput: [], latency: [] },
-    }));
-  }
+  ) {}
 
-  async run(mayCut: boolean, announce: (label: string) => void): Promise<void> {
+  async run(fork: Fork, mayCut: boolean, announce: (label: string) => void): Promise<void> {
     const { cell } = this;
     try {
-      await this.inTurn(0, async (measurement) => {
+      await this.inTurn(fork.firstRun, (measurement) => {
         announce(measurement.participant.label);
-        measurement.benchmark = await cell.open(measurement.participant);
-        if (cell.warmupMs === 0) return;
-        measurement.warmRate = opsPerSecond(
-          await measurement.benchmark.round('throughput', { durationMs: cell.warmupMs, flatOut: true }),
-        );
+        return this.start(measurement);
       });
       const cutAfterMs = mayCut ? this.cutAfterMs() : undefined;
-      for (const pass of cell.latencyPass
-        ? (['throughput', 'latency'] as const)
-        : (['throughput'] as const)) {
-        for (let run = 0; run < cell.runs; run++) {
-          await this.inTurn(run, async ({ participant, benchmark, rounds }) => {
+      const passes: Pass[] = cell.latencyPass ? ['throughput', 'latency'] : ['throughput'];
+      for (const pass of passes) {
+        for (let run = 0; run < fork.runs; run++) {
+          await this.inTurn(fork.firstRun + run, async ({ participant, tally, ...measurement }) => {
+            const benchmark = measurement.benchmark as Benchmark;
             announce(participant.label);
             // Timing each operation runs other code, which needs a warm-up of its own.
-            if ((pass === 'latency' || 'rate' in cell.params) && run === 0 && cell.warmupMs > 0)
-              await benchmark?.round(pass, { durationMs: LATENCY_WARMUP_MS });
-            rounds[pass].push(await (benchmark as Benchmark).round(pass, { cutAfterMs }));
+            if ((pass === 'latency' || isPaced(cell)) && run === 0 && cell.warmupMs > 0)
+              await benchmark.round(pass, { durationMs: LATENCY_WARMUP_MS });
+            const round = await benchmark.round(pass, { cutAfterMs });
+            if (pass === 'latency') tally.addLatency(round);
+            else tally.addThroughput(round, fork.index, await benchmark.reference());
           });
         }
       }
       await this.inTurn(0, async ({ benchmark }) => benchmark?.finish());
     } finally {
       await Promise.all(this.measurements.map(({ benchmark }) => benchmark?.close()));
-      for (const { participant, failed, rounds } of this.measurements) {
-        if (failed || rounds.throughput.length === 0) continue;
-        this.outcomes.results.push(rowOf(cell, participant, rounds.throughput, rounds.latency));
-      }
+      for (const measurement of this.measurements) measurement.benchmark = undefined;
     }
+  }
+
+  private async start(measurement: Measurement): Promise<void> {
+    const { cell } = this;
+    const { system } = this.outcomes;
+    const benchmark = await cell.open(measurement.participant);
+    measurement.benchmark = benchmark;
+    system.clockResolutionNs = Math.max(system.clockResolutionNs ?? 1, await benchmark.clockResolutionNs());
+    if (cell.warmupMs > 0) {
+      const warmUp = await benchmark.round('throughput', { durationMs: cell.warmupMs, flatOut: true });
+      measurement.warmRate = opsPerSecond(warmUp);
+    }
+    // So that the first run's share of the processor leaves the start-up out.
+    await benchmark.reference();
   }
 
   // The limit goes by the fastest subject, so that a long run is cut for nobody but the stragglers.
@@ -128,8 +149,8 @@ class Rotation {
   }
 
   private record({ label: subject }: Participant, cause: WorkerFault | Unsupported): void {
-    const { scenario, workload, threads } = this.cell;
-    const position = { scenario, workload, subject };
+    const { scenario, workload, threads, sweep } = this.cell;
+    const position = withoutUndefined({ scenario, workload, subject, sweep });
     if (cause instanceof Unsupported) {
       this.outcomes.skipped.push({ ...position, threads, reason: cause.message });
       return;

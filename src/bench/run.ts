@@ -1,6 +1,7 @@
 // Carries out a plan. It neither prints nor exits, so it can be called from code.
 import { VERSION } from '../base/version.js';
 import { systemInfo } from '../platform/system.js';
+import { ratiosOf } from '../results/ratios.js';
 import type { RunResult, Skip } from '../results/run.js';
 import { measureCell } from './measure.js';
 import { type PlanOptions, planRun } from './plan.js';
@@ -70,6 +71,7 @@ function insistsOnOps({ subjects = [], ops, properties = [] }: RunOptions): bool
 function conclude(result: RunResult): RunResult {
   return {
     ...result,
+    ratios: ratiosOf(result),
     skipped: mergeSkips(result),
     warnings: [...result.warnings, ...resultWarnings(result)],
   };
@@ -77,12 +79,12 @@ function conclude(result: RunResult): RunResult {
 
 // A subject that was skipped throughout a workload, for one reason, is listed once.
 function mergeSkips({ skipped, results }: RunResult): Skip[] {
-  const merged = skipped.map(({ threads, ...skip }) => {
+  const merged = skipped.map(({ threads, sweep, ...skip }) => {
     const ranElsewhere = results.some(
       (row) =>
         row.scenario === skip.scenario && row.workload === skip.workload && row.subject === skip.subject,
     );
-    return ranElsewhere ? { ...skip, threads } : skip;
+    return ranElsewhere ? { ...skip, threads, ...(sweep && { sweep }) } : skip;
   });
   return [...new Map(merged.map((skip) => [JSON.stringify(skip), skip])).values()];
 }

@@ -1,6 +1,8 @@
 // What makes a figure less than it seems, worded in one place. Each warning says what to do about it.
 
+import { formatPercent } from '../base/quantity.js';
 import type { Row, RunResult } from '../results/run.js';
+import { LEAST_PROCESSOR_SHARE, MOST_DRIFT, steadinessOf } from '../results/steadiness.js';
 import { grouped } from '../scenario/fields.js';
 
 const RATE_REACHED = 0.97;
@@ -18,7 +20,21 @@ export function resultWarnings({ results, system }: RunResult): string[] {
     );
   }
   for (const row of results) for (const warning of rowWarnings(row)) warnings.add(warning);
-  return [...warnings];
+  return [...warnings, ...unsteadiness(results, system.cores)];
+}
+
+function unsteadiness(rows: Row[], cores: number): string[] {
+  const { drift = 0, processorShare = 1 } = steadinessOf(rows, cores) ?? {};
+  const signs = [
+    drift > MOST_DRIFT && `the time of a fixed reference loop varied by ${formatPercent(drift)} between runs`,
+    processorShare < LEAST_PROCESSOR_SHARE &&
+      `in a quarter of the runs the threads got ${formatPercent(processorShare)} of the processor or less`,
+  ].filter(Boolean);
+  if (signs.length === 0) return [];
+  return [
+    `the machine was unsteady: ${signs.join(', and ')}. Another run may fall outside these intervals. ` +
+      'Trust the ratios more than the figures, or run on a quieter machine.',
+  ];
 }
 
 function* rowWarnings(row: Row): Generator<string> {

@@ -15,6 +15,7 @@ export function addWorkloadFlags(command: Command): Command {
     .option('--duration <time>', 'the length of one run, such as 500ms')
     .option('--ops <n>', 'the operations of one run, all threads together')
     .option('--runs <n>', 'how often each measurement is repeated')
+    .option('--forks <n>', 'the fresh sets of workers over which the runs are spread (default: 3)')
     .option('--warmup <time>', 'how long each subject runs before it is measured')
     .option('--keys <n>', 'the number of keys, such as 65536 or 1M')
     .option('--prefill <part>', 'the part of the keys that is present at the start, such as 75%')
@@ -39,10 +40,10 @@ export function addWorkloadFlags(command: Command): Command {
 /** Picks the workload's options out of a command's flags. */
 export function workloadOptions(flags: WorkloadFlags): PlanOptions {
   const { threads, duration, ops, runs, warmup, keys, prefill, mix, distribution, zipfConstant } = flags;
-  const { keyType, valueType, valueSize, rate, batch, property, subject } = flags;
+  const { keyType, valueType, valueSize, rate, batch, forks, property, subject } = flags;
   return {
     ...{ threads, duration, ops, runs, warmup, keys, prefill, mix, distribution, zipfConstant },
-    ...{ keyType, valueType, valueSize, rate, batch, properties: property, subjects: subject },
+    ...{ keyType, valueType, valueSize, rate, batch, forks, properties: property, subjects: subject },
     // Commander makes these true when the flag is absent, which must not override a scenario.
     latency: flags.latency === false ? false : undefined,
     validate: flags.validate === false ? false : undefined,

@@ -180,7 +180,9 @@ export async function planPairs(
     for (const floor of floors) await planner.addFloor(name, floor);
   const { pairs, problems } = planner;
   const warnings = [...plan.warnings, ...planner.warnings];
-  if (given.runs !== undefined)
-    warnings.push('--runs has no effect on a live gate, which samples until it can decide.');
+  for (const flag of ['runs', 'forks'] as const) {
+    if (given[flag] !== undefined)
+      warnings.push(`--${flag} has no effect on a live gate, which samples until it can decide.`);
+  }
   return { seed: plan.seed, pairs, problems, warnings: [...new Set(warnings)] };
 }

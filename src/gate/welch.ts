@@ -1,6 +1,8 @@
 // An interval for a ratio of stored figures, whose runs were not taken in pairs.
-import { bisect, mean, sampleVariance, sum } from 'simple-statistics';
+import { mean, sampleVariance, sum } from 'simple-statistics';
+import { logSamples } from '../results/estimate.js';
 import type { Estimate } from '../results/run.js';
+import { studentBound } from '../results/student.js';
 import type { Interval } from './sequential.js';
 
 /** The logarithm of a figure, and how well it is known. */
@@ -27,33 +29,18 @@ export function measuredOnce(figure: number): Measured {
   };
 }
 
-/** From the runs. A figure written by hand may have only a 95% interval, or be exact. */
-export function measured({ median, low, high, runs }: Estimate): Measured {
+/** From the forks, or else the runs. A figure written by hand may have only a 95% interval, or be exact. */
+export function measured({ median, low, high, runs, forks }: Estimate): Measured {
   const [least, most] = [Math.min(...runs), Math.max(...runs)];
-  if (runs.length > 1 && least > 0 && [low, median, high].every((end) => least <= end && end <= most)) {
-    const logs = runs.map(Math.log);
-    return { centre: mean(logs), variance: sampleVariance(logs) / runs.length, freedom: runs.length - 1 };
+  // An interval across forks may reach past the runs. A figure outside them was edited by hand.
+  const ends = forks ? [median] : [low, median, high];
+  if (runs.length > 1 && least > 0 && ends.every((end) => least <= end && end <= most)) {
+    const logs = logSamples(runs, forks);
+    return { centre: mean(logs), variance: sampleVariance(logs) / logs.length, freedom: logs.length - 1 };
   }
   if (runs.length > 0 && low >= high) return measuredOnce(median);
   const halfWidth = low > 0 ? Math.log(high / low) / 2 : Number.POSITIVE_INFINITY;
   return { centre: Math.log(median), variance: (halfWidth / Z_95) ** 2, freedom: MOST_FREEDOM };
-}
-
-/** The chance that |t| is below `sqrt(freedom) * tan(angle)`: the finite series for whole degrees of freedom. */
-function studentWithin(angle: number, freedom: number): number {
-  const odd = freedom % 2;
-  let series = 0;
-  for (let power = odd, term = odd ? Math.cos(angle) : 1; power <= freedom - 2; power += 2) {
-    series += term;
-    term *= (Math.cos(angle) ** 2 * (power + 1)) / (power + 2);
-  }
-  return odd ? (2 / Math.PI) * (angle + Math.sin(angle) * series) : Math.sin(angle) * series;
-}
-
-/** The size that Student's t exceeds, on either side, with a chance of `risk`. */
-export function studentBound(risk: number, freedom: number): number {
-  const angle = bisect((at) => studentWithin(at, freedom) - (1 - risk), 0, Math.PI / 2, 100, 1e-12);
-  return Math.sqrt(freedom) * Math.tan(angle);
 }
 
 /** The logarithm of the product of `above` over the product of `below`, by Welch and Satterthwaite. */

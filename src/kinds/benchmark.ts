@@ -1,8 +1,10 @@
 // One subject's warm workers, and the rounds that they run.
 import type { Histogram } from 'hdr-histogram-js';
+import type { ReferenceSample } from '../platform/reference-loop.js';
 import type { Memory } from '../results/run.js';
 import type { CreateContext } from '../subjects/contract/common.js';
 import type { SubjectRef } from '../subjects/reference.js';
+import type { LifeCycle } from '../workers/life-cycle.js';
 import type { WatchOptions } from '../workers/pool.js';
 import { WorkerPool } from '../workers/pool.js';
 import type { Methods } from '../workers/serve.js';
@@ -10,6 +12,11 @@ import { SETUP_WORKER } from './describe.js';
 
 /** Throughput and latency are taken apart, since reading the clock costs more than many operations. */
 export type Pass = 'throughput' | 'latency';
+
+/** What one group of threads did in a round. */
+export interface GroupRound extends Pick<Round, 'operations' | 'elapsedMs' | 'histogram'> {
+  name: string;
+}
 
 /** One timed run. */
 export interface Round {
@@ -19,6 +26,12 @@ export interface Round {
   opCounts: Record<string, number>;
   /** In nanoseconds. Present after a latency pass, and after any pass of an open-loop run. */
   histogram?: Histogram | undefined;
+  /** The parts of `histogram`, by the names of `opCounts`. */
+  histogramByOperation?: Record<string, Histogram> | undefined;
+  /** Open loop: how late the harness itself started each operation, in nanoseconds. */
+  lateness?: Histogram | undefined;
+  /** One for each of the cell's groups. */
+  groups?: GroupRound[] | undefined;
   memory?: Memory | undefined;
   /** Set when the round ended before its operations or its duration were done. */
   cutShort?: boolean | undefined;
@@ -33,14 +46,22 @@ export interface RoundLimits {
   flatOut?: boolean | undefined;
 }
 
+/** The part of a benchmark that its kind writes. */
+export interface Rounds {
+  round(pass: Pass, limits?: RoundLimits): Promise<Round>;
+  /** After the last round: validates what is left, and lets the subject close and destroy itself. */
+  finish(): Promise<void>;
+}
+
 /**
  * One subject's warm workers, for one workload and thread count. Opening a benchmark and running a round
  * reject with a `WorkerFault` for a finding, and with `Unsupported` for a skip.
  */
-export interface Benchmark {
-  round(pass: Pass, limits?: RoundLimits): Promise<Round>;
-  /** After the last round: validates what is left, and lets the subject close and destroy itself. */
-  finish(): Promise<void>;
+export interface Benchmark extends Rounds {
+  /** Between rounds: times the reference loop on each thread. The first call's shares cover the start-up. */
+  reference(): Promise<ReferenceSample[]>;
+  /** The tick of the clock that the workers read. */
+  clockResolutionNs(): Promise<number>;
   /** Ends the workers. Call it in every case. */
   close(): Promise<void>;
 }
@@ -74,14 +95,19 @@ export async function openBenchmark<Api extends Methods>(
   options: BenchmarkOptions,
   entry: URL,
   threads: number,
-  prepare: (pool: WorkerPool<Api>) => Promise<Omit<Benchmark, 'close'>>,
+  prepare: (pool: WorkerPool<Api>) => Promise<Rounds>,
 ): Promise<Benchmark> {
   const pool = options.createPool?.<Api>(options) ?? new WorkerPool<Api>(options);
   try {
     pool.setupThread = pool.start(SETUP_WORKER);
     for (let thread = 0; thread < threads; thread++) pool.threads.push(pool.start(entry, thread));
     await pool.load(options.subject);
-    return Object.assign(await prepare(pool), { close: () => pool.stop() });
+    const workers = pool as unknown as WorkerPool<LifeCycle>;
+    return Object.assign(await prepare(pool), {
+      reference: () => workers.all('timeReferenceLoop', () => []),
+      clockResolutionNs: () => workers.watch(workers.threads[0].call('clockResolutionNs', [])),
+      close: () => pool.stop(),
+    });
   } catch (thrown) {
     await pool.stop();
     throw thrown;

@@ -29,6 +29,8 @@ export interface CellSpec {
   timesAllOps?: boolean;
   /** Set where latency needs a pass of its own. */
   latencyPass?: boolean;
+  /** Where the threads do different work. Each round then has figures for each group. */
+  groups?: { name: string; threads: number; rate?: number | undefined }[] | undefined;
   unvalidated?: boolean;
   warnings?: string[];
   /** Starts fresh workers for one subject, and fills its structure. It does not warm them up. */

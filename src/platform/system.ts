@@ -1,5 +1,6 @@
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { performance } from 'node:perf_hooks';
+import { clockResolutionNs } from './clock.js';
 
 export interface SystemInfo {
   node: string;
@@ -11,6 +12,8 @@ export interface SystemInfo {
   memoryBytes: number;
   /** The cost of one clock read. Every latency includes it once. */
   clockNs: number;
+  /** The clock's tick. No latency is told as shorter. */
+  clockResolutionNs: number;
 }
 
 /** Describes this machine, without naming it. */
@@ -23,6 +26,7 @@ export function systemInfo(): SystemInfo {
     arch: process.arch,
     memoryBytes: totalmem(),
     clockNs: clockCost(),
+    clockResolutionNs: clockResolutionNs(),
   };
 }
 

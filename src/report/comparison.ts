@@ -3,6 +3,7 @@
 
 import { formatRatio } from '../base/quantity.js';
 import type { Columns } from '../kinds/columns.js';
+import { ratioOf } from '../results/ratios.js';
 import { describePlace, distinct, groupBy, type Results, type Row, workloadOf } from '../results/results.js';
 import type { Estimate } from '../results/run.js';
 import { COLUMNS, columnsOf } from './columns.js';
@@ -107,6 +108,8 @@ export function rivalOf(subject: string, line: readonly Row[]): Row | undefined 
 /** How many times as fast one row is as another. */
 interface Speedup {
   ratio: number;
+  /** Absent where there is none, and for results that do not say how their runs were made. */
+  interval?: [low: number, high: number] | undefined;
   /** Why the ratio cannot be taken as a difference. */
   doubt?: 'within noise' | 'one run' | 'different machines' | undefined;
 }
@@ -117,14 +120,15 @@ export function hasInterval({ low, high, runs }: Estimate): boolean {
 
 export function speedupOf(row: Row, other: Row): Speedup {
   const [a, b] = [row.opsPerSec, other.opsPerSec];
-  const ratio = a.median / b.median;
+  const { ratio, low, high } = ratioOf(a, b);
   if (row.machine !== other.machine) return { ratio, doubt: 'different machines' };
   if (!hasInterval(a) || !hasInterval(b)) return { ratio, doubt: 'one run' };
-  return { ratio, doubt: a.low <= b.high && b.low <= a.high ? 'within noise' : undefined };
+  const doubt = low <= 1 && high >= 1 ? 'within noise' : undefined;
+  return { ratio, interval: a.forks && b.forks && [low, high], doubt };
 }
 
-/** `1.43x`, or with a name to follow it `1.02x heap (within noise)`. `remark` joins the brackets. */
-export function describeSpeedup({ ratio, doubt }: Speedup, name?: string, remark?: string): string {
-  const remarks = [remark, doubt].filter(Boolean).join('; ');
+/** `1.43x`, or with a name to follow it `1.02x heap (0.97x to 1.08x; within noise)`. `remark` joins the brackets. */
+export function describeSpeedup({ ratio, interval, doubt }: Speedup, name?: string, remark?: string): string {
+  const remarks = [interval?.map(formatRatio).join(' to '), remark, doubt].filter(Boolean).join('; ');
   return [formatRatio(ratio), name, remarks && `(${remarks})`].filter(Boolean).join(' ');
 }

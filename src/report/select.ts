@@ -1,6 +1,7 @@
 // Narrows results to what a flag or a README's marker asks for.
 import { type Place as FilePlace, InputError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
+import { withFreshRatios } from '../results/ratios.js';
 import { distinct, type Place, type Results, workloadOf } from '../results/results.js';
 import { PARTS, type Part } from './parts.js';
 
@@ -56,7 +57,7 @@ export function select(results: Results, selection: Selection, place?: FilePlace
   const chosen = new Set(kept);
   const keep = <T extends Entry>(entries: T[]) => entries.filter((entry) => chosen.has(entry));
   const rank = (subject: string) => subjects?.indexOf(subject) ?? 0;
-  return {
+  return withFreshRatios({
     ...results,
     scenarios: results.scenarios.map((scenario) => ({
       ...scenario,
@@ -70,5 +71,5 @@ export function select(results: Results, selection: Selection, place?: FilePlace
     // A check belongs to no scenario.
     checks:
       (selection.scenario || selection.workload) && !selection.part?.includes('checks') ? undefined : checks,
-  };
+  });
 }

@@ -46,6 +46,8 @@ export const system = object({
   memoryBytes: figure,
   /** The cost of one clock read. Every latency includes it once. */
   clockNs: figure,
+  /** The clock's tick. No latency is told as shorter. */
+  clockResolutionNs: figure.optional(),
 });
 
 /** What the results of `run`, `check` and `stress` all have. */

@@ -2,6 +2,7 @@
 import { listOf } from '../base/words.js';
 import { estimate } from './estimate.js';
 import { addHistograms, encodeHistogram, histogramOf } from './histogram.js';
+import { withFreshRatios } from './ratios.js';
 import type { ResultFile } from './read.js';
 import {
   describeMachine,
@@ -15,7 +16,9 @@ import {
 import type { Estimate } from './run.js';
 
 function pool(parts: readonly Estimate[]): Estimate {
-  return estimate(parts.flatMap(({ runs, median }) => (runs.length > 0 ? runs : [median])));
+  const runs = parts.map(({ runs, median }) => (runs.length > 0 ? runs : [median]));
+  const forks = parts.flatMap(({ forks }, at) => forks ?? runs[at].length);
+  return estimate(runs.flat(), parts.some((part) => part.forks) ? forks : undefined);
 }
 
 /** Pools a figure only where every row has it. */
@@ -29,7 +32,7 @@ function largest(figures: readonly (number | undefined)[]): number | undefined {
 }
 
 // Percentiles cannot be averaged, so they are read again from the sum of the histograms.
-function poolLatency(rows: readonly Row[]): Row['latencyNs'] {
+function poolLatency(rows: readonly Pick<Row, 'latencyNs'>[]): Row['latencyNs'] {
   const timed = rows.filter((row) => row.latencyNs);
   if (timed.length < 2) return timed[0]?.latencyNs;
   const max = largest(timed.map((row) => row.latencyNs?.max));
@@ -39,6 +42,37 @@ function poolLatency(rows: readonly Row[]): Row['latencyNs'] {
   const [p50, p99, p999] = [50, 99, 99.9].map((percentile) => sum.getValueAtPercentile(percentile));
   const worst = poolAll(timed.map((row) => row.latencyNs?.worst));
   return { p50, p99, p999, max: max ?? sum.maxValue, histogram: encodeHistogram(sum), worst };
+}
+
+function poolByOperation(rows: readonly Row[]): Row['latencyByOperation'] {
+  // The parts must cover the same runs as the whole.
+  if (rows.some((row) => row.latencyNs && !row.latencyByOperation)) return undefined;
+  const entries = rows.flatMap((row) => Object.entries(row.latencyByOperation ?? {}));
+  const pooled = groupBy(entries, ([name]) => name).map((same) => [
+    same[0][0],
+    poolLatency(same.map(([, latencyNs]) => ({ latencyNs }))),
+  ]);
+  return pooled.length > 0 ? Object.fromEntries(pooled) : undefined;
+}
+
+function poolGroups(rows: readonly Row[]): Row['groups'] {
+  const groups = groupBy(
+    rows.flatMap((row) => row.groups ?? []),
+    ({ name }) => name,
+  ).map((same) => ({
+    ...same[0],
+    opsPerSec: pool(same.map((group) => group.opsPerSec)),
+    latencyNs: poolLatency(same),
+  }));
+  return groups.length > 0 ? groups : undefined;
+}
+
+function poolReference(rows: readonly Row[]): Row['reference'] {
+  if (!rows.every(({ reference }) => reference?.length === rows[0].reference?.length)) return undefined;
+  return rows[0].reference?.map((_, thread) => ({
+    loopNs: rows.flatMap(({ reference = [] }) => reference[thread].loopNs),
+    processorShare: rows.flatMap(({ reference = [] }) => reference[thread].processorShare),
+  }));
 }
 
 function poolRows(rows: Row[]): Row {
@@ -57,6 +91,10 @@ function poolRows(rows: Row[]): Row {
     elapsedMs: poolAll(rows.map((row) => row.elapsedMs)),
     nsPerOp: poolAll(rows.map((row) => row.nsPerOp)),
     latencyNs: poolLatency(rows),
+    latencyByOperation: poolByOperation(rows),
+    groups: poolGroups(rows),
+    latenessNs: rows.flatMap((row) => row.latenessNs ?? []).sort((a, b) => b.p99 - a.p99)[0],
+    reference: poolReference(rows),
     memory: rows.some((row) => row.memory)
       ? {
           bytesInUse: largest(rows.map((row) => row.memory?.bytesInUse)),
@@ -143,7 +181,7 @@ export function mergeResults(given: readonly ResultFile[]): Results {
   };
   const missing = distinct([...all.flatMap((each) => each.missingShards ?? []), ...missingShards(files)]);
   const checks = all.flatMap((each) => each.checks ?? []);
-  return {
+  return withFreshRatios({
     format: 1,
     version: agreed(all.map(({ version }) => version)),
     date: all.flatMap(({ date }) => date ?? []).sort()[0],
@@ -159,7 +197,9 @@ export function mergeResults(given: readonly ResultFile[]): Results {
       row.subject,
       row.threads,
       row.params,
+      row.sweep,
     ]).map(poolRows),
+    ratios: all.find(({ ratios }) => ratios)?.ratios,
     checks: checks.length > 0 ? checks : undefined,
     findings: all.flatMap(({ findings }) => findings),
     skipped: groupBy(
@@ -167,5 +207,5 @@ export function mergeResults(given: readonly ResultFile[]): Results {
       (skip) => skip,
     ).map(([skip]) => skip),
     warnings: distinct([...all.flatMap(({ warnings }) => warnings), ...warningsAbout(copies, machines)]),
-  };
+  });
 }

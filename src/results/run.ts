@@ -22,20 +22,28 @@ import { isHistogram } from './histogram.js';
 
 const MOST_RUNS = 10_000;
 
-const givenEstimate = object({ low: figure, high: figure, runs: z.array(figure).max(MOST_RUNS) })
+const givenEstimate = object({
+  low: figure,
+  high: figure,
+  runs: z.array(figure).max(MOST_RUNS),
+  /** How many of the runs each fresh set of workers made, in order. */
+  forks: z.array(count).max(MOST_RUNS),
+})
   .partial()
   .extend({ median: figure });
 const estimate = required(
   givenEstimate.transform(
-    ({ median, runs = [], low = Math.min(median, ...runs), high = Math.max(median, ...runs) }) => ({
+    ({ median, runs = [], low = Math.min(median, ...runs), high = Math.max(median, ...runs), forks }) => ({
       median,
       low,
       high,
       runs,
+      // Where runs were edited by hand, their forks are no longer known.
+      ...(forks?.reduce((sum, each) => sum + each, 0) === runs.length && { forks }),
     }),
   ),
 );
-/** The median of repeated runs, and a confidence interval for it: 95%, or all the runs where they are too few. */
+/** The median of repeated runs, and an interval for it. docs/method.md says what the interval covers. */
 export type Estimate = z.infer<typeof estimate>;
 
 export const latency = object({
@@ -65,6 +73,24 @@ const position = object({
   workload: name,
   /** The subject's label, unique within the workload. */
   subject: name,
+  /** The value of each swept field, in its base unit. */
+  sweep: figures().optional(),
+});
+
+export const group = object({
+  name,
+  threads: count,
+  /** Present for a paced group: the operations a second that were asked of it. */
+  rate: figure.optional(),
+  opsPerSec: estimate,
+  latencyNs: latency.optional(),
+});
+
+/** The reference loop, as one thread ran it after each run. */
+const reference = object({
+  loopNs: z.array(figure).max(MOST_RUNS),
+  /** Of the time in which the thread was ready to run, the part in which it ran. */
+  processorShare: z.array(figure).max(MOST_RUNS),
 });
 
 const rowBase = position.extend({
@@ -74,6 +100,13 @@ const rowBase = position.extend({
   /** All threads together. */
   opsPerSec: estimate,
   latencyNs: latency.optional(),
+  latencyByOperation: z.record(z.string(), latency).optional(),
+  /** Present where groups of threads had work of their own. */
+  groups: z.array(group).optional(),
+  /** At a fixed rate: how late the harness itself started operations. It is no part of their latency. */
+  latenessNs: latency.pick({ p50: true, p99: true, max: true }).optional(),
+  /** One for each thread. */
+  reference: z.array(reference).optional(),
   /** `none` marks a per-thread reference, which is no shared structure. Without it, `memory`. */
   sharing: word<'messages' | 'none'>().optional(),
   /** The settings that the scenario gave the subject. */
@@ -143,6 +176,18 @@ export type PrimitiveRow = z.infer<typeof primitiveRow>;
 const row = z.discriminatedUnion('kind', [mapRow, allocatorRow, queueRow, primitiveRow]);
 export type Row = z.infer<typeof row>;
 
+export const ratio = position.extend({
+  threads: count,
+  of: name,
+  /** The throughput of `subject` over that of `of`. After a single run, `low` and `high` equal it. */
+  ratio: z.number(),
+  low: z.number(),
+  high: z.number(),
+  /** Those of the two rows. */
+  params: z.record(z.string(), z.unknown()).optional(),
+});
+export type Ratio = z.infer<typeof ratio>;
+
 export const finding = position.extend({
   kind: word<FaultKind>(),
   threads: count,
@@ -204,6 +249,8 @@ export const runResult = envelope.extend({
   system,
   scenarios: list(scenarioInfo),
   results: list(row),
+  /** The first subject of each table against every other. */
+  ratios: z.array(ratio).optional(),
   /** The verdicts of the checks that a scenario includes. */
   checks: z.array(checkSummary).optional(),
   findings: list(finding),

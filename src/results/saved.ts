@@ -13,10 +13,14 @@ export const anyParams = run.queueRow.shape.params
   .extend(run.primitiveRow.shape.params.shape)
   .partial();
 
+const anyLatency = run.latency.partial();
+
 const anyRow = run.mapRow
   .extend({
     kind: name,
-    latencyNs: run.latency.partial(),
+    latencyNs: anyLatency,
+    latencyByOperation: z.record(z.string(), anyLatency),
+    groups: z.array(run.group.extend({ latencyNs: anyLatency.optional() })),
     elapsedMs: run.allocatorRow.shape.elapsedMs,
     nsPerOp: run.primitiveRow.shape.nsPerOp,
     /** Where it was measured, when merged files come from different machines. */
@@ -43,6 +47,7 @@ export const savedResults = run.runResult.partial({ version: true, date: true, s
   missingShards: z.array(name).optional(),
   scenarios: list(run.scenarioInfo.extend({ workloads: list(run.workloadInfo.partial({ kind: true })) })),
   results: list(anyRow),
+  ratios: z.array(run.ratio.partial({ scenario: true })).optional(),
   checks: list(anyCheck).unwrap().optional(),
   findings: list(run.finding.partial({ workload: true, kind: true, threads: true })),
   // A skipped check belongs to no scenario.

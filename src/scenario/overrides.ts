@@ -15,6 +15,8 @@ export interface WorkloadOverrides {
   /** The operations of one run, all threads together. */
   ops?: number | string | undefined;
   runs?: number | string | undefined;
+  /** The fresh sets of workers over which the runs are spread. Default: 3. */
+  forks?: number | string | undefined;
   /** Milliseconds, or text such as `'2s'`. */
   warmup?: number | string | undefined;
   keys?: number | string | undefined;

@@ -15,6 +15,8 @@ export interface Workload {
   /** Empty where the scenario names none. */
   subjects: SubjectChoice[];
   runs: number;
+  /** Never more than the runs. */
+  forks: number;
   /** A run ends with this or with `settings.ops`, whichever comes first. At least one is set. */
   durationMs: number | undefined;
   settings: Settings;
@@ -25,17 +27,19 @@ export interface Workload {
 export const DEFAULT_KIND = 'map';
 const DEFAULT_DURATION_MS = 300;
 const DEFAULT_RUNS = 5;
+const DEFAULT_FORKS = 3;
 
 export function resolveWorkload({ name, description, layers }: WorkloadDraft): Workload {
   const settings = mergeLayers(layers);
   const { kind = DEFAULT_KIND, duration, ops, runs = DEFAULT_RUNS } = settings;
   const durationMs = duration ?? (ops === undefined ? DEFAULT_DURATION_MS : undefined);
+  const forks = Math.min(settings.forks ?? DEFAULT_FORKS, runs);
   const refuse: Workload['refuse'] = (fields, cause) => {
     const layer = layerWith(layers, ...fields);
     const field = fields.find((each) => layer?.settings[each] !== undefined);
     return layer && field ? layer.blame([field], cause) : new InputError(cause);
   };
-  return { name, description, kind, subjects: subjectsOf(layers), runs, durationMs, settings, refuse };
+  return { name, description, kind, subjects: subjectsOf(layers), runs, forks, durationMs, settings, refuse };
 }
 
 /** The operations of a run, for a kind that cannot be filled. */

@@ -50,6 +50,9 @@ const settingFields = {
   subjects: list(subject, LIMITS.subjects).describe('Default: every built-in subject of that kind.'),
   threads: field.threadCounts.describe('The thread counts to run. Default: [1, 2].'),
   runs: count(1, LIMITS.runs).describe('How often each measurement is repeated. Default: 5.'),
+  forks: count(1, LIMITS.runs).describe(
+    'The fresh sets of workers over which the runs are spread. Default: 3, and never more than the runs.',
+  ),
   duration: field.duration(1).describe('The length of one run. Default: 300ms.'),
   ops: field.operationCount.describe(
     'The operations of one run, all threads together; "fill" runs until every key is present.',

@@ -4,7 +4,9 @@
 //
 // One worker creates and destroys. Each step may be awaited, and names itself on the heartbeat.
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import { clockResolutionNs } from '../platform/clock.js';
 import { collectGarbage } from '../platform/garbage.js';
+import { timeReferenceLoop } from '../platform/reference-loop.js';
 import type { AttachContext, CommonOperations, CreateContext, Subject } from '../subjects/contract/index.js';
 import { attachSubject, createShared, errorIn, loadSubject, subjectInfo } from '../subjects/load.js';
 import type { SubjectRef } from '../subjects/reference.js';
@@ -85,6 +87,8 @@ export const lifeCycle = {
   },
 
   collectGarbage,
+  timeReferenceLoop,
+  clockResolutionNs,
 };
 
 export type LifeCycle = typeof lifeCycle;

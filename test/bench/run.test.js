@@ -79,7 +79,7 @@ test('scans run on an ordered map, and any other is skipped with the reason', as
 
 test('a row has a figure for each run, and a latency sample for each operation', async (t) => {
   const subjects = ['lockfree-map', { subject: 'lockfree-map', batch: 64 }];
-  const result = await runScenario(t, { subjects, runs: 3, ops: 1001, latency: true });
+  const result = await runScenario(t, { subjects, runs: 3, forks: 1, ops: 1001, latency: true });
   assert.deepEqual(
     result.results.map(({ subject }) => subject),
     ['lockfree-map', 'lockfree-map (batch)'],

@@ -82,8 +82,8 @@ test('a baseline alone is enough to repeat its run', (t) => {
     '--warmup',
     '1ms',
   ];
-  assert.equal(threadmill(['run', ...flags, '--out', 'base.json'], { cwd }).status, 0);
-  const { json } = threadmill(['gate', '--baseline', 'base.json', '--json'], { cwd });
+  assert.equal(threadmill(['run', ...flags, '--forks', '1', '--out', 'base.json'], { cwd }).status, 0);
+  const { json } = threadmill(['gate', '--baseline', 'base.json', '--forks', '1', '--json'], { cwd });
   assert.deepEqual([json.problems, json.comparisons.length, json.comparisons[0].params.keys], [[], 1, 64]);
 });
 

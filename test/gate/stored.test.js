@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { gate } from '#dist/gate/gate.js';
-import { studentBound } from '#dist/gate/welch.js';
+import { studentBound } from '#dist/results/student.js';
 import { estimate, resultFile, row, SYSTEM } from '../report/sample.js';
 import { scratch } from '../support/cli.js';
 

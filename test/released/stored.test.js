@@ -49,7 +49,7 @@ test('a released history gets the verdict that it did', () => {
 });
 
 test('a released scenario runs its adapters, and gives the rows that it did', () => {
-  const { status, json, stderr } = inFolder('run', 'scenario.yaml', '--json');
+  const { status, json, stderr } = inFolder('run', 'scenario.yaml', '--forks', '1', '--json');
   assert.equal(status, 0, stderr);
   const { scenarios, results, checks } = saved('run.json');
   assertHolds(json.scenarios, scenarios);

@@ -16,7 +16,7 @@ test('the shards of the example workflow merge into a report that misses nothing
   const cwd = scratch(t, {
     [workflow.env.ADAPTER]: readFileSync(join(ROOT, 'templates/adapter.mjs')),
     [workflow.env.SCENARIO]:
-      `{ subjects: [${workflow.env.ADAPTER}, private-map], keys: 64, duration: 5ms, warmup: 1ms, runs: 2 }`,
+      `{ subjects: [${workflow.env.ADAPTER}, private-map], keys: 64, duration: 5ms, warmup: 1ms, runs: 2, forks: 1 }`,
   });
   const shell = (command, more) => {
     const env = {

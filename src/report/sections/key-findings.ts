@@ -26,7 +26,9 @@ function losses(comparison: Comparison): string | undefined {
     const speedup = speedupOf(first, rival);
     if (speedup.doubt || speedup.ratio >= 1) return [];
     const where = describeLine(first, comparison);
-    return [`to ${rival.subject}${where && ` at ${where}`} (${formatRatio(speedup.ratio)})`];
+    return [
+      `to ${rival.subject}${where && ` at ${where}`} (${[formatRatio(speedup.ratio), speedup.interval?.map(formatRatio).join(' to ')].filter(Boolean).join('; ')})`,
+    ];
   });
   return lost.length === 0 ? undefined : `${subject} loses ${listOf(lost)}.`;
 }

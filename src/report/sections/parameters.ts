@@ -3,7 +3,7 @@
 import { formatNanoseconds, formatNumber } from '../../base/quantity.js';
 import { countOf } from '../../base/words.js';
 import type { Columns, Term } from '../../kinds/columns.js';
-import { canonical, distinct, type Params, type Row } from '../../results/results.js';
+import { canonical, distinct, groupBy, type Params, type Row } from '../../results/results.js';
 import { COLUMNS } from '../columns.js';
 import { type Comparison, isShared, isThreaded, labelOf } from '../comparison.js';
 import type { Field, Item } from '../document.js';
@@ -84,13 +84,28 @@ const THREADS_TERM: Term = [
   'workers that use the structure at once; ops/s counts them all together.',
 ];
 
+const SPEED_IMPROVEMENT =
+  'how many times as fast the first subject is as the fastest other; below 1 it loses.';
+const MEDIANS = 'figures are medians of the runs; ± reaches the farther end of their interval.';
+
+/** Of two texts for one term, the first that applies is given. */
 const FIGURE_TERMS: Term[] = [
   [
     'Speed Improvement',
-    (row) => row.kind !== 'primitive',
-    'how many times as fast the first subject is as the fastest other; below 1 it loses. It is "within noise" when their intervals overlap.',
+    (row) => row.opsPerSec.forks,
+    `${SPEED_IMPROVEMENT} Its 95% interval, in brackets, is from runs made side by side. It is "within noise" when that holds 1.`,
   ],
-  ['±', () => true, 'figures are medians of the runs; ± reaches the farther end of their interval.'],
+  [
+    'Speed Improvement',
+    (row) => row.kind !== 'primitive',
+    `${SPEED_IMPROVEMENT} It is "within noise" when their intervals overlap.`,
+  ],
+  [
+    '±',
+    (row) => row.opsPerSec.forks?.[1],
+    `${MEDIANS} It is a 95% interval across forks, which are fresh sets of workers. It covers noise and the luck of compilation during this run, and not another hour or machine.`,
+  ],
+  ['±', () => true, MEDIANS],
   [
     'not shared',
     (row) => !isShared(row),
@@ -116,7 +131,10 @@ const FIGURE_TERMS: Term[] = [
 /** Explains the terms that the tables of `rows` use. */
 export function explainParameters(rows: readonly Row[]): Item[] {
   const explain = (terms: Term[], among: readonly Row[]) =>
-    terms.filter(([, applies]) => among.some(applies)).map(([term, , text]) => ({ term, text }));
+    groupBy(
+      terms.filter(([, applies]) => among.some(applies)),
+      ([term]) => term,
+    ).map(([[term, , text]]) => ({ term, text }));
   // The kinds that have a thread count come first, beside its explanation.
   const kinds = [...COLUMNS].sort(([, a], [, b]) => Number(!b.cases) - Number(!a.cases));
   return [

@@ -104,3 +104,15 @@ test('the options of create draw no warning from attach', (t) => {
   const use = () => LockFreeMap.attach(LockFreeMap.create(options).shared, options).pinOwned().release();
   assert.deepEqual(warningsOf(t, use), []);
 });
+
+test('a heap and its reclaimers give their stats while every thread slot is taken', () => {
+  const heap = library.Heap.create({ ...SMALL, threads: 1, owner: 0 });
+  const { shared } = library.Hazards.create({ heap, owner: 0 });
+  assert.throws(
+    () => Array.from({ length: 9 }, () => library.Epochs.create({ heap }).pin()),
+    ThreadSlotsError,
+  );
+  assert.ok(library.Heap.attach(heap.shared).stats().bytesInUse > 0);
+  assert.equal(library.Hazards.attach(shared).stats().pending, 0);
+  assert.equal(library.Epochs.create({ heap }).stats().pending, 0);
+});

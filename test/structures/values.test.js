@@ -21,6 +21,7 @@ const anyName = fc.oneof(
 const anyLeaf = fc.oneof(
   fc.constantFrom(null, undefined, true, false, 0, -0, Number.NaN, 127, 128, 2 ** 31, 2 ** 53 - 1, 2 ** 53),
   fc.integer(),
+  fc.maxSafeNat(),
   fc.double(),
   fc.bigInt(),
   anyText,

@@ -55,12 +55,17 @@ export class TextReader {
   }
 
   private longCount(first: number): number {
+    const { text } = this;
+    let { at } = this;
     let count = first & 0x7f;
-    for (let weight = 0x80, unit = first; unit >= 0x80; weight *= 0x80) {
-      unit = this.unit();
-      count += (unit & 0x7f) * weight;
+    let unit = first;
+    // Shifts keep a count of up to 28 bits a small integer, which needs no allocation.
+    for (let shift = 7; unit >= 0x80 && shift < 28; shift += 7) {
+      unit = text.charCodeAt(at++);
+      count |= (unit & 0x7f) << shift;
     }
-    return count;
+    this.at = at;
+    return unit < 0x80 ? count : count + this.count() * 2 ** 28;
   }
 
   float(): number {

@@ -132,11 +132,7 @@ for (const backing of ['lock-free', 'sharded']) {
       [flags.at(''), new Set([1n])],
       [started.at(1), new Date(5)],
     ];
-    function filled() {
-      const map = TypedMap.create({ backing, maxBytes: 1 << 22 });
-      for (const [key, value] of entries) map.set(key, value);
-      return map;
-    }
+    const filled = () => TypedMap.create(entries, { backing, maxBytes: 1 << 22 });
     const named = (pairs) =>
       new Map([...pairs].map(([key, value]) => [`${key.name} ${typeof key.id} ${key.id}`, value]));
 

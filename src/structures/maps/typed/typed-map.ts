@@ -5,6 +5,7 @@ import { assertHandle, checkOptions } from '../../options.js';
 import { printItems } from '../../printing.js';
 import { type Codec, encodeValue } from '../codec.js';
 import { ABORT, type Computed, type Decide, REMOVE } from '../concurrent-map.js';
+import { type CreateArguments, createFilled, type Entries } from '../creation.js';
 import {
   SHARDED_OPTIONS,
   ShardedMap,
@@ -31,6 +32,12 @@ export interface SharedTypedMap {
   readonly kind: 'TypedMap';
   readonly map: SharedLockFreeMap<string> | SharedShardedMap<string>;
 }
+
+const {
+  codec: _,
+  hasher: __,
+  ...OPTIONS
+} = { ...SHARDED_OPTIONS, ...LOCK_FREE_OPTIONS, backing: true as const };
 
 /** The backing map keeps what the tokens' codecs give it. */
 const AS_STORED: Codec<Plain> = { encode: (value) => value, decode: (stored) => stored };
@@ -67,25 +74,22 @@ export class TypedMap implements Iterable<[AnyTypedKey, unknown]> {
     this.shared = { kind: 'TypedMap', map: map.shared };
   }
 
-  static create(options: TypedMapOptions = {}): TypedMap {
-    const { codec, hasher, ...names } = options.backing === 'sharded' ? SHARDED_OPTIONS : LOCK_FREE_OPTIONS;
-    const own = {
-      ...checkOptions('TypedMap.create', options, { ...names, backing: true }),
-      codec: AS_STORED,
-    };
-    if (own.backing === 'sharded') return new TypedMap(ShardedMap.create<string>(own));
-    if (own.backing === undefined || own.backing === 'lock-free')
-      return new TypedMap(LockFreeMap.create<string>(own));
-    throw new RangeError(`backing must be "lock-free" or "sharded", not ${String(options.backing)}`);
+  /** A map that holds `entries`. The compiler does not hold these values to their tokens. */
+  static create(entries: Entries<AnyTypedKey, unknown>, options?: TypedMapOptions): TypedMap;
+  static create(options?: TypedMapOptions): TypedMap;
+  static create(...given: CreateArguments<readonly [AnyTypedKey, unknown], TypedMapOptions>): TypedMap {
+    return createFilled('TypedMap', given, OPTIONS, (options) => {
+      const own = { ...options, codec: AS_STORED };
+      if (own.backing === 'sharded') return new TypedMap(ShardedMap.create<string>(own));
+      if (own.backing === undefined || own.backing === 'lock-free')
+        return new TypedMap(LockFreeMap.create<string>(own));
+      throw new RangeError(`backing must be "lock-free" or "sharded", not ${String(options.backing)}`);
+    });
   }
 
   static attach(shared: SharedTypedMap, options: AttachOptions = {}): TypedMap {
     assertHandle(shared, 'TypedMap');
-    const { owner } = checkOptions('TypedMap.attach', options, {
-      ...SHARDED_OPTIONS,
-      ...LOCK_FREE_OPTIONS,
-      backing: true,
-    });
+    const { owner } = checkOptions('TypedMap.attach', options, OPTIONS);
     const { map } = shared;
     const own = { owner, codec: AS_STORED };
     return new TypedMap(
@@ -252,6 +256,11 @@ export class TypedMap implements Iterable<[AnyTypedKey, unknown]> {
       if (value !== undefined) drained.push([key, value]);
     }
     return drained;
+  }
+
+  /** Inserts each entry in turn. */
+  extend(entries: Entries<AnyTypedKey, unknown>): void {
+    for (const [key, value] of entries) this.set(key, value);
   }
 
   /** Makes room for `additional` more entries. */

@@ -40,13 +40,18 @@ for (const name of MAPS) {
     });
 
     test('gives its stats while every thread slot is taken', () => {
-      const map = Class.create([['a', 'x']], { ...SMALL, threads: 1 });
+      const map = Class.create({ threads: 1 });
       const { heap } = map.shared.epochs ?? map.shared;
       const other = Class.attach(map.shared);
+      // The heap grows past what the other handle has seen of it.
+      map.extend(Array.from({ length: 3000 }, (_, n) => [n, 'x'.repeat(1000)]));
+      const { size, capacity } = map.stats();
       const pinner = () => library.Epochs.create({ heap: library.Heap.attach(heap) }).pin();
       assert.throws(() => Array.from({ length: 9 }, pinner), ThreadSlotsError);
       assert.throws(() => other.set('b', 'y'), ThreadSlotsError);
-      assert.equal(other.stats().size, 1);
+      const stats = other.stats();
+      assert.deepEqual([stats.size, stats.capacity], [size, capacity]);
+      assert.ok(!Object.values(stats).some(Number.isNaN));
     });
   });
 }

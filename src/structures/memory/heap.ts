@@ -53,6 +53,8 @@ export class Heap {
   readonly views: Views;
   /** @internal The era in which this handle last pinned. Its blocks are born in it. */
   era = 0;
+  /** @internal The size of the latest allocation that was refused. */
+  refusedBytes = 0;
   /** @internal Frees garbage, before an allocation is refused. */
   collect: (() => void) | undefined = undefined;
   /** @internal The garbage that this handle's structure keeps by itself. */
@@ -197,6 +199,7 @@ export class Heap {
 
   /** @internal The error for a refusal of `size` bytes, which says what holds the memory. */
   outOfMemory(size: number): OutOfMemoryError {
+    this.refusedBytes = size;
     const { pageShift, maxBytes } = this.shared.layout;
     if (this.views.refused) {
       return new OutOfMemoryError(

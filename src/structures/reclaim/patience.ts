@@ -7,7 +7,7 @@ import { deadlineAfter, sleep } from '../sync/futex.js';
 
 // In a heap that is full, or that a guard holds.
 const LEAST_ROUNDS = 3;
-// In one that is at least half free, but for garbage: about two seconds.
+// In one that would be half free if the operations under way ended: about two seconds.
 const MOST_ROUNDS = 256;
 const LONGEST_SLEEP_MS = 8;
 // A killed thread never goes on, so a handle that has waited in vain fails quickly for this long.
@@ -15,6 +15,8 @@ const REST_MS = 10_000;
 
 export class Patience {
   private freed = 0;
+  /** Rounds in a row that found no other thread at work, and nothing freed. */
+  private quietRounds = 0;
   private restsUntil = 0;
 
   constructor(private readonly heap: Heap) {}
@@ -22,30 +24,37 @@ export class Patience {
   /** Gives other threads time, if any is at work. Returns whether to try again after `attempt` has failed. */
   wait(attempt: number): boolean {
     const { slot, words } = this.heap;
+    const others = new Set<number>();
     let guards = false;
-    let others = false;
+    slot.eachValue(SWEEPING, (_, base) => others.add(base));
     slot.eachValue(PIN, (pin, base) => {
       guards ||= (pin & USER) !== 0;
-      others ||= base !== slot.base;
-    });
-    slot.eachValue(SWEEPING, () => {
-      others = true;
+      if (base !== slot.base) others.add(base);
     });
     const freed = slot.sum(FREED);
-    const hopeful = !guards && (others || freed !== this.freed) && this.isMostlyFree();
+    this.quietRounds = others.size > 0 || freed !== this.freed ? 0 : this.quietRounds + 1;
     this.freed = freed;
+    const hopeful = !guards && this.quietRounds < LEAST_ROUNDS && this.isMostlyFree(others.size);
     if (attempt >= MOST_ROUNDS) this.restsUntil = deadlineAfter(REST_MS);
     if (attempt >= LEAST_ROUNDS && !(hopeful && performance.now() >= this.restsUntil)) return false;
-    if (others) {
+    // Where there is neither hope nor garbage, no other thread is about to free anything.
+    if (others.size > 0 && (hopeful || this.garbageBytes > 0)) {
       const timeoutMs = hopeful ? Math.min(LONGEST_SLEEP_MS, 2 ** attempt / 4) : LONGEST_SLEEP_MS;
       sleep(words, ERA, Atomics.load(words, ERA), deadlineAfter(timeoutMs));
     }
     return true;
   }
 
-  private isMostlyFree(): boolean {
-    const { heap } = this;
-    const { bytesInUse, maxBytes } = heap.stats();
-    return bytesInUse - heap.slot.sum(PENDING_BYTES) - (heap.waiting?.().bytes ?? 0) <= maxBytes / 2;
+  private get garbageBytes(): number {
+    return this.heap.slot.sum(PENDING_BYTES) + (this.heap.waiting?.().bytes ?? 0);
+  }
+
+  /** Each of the `others` may have a block in hand like the one that was refused. */
+  private isMostlyFree(others: number): boolean {
+    const { bytesInUse, maxBytes } = this.heap.stats();
+    const { refusedBytes } = this.heap;
+    return (
+      refusedBytes < maxBytes / 2 && bytesInUse - this.garbageBytes - others * refusedBytes <= maxBytes / 2
+    );
   }
 }

@@ -58,15 +58,29 @@ function valuesThatFit(map) {
 }
 
 async function live(rounds) {
-  const create = (Class) => Class.create({ maxBytes: MAX_BYTES, threads: 8, poison: true, ...(Class !== BTreeMap && { seed: SEED }) });
+  const create = (Class) =>
+    Class.create({
+      maxBytes: MAX_BYTES,
+      threads: 8,
+      poison: true,
+      ...(Class !== BTreeMap && { seed: SEED }),
+    });
   const maps = CLASSES.map(create);
-  const seats = Array.from({ length: SEATS }, (_, seat) => new Seat(seat, maps.map(({ shared }) => shared)));
+  const seats = Array.from(
+    { length: SEATS },
+    (_, seat) =>
+      new Seat(
+        seat,
+        maps.map(({ shared }) => shared),
+      ),
+  );
   try {
     for (const orders of rounds) {
       const given = seats.map((seat, index) => {
         const message = orders[index];
         // A pause here lasts until the next order, so no write could wait it out. One at a time needs no wait.
-        if (message === null || (message.order === 'pause' && seats.some(({ paused }) => paused))) return undefined;
+        if (message === null || (message.order === 'pause' && seats.some(({ paused }) => paused)))
+          return undefined;
         seat.paused = message.order === 'pause';
         return seat.give(message);
       });
@@ -75,7 +89,10 @@ async function live(rounds) {
     await Promise.all(seats.map((seat, index) => seat.give({ order: index % 2 ? 'leave' : 'empty' })));
     for (const map of maps) {
       const [room, fresh] = [map, create(map.constructor)].map(valuesThatFit);
-      assert.ok(room >= 0.75 * fresh, `an emptied ${map.shared.kind} takes ${room} values, and a new one ${fresh}`);
+      assert.ok(
+        room >= 0.75 * fresh,
+        `an emptied ${map.shared.kind} takes ${room} values, and a new one ${fresh}`,
+      );
     }
   } finally {
     await Promise.all(seats.map(({ worker }) => worker?.terminate()));
@@ -84,5 +101,10 @@ async function live(rounds) {
 
 test('no map runs out of memory with a quarter of its heap live, while workers come, sleep and go', async () => {
   const life = fc.array(round, { minLength: 20, maxLength: 20 });
-  await fc.assert(fc.asyncProperty(life, live), { seed: SEED, numRuns: RUNS, endOnFailure: true, includeErrorInReport: true });
+  await fc.assert(fc.asyncProperty(life, live), {
+    seed: SEED,
+    numRuns: RUNS,
+    endOnFailure: true,
+    includeErrorInReport: true,
+  });
 });

@@ -2,9 +2,10 @@
 // `Atomics.wait`, as a pool's worker does, with its thread slots, caches and garbage as they are.
 import assert from 'node:assert/strict';
 import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
-import * as library from 'threadmill/structures';
+import * as structures from 'threadmill/structures';
 import { interrupt } from '../maps/interrupt.js';
 
+const library = { ...structures };
 const { handles, bell, seat, budget, owned } = workerData;
 // What an entry takes beside its value, at most: a key, headers, and its share of a table or a tree.
 const OVERHEAD = 160;
@@ -24,7 +25,8 @@ function randomFrom(seed) {
   };
 }
 
-const valueFor = (length) => (length % 2 ? 'x'.repeat(length) : length && new Uint8Array(length).fill(length));
+const valueFor = (length) =>
+  length % 2 ? 'x'.repeat(length) : length && new Uint8Array(length).fill(length);
 
 function remove(life, key) {
   const length = life.lengths.get(key);
@@ -37,7 +39,8 @@ function write(life, random, longest) {
   const key = number % 3 ? `key ${number}` : number;
   const length = random(longest + 1);
   remove(life, key);
-  while (life.bytes + length + OVERHEAD > budget) remove(life, [...life.lengths.keys()][random(life.lengths.size)]);
+  while (life.bytes + length + OVERHEAD > budget)
+    remove(life, [...life.lengths.keys()][random(life.lengths.size)]);
   if (random(2)) life.map.set(key, valueFor(length));
   else life.map.getOrInsertWith(key, () => valueFor(length));
   life.lengths.set(key, length);
@@ -68,7 +71,8 @@ function sleepWithin(operation) {
 
 const ORDERS = {
   work({ seed, longest, writes }) {
-    for (const life of maps) for (let n = 0, random = randomFrom(seed); n < writes; n++) write(life, random, longest);
+    for (const life of maps)
+      for (let n = 0, random = randomFrom(seed); n < writes; n++) write(life, random, longest);
     sleep();
   },
   empty() {
@@ -90,7 +94,12 @@ const ORDERS = {
         return library.ABORT;
       });
     };
-    sleepWithin((nap) => nest(maps.filter(({ locks }) => !locks), nap));
+    sleepWithin((nap) =>
+      nest(
+        maps.filter(({ locks }) => !locks),
+        nap,
+      ),
+    );
   },
   leave() {
     empty();

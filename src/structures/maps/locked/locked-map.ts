@@ -2,9 +2,12 @@ import { dispose } from '../../disposable.js';
 import { OutOfMemoryError } from '../../errors.js';
 import type { Cells, Plain, Wanted } from '../../memory/cells.js';
 import { Heap } from '../../memory/heap.js';
+import { PIN } from '../../memory/layout.js';
+import { PINNED } from '../../memory/pin-word.js';
 import { EMPTY, isInlineValue, toInline } from '../../memory/word.js';
 import { wholeNumber } from '../../options.js';
 import { refusePromise } from '../../promises.js';
+import { Patience } from '../../reclaim/patience.js';
 import { shapeCacheBytes } from '../../values/shapes.js';
 import { codecFor } from '../codec.js';
 import { ABORT, type Decide, REMOVE } from '../concurrent-map.js';
@@ -30,6 +33,7 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
   protected readonly words: Int32Array;
   private readonly id: string;
   private readonly heap: Heap;
+  private readonly patience: Patience;
   private readonly hash: KeyHash;
   private readonly shards: Shards;
   private readonly cells: Cells;
@@ -40,6 +44,7 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
     this.id = settings.id;
     this.heap = Heap.attach(settings.heap, options);
     this.words = this.heap.views.wordsFor(this);
+    this.patience = new Patience(this.heap);
     this.hash = new KeyHash(settings.hash, options.hasher);
     this.shards = new Shards(this.heap, this.hash, settings.firstShard, settings.shards);
     this.cells = this.shards.cells;
@@ -197,11 +202,13 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
     expected: number,
     wanted: boolean,
   ): Plain | undefined {
-    try {
-      return this.write(key, value, expected, wanted);
-    } catch (thrown) {
-      this.relieve(thrown, undefined);
-      return this.write(key, value, expected, wanted);
+    for (let attempt = 0; ; attempt++) {
+      try {
+        return this.write(key, value, expected, wanted);
+      } catch (thrown) {
+        if (attempt === 0) this.relieve(thrown, undefined);
+        else if (!(thrown instanceof OutOfMemoryError && this.patience.wait(attempt))) throw thrown;
+      }
     }
   }
 
@@ -211,7 +218,10 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
     const shard = this.shards.of(hash);
     let unlinked = EMPTY;
     refuseReentry(this.id);
-    this.heap.slot.open();
+    const { slot: thread } = this.heap;
+    thread.open();
+    // Tells writers that run out of memory that this one has a value in hand. Plain writes are enough: it is a hint.
+    this.words[thread.base + PIN] = PINNED;
     try {
       if (value !== undefined) unlinked = this.cells.store(value);
       this.lockToWrite(shard);
@@ -227,7 +237,9 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
       }
       return this.load(unlinked, wanted);
     } finally {
-      this.endWrite(unlinked);
+      this.cells.free(unlinked);
+      this.words[thread.base + PIN] = 0;
+      thread.done();
     }
   }
 

@@ -78,11 +78,11 @@ export class Epochs {
   private readonly patience: Patience;
   private deleters: Deleters | undefined = undefined;
   private pins = 0;
-  /** FIRM and USER, as the PIN word has them. */
-  private kind = 0;
   /** The era in which the innermost operation began, and those of the pins around it. */
   private era = 0;
   private readonly outerEras: number[] = [];
+  /** The era of the outermost pin. */
+  private pinnedEra = 0;
   /** Operations until the next collection; 0 when none is due. */
   private countdown = 0;
 
@@ -140,16 +140,12 @@ export class Epochs {
 
   /** @internal */
   leave(): void {
-    if (--this.pins !== 0) {
-      this.era = this.outerEras.pop() as number;
-      return;
-    }
-    const { slot } = this;
-    Atomics.store(this.words, slot.base + PIN, 0);
-    if (this.countdown !== 0 && --this.countdown === 0 && this.collector.collectOwn()) {
-      this.countdown = RETRY_AFTER;
-    }
-    slot.done();
+    if (--this.pins === 0) {
+      const { slot } = this;
+      Atomics.store(this.words, slot.base + PIN, 0);
+      if (this.countdown !== 0) this.countDown();
+      slot.done();
+    } else this.leaveInner();
   }
 
   /** @internal A pin that the user ends, or else the thread's exit. Pair it with `letGo`. */
@@ -171,15 +167,14 @@ export class Epochs {
 
   /** @internal */
   check(): void {
-    if (!this.isOvertaken) return;
-    if (this.pins > 0) throw OVERTAKEN;
-    this.joinEra();
+    if (this.words[ERA] !== this.era) this.overtake();
   }
 
   /** @internal An atomic load of a word that may hold a pointer, and a `check`. */
   load(index: number): number {
-    const word = Atomics.load(this.words, index);
-    this.check();
+    const { words } = this;
+    const word = Atomics.load(words, index);
+    if (words[ERA] !== this.era) this.overtake();
     return word;
   }
 
@@ -333,22 +328,44 @@ export class Epochs {
     return this.deleters.run();
   }
 
+  // What is rare stands apart, so that the compiler inlines the rest into every read.
   private enterAs(kind: number): void {
-    const { slot, words, era } = this;
-    // Plain reads are enough. A stale era fails the first check. A stale epoch holds collection back,
-    // and never lets it run ahead.
-    if (words[ERA] !== era) this.joinEra();
     if (this.pins === 0) {
+      const { slot, words } = this;
       slot.open();
-      this.kind = kind;
-      this.heap.era = this.era;
-      Atomics.store(words, slot.base + PIN, pinWord(this.era, words[EPOCH], kind));
-    } else {
-      // The PIN word keeps the outermost era, so only the epoch can protect what is younger.
-      this.strengthen(kind | FIRM);
-      this.outerEras.push(era);
-    }
+      // Plain reads are enough. A stale era fails the first check. A stale epoch holds collection back,
+      // and never lets it run ahead.
+      if (words[ERA] !== this.pinnedEra) this.renewPinnedEra();
+      Atomics.store(words, slot.base + PIN, pinWord(this.pinnedEra, words[EPOCH], kind));
+    } else this.enterInner(kind);
     this.pins++;
+  }
+
+  private renewPinnedEra(): void {
+    this.joinEra();
+    this.pinnedEra = this.era;
+    this.heap.era = this.era;
+  }
+
+  private enterInner(kind: number): void {
+    // The PIN word keeps the outermost era, so only the epoch can protect what is younger.
+    this.strengthen(kind | FIRM);
+    this.outerEras.push(this.era);
+    if (this.isOvertaken) this.joinEra();
+  }
+
+  private leaveInner(): void {
+    this.era = this.outerEras.pop() as number;
+  }
+
+  private countDown(): void {
+    if (--this.countdown === 0 && this.collector.collectOwn()) this.countdown = RETRY_AFTER;
+  }
+
+  /** A caller with no pin only reads figures, and needs no more than views that cover them. */
+  private overtake(): void {
+    if (this.pins > 0) throw OVERTAKEN;
+    this.renewPinnedEra();
   }
 
   private joinEra(): void {
@@ -359,10 +376,9 @@ export class Epochs {
   private strengthen(kind: number): void {
     const { words } = this;
     const at = this.slot.base + PIN;
-    if ((this.kind & kind) === kind) return;
+    if ((words[at] & kind) === kind) return;
     // The epoch stays as it was: if it is stale by now, this counts as a new pin that read it late.
     Atomics.store(words, at, words[at] | kind);
-    this.kind |= kind;
   }
 }
 

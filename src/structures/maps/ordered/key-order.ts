@@ -4,7 +4,10 @@
 //
 // A prefix comes before what it begins. Cells never change, so plain reads of them are enough.
 import { BYTE_ARRAY, type Cells, NARROW_STRING, NUMBER, PAYLOAD, type Plain } from '../../memory/cells.js';
-import { fromInline, isInline } from '../../memory/word.js';
+import * as tagged from '../../memory/word.js';
+
+// Local constants, for the reason given in lockfree/inline-path.ts.
+const { fromInline, isInline } = tagged;
 
 /** A key to search for, or `undefined` for the place past every key. */
 export type Probe = Plain | undefined;

@@ -1,5 +1,9 @@
 import type { Epochs } from '../../reclaim/epochs.js';
-import { BRANCH, blockOf, FROZEN, indexOf, type TrieShape } from './nodes.js';
+import type { TrieShape } from './nodes.js';
+import * as nodes from './nodes.js';
+
+// Local constants, for the reason given in lockfree/inline-path.ts.
+const { BRANCH, blockOf, FROZEN, indexOf } = nodes;
 
 /**
  * Walks down the trie. The caller is pinned. A walk may pass through a branch that has been replaced,

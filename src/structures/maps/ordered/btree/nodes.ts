@@ -17,7 +17,11 @@ import type { Cells } from '../../../memory/cells.js';
 import { LINE } from '../../../memory/layout.js';
 import { MARK } from '../../../memory/word.js';
 import type { Epochs } from '../../../reclaim/epochs.js';
-import { compareToWord, type Probe } from '../key-order.js';
+import type { Probe } from '../key-order.js';
+import * as order from '../key-order.js';
+
+// Local constants, for the reason given in lockfree/inline-path.ts.
+const { compareToWord } = order;
 
 const LEVEL = 0;
 const COUNT = 1;

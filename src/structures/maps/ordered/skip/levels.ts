@@ -5,7 +5,10 @@ import { fromInline, isInline, isInlineKey, isPresent, MARK } from '../../../mem
 import type { Epochs } from '../../../reclaim/epochs.js';
 import type { StripedCounter } from '../../striped-counter.js';
 import { compareToWord, type Probe } from '../key-order.js';
-import { HEIGHT_MASK, hintOf, KEY, linkOf, ONE_CLAIM, SHAPE, TALLEST, VALUE } from './tower.js';
+import * as towers from './tower.js';
+
+// Local constants, for the reason given in lockfree/inline-path.ts.
+const { HEIGHT_MASK, hintOf, KEY, linkOf, ONE_CLAIM, SHAPE, TALLEST, VALUE } = towers;
 
 /** Counters: links made and removed above the bottom level, and towers removed before they were built. */
 export const RAISED = 1;

@@ -4,10 +4,13 @@ import { join } from 'node:path';
 import { ROOT } from '../../test/support/cli.js';
 import { patternOf } from '../../test/support/mutant.js';
 
-const MAP = { subjects: ['lockfree-map', 'lockfree-extras'], tests: ['overtaken', 'maps/lock-free-map'] };
+const MAP = {
+  subjects: ['lockfree-map', 'lockfree-extras'],
+  tests: ['overtaken', 'maps/lock-free-map', 'maps/paused'],
+};
 const HEAP = {
   subjects: ['heap', 'lockfree-extras'],
-  tests: ['overtaken', 'memory/heap', 'maps/lock-free-map'],
+  tests: ['overtaken', 'memory/heap', 'memory/room', 'maps/lock-free-map'],
 };
 const EPOCHS = {
   subjects: ['epochs', 'lockfree-map', 'lockfree-extras'],
@@ -27,7 +30,7 @@ const FILES = {
   ],
   'maps/lockfree/pinned-path.js': [
     MAP,
-    ['this.migration.copy(Atomics.load(words, table + NEXT), seen, value, hash);', ''],
+    ['this.migration.copy(epochs.load(table + NEXT), seen, value, hash);', ''],
     ['&& table === root && !isInlineKey(key)', '&& !isInlineKey(key)'],
     ['this.epochs.retireWord(value);', 'this.cells.free(value);'],
     ['if (value === DEAD) continue;', 'if (value === DEAD) break;'],
@@ -41,17 +44,28 @@ const FILES = {
   'maps/lockfree/resizer.js': [MAP, ['if (bound >= count) return false;', '']],
   'maps/lockfree/tickets.js': [MAP, ['taken < CLOSED && taken < allowed', '(taken & ~CLOSED) < allowed']],
   'maps/lockfree/spare.js': [MAP, ['this.epochs.hasPassed(words[at + UNLINKED_AT]) &&', '']],
-  'maps/lockfree/raw-map.js': [MAP, ['(word & MARK) !== 0 || isCell(word);', '(word & MARK) !== 0;']],
+  'maps/lockfree/raw-map.js': [MAP, ['this.epochs.check();', '']],
+  'maps/witness.js': [MAP, ['return index === length;', 'return true;']],
   'memory/pages.js': [HEAP, ['if ((seen & wanted) !== 0)', 'if (false)']],
   'memory/slabs.js': [HEAP, ['&& anchor >> CLASS_SHIFT === sizeClass', '']],
   'memory/thread-slot.js': [HEAP, ['if (!this.tryHold(index, 0)) continue;', 'this.tryHold(index, 0);']],
+  'memory/caches.js': [HEAP],
   'memory/watermark.js': [HEAP],
   'reclaim/epochs.js': [
     EPOCHS,
-    ['if (pin !== 0 && pin !== pinAt(epoch)) return epoch;', ''],
-    ['Atomics.store(words, slot.base + STATE, slot.heldState | pinAt(words[EPOCH]));', ''],
+    ['Atomics.store(words, slot.base + PIN, pinWord(this.pinnedEra, words[EPOCH], kind));', ''],
   ],
-  'reclaim/limbo.js': [EPOCHS, ['age < GRACE', 'age < 1'], ['heap.slot.isShielded(pointer)', 'false']],
+  'reclaim/clocks.js': [
+    EPOCHS,
+    ['if (pin !== 0 && !isAtEpoch(pin, epoch) && this.holdsEpoch(pin)) return epoch;', ''],
+  ],
+  'reclaim/limbo.js': [EPOCHS],
+  'reclaim/collector.js': [
+    MAP,
+    ['& STAMP_MASK) < GRACE', '& STAMP_MASK) < 1'],
+    ['slot.isShielded(pointer)', 'false'],
+    ['ages.length > 0 && this.holdBack(at, era, ages)', 'false'],
+  ],
   'ring/guards.js': [
     RING,
     ['&& Atomics.sub(words, infoIndex(offset), 1) > 1', '&& false'],

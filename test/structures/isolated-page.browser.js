@@ -93,3 +93,24 @@ test("the page's main thread shares each map with Web Workers", { timeout: 120_0
   }
   assert.deepEqual(errors, []);
 });
+
+// Runs in the page.
+async function makeMany() {
+  const { Heap, LockFreeMap, MutexMap } = await import('/structures/index.js');
+  const maps = Array.from({ length: 100 }, (_, n) => (n % 2 ? MutexMap : LockFreeMap).create().set('n', n));
+  const total = maps.reduce((sum, map) => sum + map.get('n'), 0);
+  for (const map of maps.splice(1)) map.close();
+  for (let n = 0; n < 100; n++) {
+    LockFreeMap.create().set('n', n).close();
+    if (n < 20) Heap.create().close();
+  }
+  // A table of 512 MiB, which is never touched.
+  maps[0].reserve(40_000_000);
+  return { total, reserved: maps[0].capacity >= 40_000_000, kept: maps[0].get('n') };
+}
+
+test('a hundred default maps come and go in a page, and one can still grow large', async (t) => {
+  const { page, errors } = await openIsolatedPage(t);
+  assert.deepEqual(await page.evaluate(makeMany), { total: 4950, reserved: true, kept: 0 });
+  assert.deepEqual(errors, []);
+});

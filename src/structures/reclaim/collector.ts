@@ -49,7 +49,8 @@ export class Collector {
     this.slot = heap.slot;
     this.limbo = new Limbo(heap, (base) => base);
     this.batchBytes = Math.min(1 << 18, share);
-    this.mostWaiting = Math.min(1 << 22, share);
+    // With no batching, nothing is to wait that could be freed.
+    this.mostWaiting = batch === 1 ? 1 : Math.min(1 << 22, share);
   }
 
   /** Returns whether a collection is due. */

@@ -24,6 +24,12 @@ for (const [subject, events] of Object.entries({
 }
 
 const MUTANTS = {
+  'a paused thread whose blocks are not held back': {
+    subject: 'trie-map',
+    file: 'reclaim/collector.js',
+    from: 'ages.length > 0 && this.holdBack(at, era, ages)',
+    to: 'false',
+  },
   'a mutex that is let go between finding a slot and filling it': {
     subject: 'mutex-map',
     file: 'maps/locked/locked-map.js',

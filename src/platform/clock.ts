@@ -37,8 +37,9 @@ function measureResolution(): number {
   }
   const times = [...seen].sort((a, b) => a - b);
   const dense = times.some((time, at) => times[at + ROUNDING_NS + 1] === time + ROUNDING_NS + 1);
-  // From the start of one cluster of neighbours to the start of the next.
   const starts = times.filter((time, at) => at === 0 || time - times[at - 1] > ROUNDING_NS);
   const gaps = starts.slice(1).map((time, at) => time - starts[at]);
-  return dense || gaps.length === 0 ? 1 : Math.min(...gaps);
+  const single = gaps.filter((gap) => gap <= Math.min(...gaps) + 2 * ROUNDING_NS);
+  if (dense || single.length === 0) return 1;
+  return Math.round(single.reduce((sum, gap) => sum + gap) / single.length);
 }

@@ -1,9 +1,10 @@
 // Imports a user's module, whatever its language and the layout around it. Works in any thread.
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { createRequire, register } from 'node:module';
+import modules, { createRequire } from 'node:module';
 import { dirname, join, relative, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { fileError, InputError, messageOf } from '../base/errors.js';
+import { adjustCompiler } from './compiler-settings.js';
 import { subjectStack } from './frames.js';
 import { isEsModule, needsCommonJs } from './module-format.js';
 
@@ -56,7 +57,8 @@ async function loadersFor(file: string): Promise<Loader[]> {
   const source = readFileSync(file, 'utf8');
   const namedEsm =
     /\.m[jt]s$/.test(file) || (file.endsWith('.js') && inModulePackage(file) && !needsCommonJs(source));
-  const writtenAsEsm = namedEsm || (!/\.c[jt]s$/.test(file) && (await isEsModule(source)));
+  const writtenAsEsm =
+    namedEsm || (!/\.c[jt]s$/.test(file) && isEsModule(source, (await import('es-module-lexer/js')).parse));
   const compiled = writtenAsEsm ? [importCompiled, requireCompiled] : [requireCompiled, importCompiled];
   const native = /\.[cm]js$/.test(file) || (file.endsWith('.js') && writtenAsEsm === inModulePackage(file));
   return native ? [(path) => import(pathToFileURL(path).href), ...compiled] : compiled;
@@ -89,7 +91,10 @@ async function withTsconfigOf(file: string, install: () => unknown): Promise<voi
 }
 
 function hookRequire(file: string): Promise<void> {
-  requireHooks ??= withTsconfigOf(file, async () => (await import('tsx/cjs/api')).register());
+  requireHooks ??= withTsconfigOf(file, async () => {
+    adjustCompiler();
+    (await import('tsx/cjs/api')).register();
+  });
   return requireHooks;
 }
 
@@ -100,12 +105,20 @@ async function requireCompiled(file: string): Promise<ModuleExports> {
   return { default: require(file) };
 }
 
+// Node 26 deprecates `register`. Before that version tsx may use it, and its hooks are asked after all others.
+async function hookFormats(): Promise<void> {
+  if (Number.parseInt(process.versions.node, 10) < 26)
+    return modules.register('./format-hook.js', import.meta.url);
+  const { registerHooks } = modules as unknown as { registerHooks(hooks: object): void };
+  registerHooks({ resolve: (await import('./format-hook.js')).resolveSync });
+}
+
 async function importCompiled(file: string): Promise<ModuleExports> {
   await hookRequire(file);
   importHooks ??= withTsconfigOf(file, async () => {
     const tsx = await import('tsx/esm/api');
     // The hook that is registered first is asked last, so tsx sees its answer.
-    register('./format-hook.js', import.meta.url);
+    await hookFormats();
     tsx.register({ tsconfig: process.env.TSX_TSCONFIG_PATH });
   });
   await importHooks;

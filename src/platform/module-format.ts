@@ -1,4 +1,5 @@
 // Tells from its text how a source file is meant to run, whatever the package.json above it says.
+import type { parse as lex } from 'es-module-lexer/js';
 
 const COMMONJS_NAMES = /\b(?:__dirname|__filename|module\.exports)\b|\brequire\s*[(.]|^\s*export\s*=/m;
 
@@ -7,9 +8,8 @@ export function needsCommonJs(source: string): boolean {
   return COMMONJS_NAMES.test(source.replace(/^\s*(?:\/\/|\/?\*).*$/gm, ''));
 }
 
-/** Whether source has imports or exports, and can do without CommonJS. */
-export async function isEsModule(source: string): Promise<boolean> {
-  const { parse } = await import('es-module-lexer/js');
+/** Whether source has imports or exports, and can do without CommonJS. The caller loads the lexer, since few need it. */
+export function isEsModule(source: string, parse: typeof lex): boolean {
   try {
     const [imports, , , hasModuleSyntax] = parse(source);
     return hasModuleSyntax && (imports.some(({ type }) => type === 'import-meta') || !needsCommonJs(source));

@@ -18,7 +18,8 @@ function project(t, files) {
 }
 
 const LIBRARY =
-  'export enum Size { Small = 8 }\n\nexport function create(): never {\n  throw new Error("planted");\n}\n';
+  'export enum Size { Small = 8 }\n\nexport function create(): never {\n  throw new Error(String(named));\n}\n' +
+  'function named() { const inner = () => 1; return inner; }';
 const SUBJECT = "{ name: 'mine', kind: 'map', create, attach() {} }";
 
 const LAYOUTS = [
@@ -55,7 +56,7 @@ const LAYOUTS = [
 ];
 
 for (const [layout, type, name, source] of LAYOUTS) {
-  test(`${layout} loads, and its stack points at the source`, async (t) => {
+  test(`${layout} loads, with no call around its closures, and its stack points at the source`, async (t) => {
     const folder = project(t, {
       'package.json': JSON.stringify({ type }),
       'tsconfig.json': JSON.stringify({ compilerOptions: { paths: { '@lib/*': ['./lib/*'] } } }),
@@ -65,7 +66,11 @@ for (const [layout, type, name, source] of LAYOUTS) {
     const host = new Thread(new URL('../../dist/kinds/setup-worker.js', import.meta.url));
     t.after(() => host.stop());
     assert.equal((await host.call('load', [resolveSubject(name, folder)])).name, 'mine');
-    await assert.rejects(host.call('create', [{}]), { kind: 'throw', trace: /lib\/map.ts:4:9/ });
+    await assert.rejects(host.call('create', [{}]), {
+      kind: 'throw',
+      message: /const inner ?= ?\(\) ?=> ?1/,
+      trace: /lib\/map.ts:4:9/,
+    });
   });
 }
 
@@ -109,4 +114,17 @@ test('threads take the roles in turn, passing over those that are full', () => {
     ),
     'ab',
   );
+});
+
+test('compiled to CommonJS, an export is read through its own getter, and stays live', async (t) => {
+  const folder = project(t, {
+    'count.cts': 'export let count = 0;\nexport const add = () => count++;',
+    'a.cts': `import { add, count } from './count.cts';
+      add();
+      const { get } = Object.getOwnPropertyDescriptor(require('./count.cts'), 'count');
+      export default { name: count + ' ' + get, kind: 'map', create() {}, attach() {} };`,
+  });
+  const host = new Thread(new URL('../../dist/kinds/setup-worker.js', import.meta.url));
+  t.after(() => host.stop());
+  assert.equal((await host.call('load', [resolveSubject('a.cts', folder)])).name, '1 ()=>count');
 });

@@ -49,6 +49,11 @@ class Latencies {
   }
 }
 
+function sharesOf(counts: number[]): number[] {
+  const total = counts.reduce((sum, count) => sum + count) || 1;
+  return counts.map((count) => Number((count / total).toPrecision(6)));
+}
+
 function entryOf<Value>(map: Map<string, Value>, name: string, make: () => Value): Value {
   return map.get(name) ?? (map.set(name, make()).get(name) as Value);
 }
@@ -61,6 +66,7 @@ export class RowTally {
   private readonly byOperation = new Map<string, Latencies>();
   private readonly lateness = new Latencies();
   private readonly groups = new Map<string, { rates: Runs; latencies: Latencies }>();
+  private byThread: number[] | undefined;
   private memory: Memory | undefined;
   private cutShort = false;
 
@@ -75,6 +81,7 @@ export class RowTally {
     for (const group of round.groups ?? []) this.group(group.name).rates.add(opsPerSecond(group), fork);
     for (const [name, count] of Object.entries(round.opCounts))
       this.opCounts[name] = (this.opCounts[name] ?? 0) + count;
+    this.byThread = round.threadOperations?.map((count, thread) => count + (this.byThread?.[thread] ?? 0));
     this.references.push(references);
     this.cutShort ||= round.cutShort ?? false;
     this.addLatency(round);
@@ -116,6 +123,7 @@ export class RowTally {
           latencyNs: latencies.summary(),
         });
       }),
+      threadShares: this.byThread && sharesOf(this.byThread),
       latenessNs: lateness && { p50: lateness.p50, p99: lateness.p99, max: lateness.max },
       sharing: sharing === 'memory' ? undefined : sharing,
       options: Object.keys(participant.options).length > 0 ? participant.options : undefined,

@@ -19,7 +19,10 @@ export function addWorkloadFlags(command: Command): Command {
     .option('--warmup <time>', 'how long each subject runs before it is measured')
     .option('--keys <n>', 'the number of keys, such as 65536 or 1M')
     .option('--prefill <part>', 'the part of the keys that is present at the start, such as 75%')
-    .option('--mix <shares>', 'percentages of read, insert, remove, update, upsert, rmw and scan')
+    .option(
+      '--mix <shares>',
+      'percentages of read, insert, remove, update, upsert, rmw and scan, or of your own',
+    )
     .option(
       '--distribution <name>',
       'uniform, zipfian, ycsb-zipfian, latest, exponential, hotspot or sequential',
@@ -30,6 +33,8 @@ export function addWorkloadFlags(command: Command): Command {
     .option('--value-size <bytes>', 'the size of each value, such as 100 or 1KiB')
     .option('--rate <ops>', 'run open loop, at this many operations a second')
     .option('--batch <n>', "run this many operations inside each call of a subject's batch()")
+    .option('--critical-section <time>', 'how long a lock or a permit is held, such as 200ns')
+    .option('--permits <n>', 'the permits of a semaphore (default: half of the threads)')
     .option('--no-latency', 'leave out the latency pass')
     .option('--no-validate', "do not check the subjects' answers")
     .option('-p, --property <key=value>', "set a YCSB property or a scenario's field (repeats)", repeatFlag)
@@ -44,6 +49,8 @@ export function workloadOptions(flags: WorkloadFlags): PlanOptions {
   return {
     ...{ threads, duration, ops, runs, warmup, keys, prefill, mix, distribution, zipfConstant },
     ...{ keyType, valueType, valueSize, rate, batch, forks, properties: property, subjects: subject },
+    criticalSection: flags.criticalSection,
+    permits: flags.permits,
     // Commander makes these true when the flag is absent, which must not override a scenario.
     latency: flags.latency === false ? false : undefined,
     validate: flags.validate === false ? false : undefined,

@@ -22,6 +22,8 @@ export interface GroupRound extends Pick<Round, 'operations' | 'elapsedMs' | 'hi
 export interface Round {
   /** By all threads together. */
   operations: number;
+  /** By each thread, where all make the same calls and compete for their turn. */
+  threadOperations?: number[] | undefined;
   elapsedMs: number;
   opCounts: Record<string, number>;
   /** In nanoseconds. Present after a latency pass, and after any pass of an open-loop run. */

@@ -6,7 +6,7 @@ import { type Comparison, comparisonsOf } from './comparison.js';
 import { type Block, type Document, type Item, listBlocks, type Section, textBlocks } from './document.js';
 import { PARTS, type Part } from './parts.js';
 import { latencyCharts, throughputChart } from './sections/charts.js';
-import { histogramBlocks, latencyBlocks, memoryBlocks } from './sections/details.js';
+import { histogramBlocks, latencyBlocks, memoryBlocks, shareBlocks } from './sections/details.js';
 import { keyFindings } from './sections/key-findings.js';
 import { checkBlocks, failureItems, gapsOf, skippedItems } from './sections/outcomes.js';
 import { describeParams, explainParameters } from './sections/parameters.js';
@@ -52,7 +52,7 @@ export function composeReport(results: Results, parts: readonly Part[] = PARTS):
         ...part('description', () => describe(comparison, at)),
         ...part('throughput', () => throughputBlocks(comparison, results)),
         ...part('throughput-chart', () => throughputChart(comparison, subjects)),
-        ...part('latency', () => latencyBlocks(comparison)),
+        ...part('latency', () => [...latencyBlocks(comparison), ...shareBlocks(comparison)]),
         ...part('latency-chart', () => latencyCharts(comparison, subjects)),
         ...part('histogram', () => histogramBlocks(comparison)),
         ...part('memory', () => memoryBlocks(comparison)),

@@ -103,6 +103,8 @@ const rowBase = position.extend({
   latencyByOperation: z.record(z.string(), latency).optional(),
   /** Present where groups of threads had work of their own. */
   groups: z.array(group).optional(),
+  /** Where all threads make the same calls: each one's part of the operations. They add up to 1. */
+  threadShares: z.array(figure).optional(),
   /** At a fixed rate: how late the harness itself started operations. It is no part of their latency. */
   latenessNs: latency.pick({ p50: true, p99: true, max: true }).optional(),
   /** One for each thread. */
@@ -162,7 +164,24 @@ export const allocatorRow = rowBase.extend({
 
 export const queueRow = rowBase.extend({
   kind: z.literal('queue'),
-  params: object({ capacity: figure, durationMs: figure.optional(), ops: figure.optional() }),
+  params: object({ valueType: word<ValueType>(), valueSize: figure, durationMs: figure, ops: figure })
+    .partial()
+    .extend({ capacity: figure }),
+});
+
+/** For the kinds whose threads all repeat the same calls. The latency of the first three is the wait to get in. */
+export const loopRow = rowBase.extend({
+  kind: z.enum(['lock', 'semaphore', 'barrier', 'custom']),
+  params: object({
+    criticalSectionNs: figure,
+    permits: figure,
+    capacity: figure,
+    /** Shares by name. Without it, a custom subject's operations have equal shares. */
+    mix: figures(),
+    durationMs: figure,
+    ops: figure,
+  }).partial(),
+  unvalidated: flag,
 });
 
 export const primitiveRow = rowBase.extend({
@@ -173,7 +192,7 @@ export const primitiveRow = rowBase.extend({
 /** `subject` is the name of the primitive, such as `pin`. */
 export type PrimitiveRow = z.infer<typeof primitiveRow>;
 
-const row = z.discriminatedUnion('kind', [mapRow, allocatorRow, queueRow, primitiveRow]);
+const row = z.discriminatedUnion('kind', [mapRow, allocatorRow, queueRow, loopRow, primitiveRow]);
 export type Row = z.infer<typeof row>;
 
 export const ratio = position.extend({

@@ -6,8 +6,8 @@ import * as run from './run.js';
 
 export const anySystem = system.partial();
 
-export const anyParams = run.queueRow.shape.params
-  .pick({ capacity: true })
+export const anyParams = run.loopRow.shape.params
+  .pick({ capacity: true, criticalSectionNs: true, permits: true })
   .extend(run.mapRow.shape.params.shape)
   .extend(run.allocatorRow.shape.params.shape)
   .extend(run.primitiveRow.shape.params.shape)

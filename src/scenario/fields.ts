@@ -49,6 +49,11 @@ export function duration(leastMs: number) {
   return written(expected, (value) => between(parseDuration(value), leastMs, LIMITS.durationMs));
 }
 
+export const sectionLength = written(
+  'a duration with its unit, such as 200ns or 5us, up to 100ms',
+  (value) => (String(value) === '0' ? 0 : between(parseDuration(value), 0, 100)),
+);
+
 export const fraction = written('a fraction such as 75% or 0.75', (value) =>
   between(parseFraction(value), 0, 1),
 );
@@ -120,30 +125,44 @@ const SYNONYMS: Record<string, Operation> = {
   range: 'scan',
 };
 
-export const mix = z
-  .union(
-    [
-      z.string(),
-      z
-        .record(z.string(), scalar('a share'))
-        .meta({ propertyNames: { enum: [...OPERATIONS, 'read-modify-write'] } }),
-    ],
-    {
-      error: ({ input }) => `${quote(input)} is not ${MIX}`,
-    },
-  )
-  .transform((input, context) => {
-    const pairs =
-      typeof input === 'string'
-        ? input
-            .split(',')
-            .filter((part) => part.trim())
-            .map((part) => part.split(/[=:]/))
-        : Object.entries(input);
-    const read = readMix(pairs);
-    if (typeof read === 'string') context.addIssue({ code: 'custom', message: read });
-    return read as Mix;
-  });
+/** A mix with the names that it was written with, and what a map finds wrong with them. */
+export interface WrittenMix {
+  shares: Record<string, number>;
+  faultForMap?: string;
+}
+
+const WRITTEN = new WeakMap<Mix, WrittenMix>();
+
+/** A mix is read before its kind is known, and only the kind knows the names of its operations. */
+export function writtenMix(shares: Mix): WrittenMix {
+  return WRITTEN.get(shares) ?? { shares };
+}
+
+function mixField(ofMaps: boolean) {
+  const shares = z.record(z.string(), scalar('a share'));
+  const named = ofMaps
+    ? shares.meta({ propertyNames: { enum: [...OPERATIONS, 'read-modify-write'] } })
+    : shares;
+  return z
+    .union([z.string(), named], { error: ({ input }) => `${quote(input)} is not ${MIX}` })
+    .transform((input, context) => {
+      const pairs =
+        typeof input === 'string'
+          ? input
+              .split(',')
+              .filter((part) => part.trim())
+              .map((part) => part.split(/[=:]/))
+          : Object.entries(input);
+      const read = readMix(pairs);
+      const message = typeof read === 'string' ? read : ofMaps && writtenMix(read).faultForMap;
+      if (message) context.addIssue({ code: 'custom', message });
+      return read as Mix;
+    });
+}
+
+/** A mix of a map's operations, and one of any kind's. */
+export const mix = mixField(true);
+export const anyMix = mixField(false);
 
 /** Turns weights into shares that add up to 1. */
 export function mixOfWeights(weights: Partial<Mix>): Mix {
@@ -153,33 +172,50 @@ export function mixOfWeights(weights: Partial<Mix>): Mix {
 }
 
 // Returns the fault as a string.
-function readMix(pairs: (string | number)[][]): Mix | string {
+function mapMixOf(written: ReadonlyMap<string, number>): Mix | string {
   const weights: Partial<Mix> = {};
-  let percent = false;
-  for (const [key, value, ...extra] of pairs) {
-    if (value === undefined || extra.length > 0) return `${quote(key)} is not part of ${MIX}`;
-    const word = String(key)
-      .toLowerCase()
-      .replace(/[\s_-]/g, '');
+  for (const [key, weight] of written) {
+    const word = key.toLowerCase().replace(/[\s_-]/g, '');
     const name =
       OPERATIONS.find((known) => known === word) ?? (Object.hasOwn(SYNONYMS, word) && SYNONYMS[word]);
     if (!name) {
       return `unknown operation ${quote(key)}.${didYouMean(word.slice(0, 100), OPERATIONS)} The operations are ${OPERATIONS.join(', ')}.`;
     }
     if (name in weights) return `${name} is in the mix twice`;
+    weights[name] = weight;
+  }
+  return mixOfWeights(weights);
+}
+
+// Returns the fault as a string.
+function readMix(pairs: (string | number)[][]): Mix | string {
+  const weights = new Map<string, number>();
+  let percent = false;
+  for (const [key, value, ...extra] of pairs) {
+    if (value === undefined || extra.length > 0) return `${quote(key)} is not part of ${MIX}`;
+    const name = String(key).trim().slice(0, 100);
+    if (weights.has(name)) return `${name} is in the mix twice`;
     percent ||= String(value).includes('%');
     const weight = parseFraction(String(value).replace(/%\s*$/, ''));
     if (weight === undefined)
       return `${quote(value)} is not a share for ${name}. Give a percentage from 0 to 100`;
-    weights[name] = weight;
+    weights.set(name, weight);
   }
-  const total = Object.values(weights).reduce((sum, weight) => sum + weight, 0);
+  const total = [...weights.values()].reduce((sum, weight) => sum + weight, 0);
   // Three thirds, written as 33.3 each, are near enough.
   const addsUpTo = (whole: number) => Math.abs(total / whole - 1) < 0.0011;
-  if (addsUpTo(100) || (!percent && addsUpTo(1))) return mixOfWeights(weights);
-  const parts = Object.entries(weights).map(([name, weight]) => `${name} ${weight}`);
-  const whole = !percent && total > 0 && total < 2 ? 1 : 100;
-  return `the mix adds up to ${Number(total.toPrecision(10))}, not ${whole}${parts.length > 0 ? ` (${parts.join(', ')})` : ''}`;
+  if (!addsUpTo(100) && (percent || !addsUpTo(1))) {
+    const parts = [...weights].map(([name, weight]) => `${name} ${weight}`);
+    const whole = !percent && total > 0 && total < 2 ? 1 : 100;
+    return `the mix adds up to ${Number(total.toPrecision(10))}, not ${whole}${parts.length > 0 ? ` (${parts.join(', ')})` : ''}`;
+  }
+  const shares = Object.fromEntries(
+    [...weights].map(([name, weight]) => [name, Number((weight / total).toPrecision(15))]),
+  );
+  const read = mapMixOf(weights);
+  const [made, fault] = typeof read === 'string' ? [{ ...DEFAULT_MIX }, { faultForMap: read }] : [read, {}];
+  WRITTEN.set(made, { shares, ...fault });
+  return made;
 }
 
 export const DEFAULT_MIX: Mix = mixOfWeights({ read: 98, insert: 1, remove: 1 });

@@ -22,7 +22,7 @@ export interface WorkloadOverrides {
   keys?: number | string | undefined;
   prefill?: number | string | undefined;
   /** Percentages: `{ read: 90, update: 10 }` or `'read=90,update=10'`. */
-  mix?: Partial<Record<Operation, number | string>> | string | undefined;
+  mix?: Partial<Record<Operation | (string & {}), number | string>> | string | undefined;
   distribution?: Distribution | undefined;
   zipfConstant?: number | string | undefined;
   keyType?: 'int' | 'string' | undefined;
@@ -32,6 +32,9 @@ export interface WorkloadOverrides {
   rate?: number | string | undefined;
   /** Runs this many operations inside each call of a subject's `batch`. */
   batch?: number | string | undefined;
+  /** How long a thread holds a lock or a permit, such as `'200ns'`. */
+  criticalSection?: string | undefined;
+  permits?: number | string | undefined;
   /** `false` leaves out the latency pass. */
   latency?: boolean | undefined;
   /** `false` stops checking the subjects' answers. */

@@ -1,6 +1,7 @@
 // Turns layers of settings into one workload, with the defaults that every kind shares.
 import { InputError } from '../base/errors.js';
 import { type Layer, layerWith, mergeLayers, type WorkloadDraft } from './draft.js';
+import { writtenMix } from './fields.js';
 import type { Settings } from './schema.js';
 import type { SubjectChoice } from './workload.js';
 
@@ -39,6 +40,8 @@ export function resolveWorkload({ name, description, layers }: WorkloadDraft): W
     const field = fields.find((each) => layer?.settings[each] !== undefined);
     return layer && field ? layer.blame([field], cause) : new InputError(cause);
   };
+  const fault = kind === DEFAULT_KIND && settings.mix && writtenMix(settings.mix).faultForMap;
+  if (fault) throw refuse(['mix'], fault);
   return { name, description, kind, subjects: subjectsOf(layers), runs, forks, durationMs, settings, refuse };
 }
 

@@ -64,7 +64,9 @@ const settingFields = {
   keys: count(1, LIMITS.keys).describe('The number of keys. Default: 65536.'),
   prefill: field.fraction.describe('The part of the keys that is present at the start.'),
   initialCapacity: count(1, LIMITS.keys).describe('The room that a map starts with. Default: keys.'),
-  mix: field.mix.describe('The percentage of each operation. Default: read 98, insert 1, remove 1.'),
+  mix: field.anyMix.describe(
+    "The percentage of each operation. A map's default: read 98, insert 1, remove 1.",
+  ),
   distribution: choice(DISTRIBUTIONS).describe('How keys are chosen. Default: uniform.'),
   zipfConstant: field
     .decimal(0, LIMITS.zipfConstant)
@@ -87,7 +89,13 @@ const settingFields = {
   latency: flag.describe('Whether to take a latency pass. Default: true.'),
   validate: flag.describe("Whether to check the subject's answers. Default: true."),
   stalledReader: flag.describe('Adds a thread that stands still inside a read. Default: false.'),
-  capacity: count(1, LIMITS.keys).describe('The most items in a queue. Default: 1024.'),
+  capacity: count(1, LIMITS.keys).describe(
+    'The most items in a queue (default: 1024) or a custom subject (4096).',
+  ),
+  criticalSection: field.sectionLength.describe(
+    'How long a thread holds a lock or a permit, or works between the rounds of a barrier. Default: 0.',
+  ),
+  permits: count(1, LIMITS.keys).describe('The permits of a semaphore. Default: half of the threads.'),
   rows: list(allocatorRow, LIMITS.workloads).describe('The rows of an allocator table.'),
   style: choice(['fixed', 'extendable']).describe('How buffers are allocated. Default: fixed.'),
   only: list(name, LIMITS.workloads).describe('The primitives to measure. Default: all.'),

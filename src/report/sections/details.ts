@@ -1,6 +1,6 @@
 // What a workload shows beside its throughput: percentiles, histograms and memory.
 
-import { formatBytes, formatNanoseconds } from '../../base/quantity.js';
+import { formatBytes, formatNanoseconds, formatNumber } from '../../base/quantity.js';
 import { countOf } from '../../base/words.js';
 import { histogramOf } from '../../results/histogram.js';
 import type { Row } from '../../results/results.js';
@@ -46,6 +46,24 @@ const MEMORY: Figures = {
 
 export function latencyBlocks(comparison: Comparison): Block[] {
   return figuresTable('Latency', comparison, LATENCIES, formatNanoseconds);
+}
+
+/** Beyond this many threads, only the least and the most are shown. */
+const MOST_SHARES = 8;
+
+function describeShares({ threadShares: shares = [] }: Row): string {
+  const shown = shares.length > MOST_SHARES ? [Math.min(...shares), Math.max(...shares)] : shares;
+  return shown.map((share) => `${formatNumber(100 * share, 1)}%`).join(shown === shares ? ', ' : ' to ');
+}
+
+export function shareBlocks(comparison: Comparison): Block[] {
+  const rows = comparison.lines.flat().filter(({ threadShares = [] }) => threadShares.length > 1);
+  const fields = [
+    { ...SUBJECT, cell: labelOf },
+    ...parametersOf(comparison, 'varying'),
+    { title: 'Share of the operations', cell: describeShares },
+  ];
+  return tableBlocks(tableOf(rows, fields), 'Each thread');
 }
 
 export function memoryBlocks(comparison: Comparison): Block[] {

@@ -10,7 +10,7 @@ import { printError, printWarning } from './streams.js';
 type Flags = Partial<Record<'model' | 'initial' | 'time' | 'memory' | 'html', string>> & { json?: boolean };
 
 const MODELS =
-  'register, cas-register, multi-register, kv, map, ordered-map, set, queue, stack, counter, mutex';
+  'register, cas-register, multi-register, kv, map, ordered-map, set, queue, stack, counter, mutex, list';
 
 export function define(command: Command): void {
   command

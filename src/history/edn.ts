@@ -1,3 +1,4 @@
+import { decimalOf, inNamespace, taggedOf } from './edn-values.js';
 import {
   BACKSLASH,
   CLOSE_LIST,
@@ -36,12 +37,22 @@ const CHARACTERS = new Map([
   ['newline', '\n'],
   ['tab', '\t'],
   ['return', '\r'],
+  ['formfeed', '\f'],
+  ['backspace', '\b'],
 ]);
 
-/** Reads EDN. Keywords, symbols and characters become text, lists become arrays, and tags are dropped. */
+/** Reads EDN. Keywords, symbols and characters become text, and lists become arrays. */
 export class EdnScanner extends Scanner {
   /** How many `#_` are being read within each other. */
   private discarding = 0;
+
+  constructor(
+    text: string,
+    file: string,
+    private readonly dropsTags = false,
+  ) {
+    super(text, file);
+  }
 
   /** The first value between two offsets of one line. */
   valueBetween(from: number, to: number, line: number): unknown {
@@ -110,7 +121,7 @@ export class EdnScanner extends Scanner {
   private atom(word: string): unknown {
     if (CONSTANTS.has(word)) return CONSTANTS.get(word);
     const number = NUMBER.exec(word);
-    if (number) return numberOf(number[1]);
+    if (number) return word.endsWith('M') ? decimalOf(number[1]) : numberOf(number[1]);
     return CONSTANTS.has(word.toLowerCase()) ? CONSTANTS.get(word.toLowerCase()) : word;
   }
 
@@ -120,8 +131,10 @@ export class EdnScanner extends Scanner {
     const code = this.text.charCodeAt(this.at);
     if (code === OPEN_MAP) return new Set(this.list(CLOSE_MAP, depth));
     if (code === QUOTE) return this.pattern();
-    this.skipWord(STOPS);
-    return this.value(depth + 1);
+    const tag = this.text.slice(this.at, this.skipWord(STOPS));
+    const value = this.value(depth + 1);
+    if (this.dropsTags) return value;
+    return tag.startsWith(':') ? inNamespace(tag.slice(1), value) : taggedOf(tag, value);
   }
 
   /** Clojure prints these in errors. Their escapes are not those of strings. */

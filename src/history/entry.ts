@@ -1,4 +1,4 @@
-/** One line of a history: an invocation, a completion, or the header that `formatHistory` writes. */
+/** One line of a history: an invocation, a completion, a whole operation, or the header that `formatHistory` writes. */
 export class Entry {
   process: unknown = undefined;
   type: unknown = undefined;
@@ -10,6 +10,13 @@ export class Entry {
   id: unknown = undefined;
   format: unknown = undefined;
   model: unknown = undefined;
+  op: unknown = undefined;
+  start: unknown = undefined;
+  end: unknown = undefined;
+  input: unknown = undefined;
+  output: unknown = undefined;
+  /** The first field that is not known. */
+  stray: string | undefined = undefined;
 
   constructor(readonly line: number) {}
 
@@ -23,13 +30,16 @@ export class Entry {
     else if (field === 'key') this.key = value;
     else if (field !== 'time' && field !== 'index') {
       const name = field.trim().toLowerCase().replace(/^:/, '');
-      if (name !== 'line' && Object.hasOwn(this, name)) Reflect.set(this, name, value);
+      if (name !== 'line' && name !== 'stray' && Object.hasOwn(this, name)) Reflect.set(this, name, value);
+      else this.stray ??= field;
     }
   }
 }
 
 /** Takes the entries of a file, in order. */
 export interface EntrySink {
+  /** A user's model is given what follows a tag, and not the tag. */
+  readonly dropsTags: boolean;
   add(entry: Entry): void;
   warn(message: string, line?: number): void;
 }

@@ -11,15 +11,21 @@ interface Format {
   read(text: string, file: string, sink: EntrySink): void;
 }
 
+/** The start of `[0 :invoke ...]` or `[0, "invoke", ...]`, alone or in a list. */
+const ROW = /^(?:[[(]\s*){1,2}[\w:"-]+[\s,]+(:|":?)(?:invoke|ok|fail|info)\b/i;
+
 const FORMATS: readonly Format[] = [
   {
-    matches: (start) => /^(?:\[\s*)?\{\s*(?:"[^"]*"|['‘“„][^\s:]*|\w+)\s*:(?![a-z]+[\s,]+:)/i.test(start),
+    matches: (start) =>
+      ROW.exec(start)?.[1][0] === '"' ||
+      /^(?:\[\s*)?\{\s*(?:"[^"]*"|['‘“„][^\s:]*|\w+)\s*:(?![a-z]+[\s,]+:)/i.test(start),
     read: (text, file, sink) => new JsonScanner(text, file).readEntries(sink),
   },
   {
     // A logger's "[main]" or "[2024-01-01 ...]" also opens with a bracket.
-    matches: (start, text) => /^(?:[[(]\s*)?[{#]/.test(start) || (/^[[(]/.test(start) && !looksLikeLog(text)),
-    read: (text, file, sink) => new EdnScanner(text, file).readEntries(sink),
+    matches: (start, text) =>
+      ROW.test(start) || /^(?:[[(]\s*)?[{#]/.test(start) || (/^[[(]/.test(start) && !looksLikeLog(text)),
+    read: (text, file, sink) => new EdnScanner(text, file, sink.dropsTags).readEntries(sink),
   },
   { matches: (_, text) => looksLikeLog(text), read: readLog },
 ];

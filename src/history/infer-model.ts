@@ -2,6 +2,7 @@
 import { InputError } from '../base/errors.js';
 import { BUILTIN_MODELS } from '../linearize/models/builtin.js';
 import { foldName, spellingIn } from '../linearize/models/signatures.js';
+import { UNCHECKED } from '../linearize/operation.js';
 import type { Call, History } from './pair.js';
 
 const isCollection = (value: unknown): boolean => Array.isArray(value) || value instanceof Set;
@@ -11,13 +12,14 @@ const COULD_ANSWER: Record<string, (answer: unknown) => boolean> = {
   kv: (answer) => typeof answer === 'string',
   map: (answer) => answer !== '',
   set: isCollection,
+  list: Array.isArray,
   counter: (answer) => typeof answer === 'number',
 };
 
 /** Models that mean the same by the operations and answers that they share. */
 const FAMILIES = [
   ['register', 'cas-register', 'multi-register'],
-  ['kv', 'map'],
+  ['kv', 'map', 'list'],
 ];
 
 /** The built-in models that have all these operations. */
@@ -32,7 +34,12 @@ export function modelsWith(names: readonly string[]): string[] {
 function couldAnswer(model: string, calls: readonly Call[]): boolean {
   const could = COULD_ANSWER[model];
   const isRead = ({ op }: Call): boolean => op.length <= 4 && ['read', 'get'].includes(foldName(op));
-  return !could || calls.every((call) => call.answer === undefined || !isRead(call) || could(call.answer));
+  return (
+    !could ||
+    calls.every(
+      (call) => call.answer === undefined || call.answer === UNCHECKED || !isRead(call) || could(call.answer),
+    )
+  );
 }
 
 /** The name of the one model that fits. Throws an error that asks for `--model` if there is none, or several. */

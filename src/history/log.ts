@@ -5,7 +5,7 @@ import { InputError } from '../base/errors.js';
 import { EdnScanner } from './edn.js';
 import { Entry, type EntrySink } from './entry.js';
 
-const ENTRY = /(?:^|\s)(\S+)\s+:(invoke|ok|fail|info)\s+:([^\s,]+)\s*/i;
+const ENTRY = /(?:^|\s)(\S+)\s+:(invoke|ok|fail|info)\s+(?::([^\s,]+)|nil(?=\s))\s*/i;
 /** The start of an entry, in a line that is not a whole one. */
 const BROKEN_ENTRY = /^\s*(?:\d+(?:\s+:|\s*$)|.*jepsen\.(?:util|print)\s*(?:-\s*)?(?:\d+(?:\s+:|\s*$)|$))/i;
 const NO_CONTENT = /^\s*(?:[#;]|\/\/|$)/;
@@ -21,7 +21,7 @@ export function looksLikeLog(text: string): boolean {
 }
 
 export function readLog(text: string, file: string, sink: EntrySink): void {
-  const values = new EdnScanner(text, file);
+  const values = new EdnScanner(text, file, sink.dropsTags);
   let skipped = 0;
   let firstSkipped = 0;
   let allHaveValues = true;

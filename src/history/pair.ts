@@ -1,10 +1,13 @@
 // Pairs each invocation with its completion, by Jepsen's rules.
 import { InputError } from '../base/errors.js';
+import { printable } from '../base/escape.js';
 import { didYouMean } from '../base/suggest.js';
 import type { Budget } from '../linearize/budget.js';
+import { holdsTransaction } from '../linearize/models/multi-register.js';
 import { type Operation, UNCHECKED } from '../linearize/operation.js';
 import { sameValue, showValue } from '../linearize/values.js';
 import type { Entry, EntrySink } from './entry.js';
+import { isWhole, WholeOperations } from './whole.js';
 
 /** An operation as a file gives it. Only a model can turn its values into `args` and `result`. */
 export interface Call extends Operation {
@@ -19,10 +22,12 @@ export interface Call extends Operation {
 
 export interface History {
   file: string;
-  /** The operations that may have taken effect, by their start. */
+  /** The operations that may have taken effect, in the order of the file. */
   calls: Call[];
-  /** How many operations are known to have had no effect. */
-  failed: number;
+  /** Those that are known to have had no effect. */
+  failures: Call[];
+  /** Those that never completed, and whose arguments only a completion would have told. They are not among `calls`. */
+  unclear: Call[];
   /** The name of every operation, failed ones included, with the line where it first occurs. */
   names: Map<string, number | undefined>;
   /** The model that the file's header names. */
@@ -32,7 +37,6 @@ export interface History {
 
 const TYPES = ['invoke', 'ok', 'fail', 'info'];
 const NO_ARGS: readonly unknown[] = [];
-const FAILED = -1;
 
 /** JSON that was made from EDN often keeps the colons. */
 const wordOf = (text: string): string => text.trim().replace(/^:/, '');
@@ -43,16 +47,18 @@ export class Pairing implements EntrySink {
   private time = 0;
   private hasHeader = false;
   private abandoned = 0;
+  private whole: WholeOperations | undefined;
 
   constructor(
     private readonly file: string,
     private readonly budget: Budget,
+    readonly dropsTags = false,
   ) {
-    this.history = { file, calls: [], failed: 0, names: new Map(), warnings: [] };
+    this.history = { file, calls: [], failures: [], unclear: [], names: new Map(), warnings: [] };
   }
 
   warn(message: string, line?: number): void {
-    this.history.warnings.push(`${this.file}${line === undefined ? '' : `:${line}`}: ${message}`);
+    this.history.warnings.push(`${this.file}${line === undefined ? '' : `:${line}`}: ${printable(message)}`);
   }
 
   add(entry: Entry): void {
@@ -61,21 +67,45 @@ export class Pairing implements EntrySink {
       return;
     }
     this.budget.spend();
-    this.time++;
+    if (this.time++ === 0 && isWhole(entry)) this.whole = new WholeOperations(this.file);
+    if (this.whole) {
+      this.addWhole(this.whole, entry);
+      return;
+    }
+    // Only a client has a number, or invokes. Others note what happened, such as a fault that they caused.
+    if (entry.process == null && entry.type === 'info') return;
     const process = this.processOf(entry);
     if (process === 'nemesis') return;
     const type = this.typeOf(entry);
     // A saved history numbers its operations, because those of one process may touch in time.
     const slot = this.hasHeader && entry.id !== undefined ? `#${entry.id}` : process;
     if (type === 'invoke') this.invoke(entry, process, slot);
-    else this.complete(entry, type, slot);
+    else if (type !== 'info' || typeof slot !== 'string' || this.open.has(slot))
+      this.complete(entry, type, slot);
   }
 
-  finish(): History {
+  /** `fromFile` is false for a history in memory, whose records may well carry more than is read. */
+  finish(fromFile = true): History {
     const { history } = this;
     if (this.time === 0) this.fail('the history has no entries', 1);
-    if (history.failed > 0) history.calls = history.calls.filter(({ end }) => end !== FAILED);
+    this.whole?.finish(fromFile);
+    const failed = new Set(history.failures);
+    if (failed.size > 0) history.calls = history.calls.filter((call) => !failed.has(call));
     return history;
+  }
+
+  private addWhole(whole: WholeOperations, entry: Entry): void {
+    const { calls, failures, names } = this.history;
+    entry.process ??= 0;
+    entry.f = entry.op ?? entry.f;
+    const process = this.processOf(entry);
+    if (process === 'nemesis') return;
+    const type = entry.type === undefined ? 'ok' : this.typeOf(entry);
+    if (type === 'invoke')
+      this.fail('this is an invocation, but the records before it are whole operations', entry.line);
+    const call = whole.add(entry, process, this.nameOf(entry), type === 'ok');
+    (type === 'fail' ? failures : calls).push(call);
+    if (!names.has(call.op)) names.set(call.op, entry.line);
   }
 
   private addHeader({ format, model, line }: Entry): void {
@@ -137,9 +167,10 @@ export class Pairing implements EntrySink {
     if (slot === call.process) this.open.set(slot, undefined);
     else this.open.delete(slot);
     call.endLine = line;
+    call.key ??= entry.key ?? undefined;
     if (type === 'fail') {
-      call.end = FAILED;
-      this.history.failed++;
+      call.value ??= entry.value;
+      this.history.failures.push(call);
     } else if (type === 'ok') {
       call.end = this.time;
       call.hasResult = entry.result !== undefined;
@@ -166,13 +197,14 @@ export class Pairing implements EntrySink {
     );
   }
 
-  private nameOf({ f, line }: Entry): string {
+  private nameOf({ f: written, op, value, line }: Entry): string {
+    const f = written ?? op ?? (holdsTransaction(value) ? 'txn' : written);
     if (typeof f !== 'string') this.fail(lacks('f', f, 'the name of an operation'), line);
     return this.history.names.has(f) ? f : wordOf(f);
   }
 
   private fail(cause: string, line: number): never {
-    throw new InputError(cause, { file: this.file, line });
+    throw new InputError(printable(cause), { file: this.file, line });
   }
 }
 

@@ -69,7 +69,7 @@ export abstract class Scanner {
   /** The character that closes a list that `opener` opens, if it opens one. */
   protected abstract closerOf(opener: number): number | undefined;
 
-  /** Reads the whole text: entries, lists of entries, or a map that holds such a list. */
+  /** Reads the whole text: entries, lists of entries, or a map that holds such a list. An entry is a map or a row. */
   readEntries(sink: EntrySink): void {
     while (this.peekEntry() !== END) {
       if (!this.entryList(sink)) this.entry(sink, true);
@@ -78,7 +78,7 @@ export abstract class Scanner {
 
   private entryList(sink: EntrySink): boolean {
     const closer = this.closerOf(this.peekEntry());
-    if (closer === undefined) return false;
+    if (closer === undefined || this.isAtRow()) return false;
     const opened = this.line;
     for (this.at++; this.peekEntry() !== closer; this.afterMember(closer)) {
       if (this.peek() === END) {
@@ -91,13 +91,37 @@ export abstract class Scanner {
     return true;
   }
 
+  /** Whether the list that opens here starts with a word or a number, as an entry such as `[0 :ok :read 1]` does. */
+  private isAtRow(): boolean {
+    const { at, line } = this;
+    this.at++;
+    const first = this.peekEntry();
+    [this.at, this.line] = [at, line];
+    return first !== END && /[\w:"-]/.test(String.fromCharCode(first));
+  }
+
+  private row(entry: Entry): Entry {
+    const row = this.value(0);
+    // A fifth member is the error.
+    if (!Array.isArray(row) || row.length < 3 || row.length > 5 || typeof row[1] !== 'string') {
+      const found = showValue(row).slice(0, 40);
+      this.fail(
+        `expected an entry, which is a map with process, type and f, or [process type f value], but found ${found}`,
+        entry.line,
+      );
+    }
+    [entry.process, entry.type, entry.f, entry.value] = row;
+    this.entryLine = undefined;
+    return entry;
+  }
+
   private entry(sink: EntrySink, outermost: boolean): void {
     const entry = new Entry(this.line);
     this.entryLine = this.line;
     this.members = 0;
     if (this.peek() !== OPEN_MAP) {
-      const found = showValue(this.value(0)).slice(0, 40);
-      this.fail(`expected an entry, which is a map with process, type and f, but found ${found}`, entry.line);
+      sink.add(this.row(entry));
+      return;
     }
     let wraps = false;
     for (this.at++; this.peek() !== CLOSE_MAP; this.afterMember(CLOSE_MAP)) {

@@ -13,11 +13,12 @@ function reported(operation: Operation): object {
 }
 
 export function reportExplanation(explanation: Explanation): ReportedExplanation {
-  const { key, culprit, allowed, states, allStates, prefix } = explanation;
+  const { key, culprit, allowed, states, allStates, prefix, causes } = explanation;
   const report = {
     ...(key !== undefined && { key }),
     culprit: reported(culprit),
     allowed,
+    ...(causes.length > 0 && { causes }),
     states: states.map(({ description }) => description),
     allStates,
     prefixLength: prefix.length,

@@ -1,16 +1,21 @@
 import { setImmediate } from 'node:timers/promises';
 import { runInNewContext } from 'node:vm';
 import { InputError } from '../base/errors.js';
+import { printable } from '../base/escape.js';
 import { Budget, OutOfBudget } from '../linearize/budget.js';
 import { linearize, type Outcome } from '../linearize/index.js';
 import type { Model } from '../linearize/models/model.js';
 import { isPending } from '../linearize/operation.js';
+import type { Explanation } from '../linearize/outcome.js';
+import { sameValue } from '../linearize/values.js';
 import type { FileVerdict, VerifyResult } from '../results/verify.js';
-import { bind, unwrapKeys } from './bind.js';
+import { bind } from './bind.js';
+import { causesOf } from './causes.js';
 import { inferModel } from './infer-model.js';
 import type { History } from './pair.js';
 import { type HistoryEntry, type HistoryOperation, readHistoryFile, readHistoryItems } from './read.js';
 import { builtinModel, type ModelSource, type ResolvedModel, resolveModel } from './resolve-model.js';
+import { nameTransactions, unwrapKeys } from './tuples.js';
 import { reportExplanation } from './verdict.js';
 
 export type { StepInput, StepModel } from '../linearize/models/from-steps.js';
@@ -56,7 +61,7 @@ export async function verify(options: VerifyOptions): Promise<VerifyResult> {
 
   const sources = files.map((path): Source => {
     const file = path === '-' ? '<stdin>' : path;
-    return { file, read: (budget) => readHistoryFile(path, file, budget) };
+    return { file, read: (budget) => readHistoryFile(path, file, budget, chosen?.origin !== undefined) };
   });
   if (history)
     sources.push({ file: '<history>', read: (budget) => readHistoryItems(history, '<history>', budget) });
@@ -111,35 +116,53 @@ function judge(
   let outcome: Outcome | undefined;
   try {
     const history = read(budget);
-    const { calls, failed, warnings } = history;
+    const { calls, failures, warnings } = history;
     Object.assign(report, {
       operations: calls.length,
       pending: calls.filter(isPending).length,
-      failed,
+      failed: failures.length,
       warnings,
     });
     if (report.operations === report.pending) {
       const why = calls.length === 0 ? 'no operation took effect' : 'no operation completed';
       warnings.push(`${file}: nothing was checked, because ${why}`);
     }
-    unwrapKeys(history);
-    const model = modelFor(history, chosen, initial);
+    const own = chosen?.origin ? chosen.make(initial) : undefined;
+    if (!own && (!chosen || chosen.make().name === 'multi-register')) nameTransactions(history);
+    unwrapKeys(history, own);
+    const model = own ?? modelFor(history, chosen, initial);
     if (model) {
       Object.assign(report, { model: model.name, inferred: !chosen && history.model === undefined });
-      bind(history, model, budget);
-      const search = (): Outcome => linearize(model, calls, { budget });
-      outcome = chosen?.origin ? withTimeout(search, budget) : search();
+      bind(history, model, !own, budget);
+      const search = (): Outcome => linearize(model, history.calls, { budget });
+      const found = own ? withTimeout(search, budget) : search();
+      if (found.verdict === 'not-linearizable') {
+        refuseUnclear(history, found.explanation);
+        if (!own) found.explanation.causes.push(...causesOf(history, model, found.explanation, initial));
+      }
+      outcome = found;
     }
     report.verdict = outcome?.verdict ?? 'linearizable';
     if (outcome?.verdict === 'unknown') report.reason = outcome.reason;
     if (outcome?.verdict === 'not-linearizable') report.explanation = reportExplanation(outcome.explanation);
   } catch (thrown) {
     if (thrown instanceof OutOfBudget) report.reason = thrown.reason;
-    else if (thrown instanceof InputError) Object.assign(report, { verdict: 'error', error: thrown.message });
+    else if (thrown instanceof InputError)
+      Object.assign(report, { verdict: 'error', error: printable(thrown.message) });
     else throw thrown;
   }
   report.seconds = Math.round(performance.now() - started) / 1000;
   return { report, outcome };
+}
+
+/** A call with an unknown argument was left out. That can confirm a history, but not refute one that it could have mended. */
+function refuseUnclear({ unclear, file }: History, { culprit, key }: Explanation): void {
+  const call = unclear.find(
+    (one) => one.start <= culprit.end && (one.key === undefined || sameValue(one.key, culprit.key ?? key)),
+  );
+  if (!call) return;
+  const cause = `this ${call.op} never completed, so its value is not known, and the ${culprit.op} on line ${culprit.line} is impossible without it. Record the value with the invocation.`;
+  throw new InputError(cause, { file, line: call.line });
 }
 
 /** Undefined where none is named and none is needed, because nothing took effect. */

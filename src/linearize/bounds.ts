@@ -6,7 +6,7 @@ import type { Furthest } from './furthest.js';
 import { type Model, REFUSED } from './models/model.js';
 import type { Operation } from './operation.js';
 import { Search } from './search.js';
-import type { Timeline } from './timeline.js';
+import { Timeline } from './timeline.js';
 import { canonical } from './values.js';
 
 /** More states than this are not worth listing. */
@@ -21,7 +21,7 @@ export class ReuseBound {
   private furthest: Furthest | undefined;
 
   constructor(model: Model, timeline: Timeline, initial: unknown) {
-    this.search = new Search(model, timeline, initial, true);
+    this.search = new Search(model, timeline, initial, { reuse: true });
   }
 
   get bytes(): number {
@@ -37,6 +37,53 @@ export class ReuseBound {
       if (progress !== 'paused' || endless) this.search = undefined;
     }
     return this.furthest;
+  }
+}
+
+/** Searches the model's selections of the history, each far shorter than the whole, for one that fails at the frontier too. */
+export class SelectionBound {
+  readonly frontier: number;
+  private readonly culprit: Operation;
+  private readonly selections: Iterator<Operation[]>;
+  private search: Search | undefined;
+
+  /** `stuck` searches with `stuckModel`, which is the model or its shortcut. */
+  constructor(
+    stuck: Search,
+    stuckModel: Model,
+    private readonly model: Model,
+    private readonly initial: unknown,
+  ) {
+    const { furthest, timeline } = stuck;
+    this.frontier = furthest.frontier;
+    this.culprit = timeline.operations[this.frontier];
+    const allowed = [...furthest.states.values()].flatMap(
+      (state) => stuckModel.results?.(state, this.culprit) ?? [],
+    );
+    this.selections = (model.selections?.(timeline.operations, this.frontier, allowed) ?? [])[
+      Symbol.iterator
+    ]();
+  }
+
+  get bytes(): number {
+    return this.search?.bytes ?? 0;
+  }
+
+  /** Takes a turn. Returns true once no order is known to pass the frontier. */
+  run(steps: number, budget: Budget, bytes: number): boolean {
+    if (!this.search) {
+      const { done, value: operations } = this.selections.next();
+      if (done) return false;
+      const shortcut = this.model.shortcut?.(operations)?.model;
+      const timeline = new Timeline(shortcut ?? this.model, operations);
+      const goal = timeline.operations.indexOf(this.culprit) + 1;
+      this.search = new Search(shortcut ?? this.model, timeline, shortcut ? shortcut.init() : this.initial, {
+        goal,
+      });
+    }
+    const progress = this.search.run(steps, budget, bytes);
+    if (progress !== 'paused') this.search = undefined;
+    return progress === 'exhausted';
   }
 }
 

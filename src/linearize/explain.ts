@@ -1,13 +1,13 @@
 import { type Model, REFUSED } from './models/model.js';
 import type { Operation } from './operation.js';
 import type { Explanation, Part } from './outcome.js';
-import type { Search } from './search.js';
 import { identityOf, showValue } from './values.js';
 
 export function describeState(model: Model, state: unknown): string {
   return model.describe ? model.describe(state) : showValue(state);
 }
 
+const MOST_REFUSALS = 3;
 // Each place costs a replay of what follows it.
 const MOST_EARLIER_PLACES = 64;
 
@@ -31,19 +31,18 @@ function earlierResults(model: Model, { initial, order }: Part, culprit: Operati
 }
 
 /**
- * Turns the furthest point of a failed search into an explanation. The part's order is one of `real`,
- * and the search's states are those of `model`, which differs where the search took a shortcut.
+ * Turns the furthest that any order comes into an explanation. The part's order is one of `real`,
+ * and the states there are those of `model`, which differs where the search took a shortcut.
  */
 export function explain(
   real: Model,
   model: Model,
   part: Part,
-  search: Search,
-  exhaustive: boolean,
+  culprit: Operation,
+  possible: readonly unknown[],
+  allStates: boolean,
 ): Explanation {
-  const { furthest, timeline } = search;
-  const culprit = timeline.operations[furthest.frontier];
-  const states = [...furthest.states.values()]
+  const states = possible
     .map((state) => ({
       state,
       description: describeState(model, state),
@@ -52,12 +51,14 @@ export function explain(
     .sort((a, b) => Number(a.description > b.description) - Number(a.description < b.description));
   const results = [...states.flatMap(({ results = [] }) => results), ...earlierResults(real, part, culprit)];
   const allowed = new Map(results.map((one) => [identityOf(one), one]));
+  const refusals = new Set(states.flatMap(({ state }) => model.refusal?.(state, culprit) || []));
   return {
     key: part.key,
     prefix: part.order,
     culprit,
     states,
-    allStates: exhaustive && !furthest.overflowed && !model.fingerprintFor,
+    allStates,
     allowed: [...allowed.values()],
+    causes: [...refusals].slice(0, MOST_REFUSALS).map((refusal) => `The model says: ${refusal}`),
   };
 }

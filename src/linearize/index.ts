@@ -34,7 +34,7 @@ export function linearize(
   const model = general.adapt?.(operations) ?? general;
   let parts: Part[] = [];
   try {
-    parts = split(model, operations, budget);
+    parts = split(model, model.expand?.(operations) ?? operations, budget);
     return takeTurns(model, parts, budget, turn);
   } catch (thrown) {
     if (thrown instanceof OutOfBudget) return { verdict: 'unknown', model, parts, reason: thrown.reason };

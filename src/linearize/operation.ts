@@ -13,6 +13,8 @@ export interface Operation {
   end: number;
   /** Names the object that was called, in a history of several independent ones. */
   key?: unknown;
+  /** The step before this one, where one call is checked as several steps with the same times. */
+  follows?: Operation | undefined;
   /** Where a file has the invocation. */
   line?: number | undefined;
   /** Where a file has the completion. */

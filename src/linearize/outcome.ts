@@ -37,6 +37,8 @@ export interface Explanation {
   allStates: boolean;
   /** The distinct results that the model allows the culprit in those states, or earlier in `prefix`. */
   allowed: unknown[];
+  /** What is known of the cause, in sentences. */
+  causes: string[];
 }
 
 /** `model` is the one that the states belong to. */

@@ -19,6 +19,18 @@ import { identityOf } from './values.js';
 
 export type Progress = 'found' | 'exhausted' | 'paused' | Shortage;
 
+/** Whether an order can still reach the goal, after the operation `placed` has led to this state. */
+export type Guide = (state: unknown, placed: number, frontier: number, taken: readonly boolean[]) => boolean;
+
+interface SearchOptions {
+  /** A pending operation may take effect many times. That can refute a history, never confirm one. */
+  reuse?: boolean;
+  /** How many operations, by their end, the order must have. Without it, all that returned. */
+  goal?: number;
+  /** With one, the furthest frontier means nothing. */
+  guide?: Guide;
+}
+
 // A cursor says what to try next at one depth. It is one of these, a place in the ring, or
 // `returned + 1 + n` for the n-th group of twins.
 const READS = -1;
@@ -49,15 +61,20 @@ export class Search {
   private readonly states: unknown[];
   private deadEnds: DeadEnds | undefined;
   private coarseFingerprint: ((state: unknown) => unknown) | undefined;
+  private readonly reuse: boolean;
+  private readonly goal: number;
+  private readonly guide: Guide | undefined;
 
-  /** With `reuse`, a pending operation may take effect many times. That can refute a history, never confirm one. */
   constructor(
     private readonly model: Model,
     readonly timeline: Timeline,
     initial: unknown,
-    private readonly reuse = false,
+    options?: SearchOptions,
   ) {
     const { operations, returned, byStart } = timeline;
+    this.reuse = options?.reuse === true;
+    this.goal = options?.goal ?? returned;
+    this.guide = options?.guide;
     this.operations = operations;
     this.returned = returned;
     this.states = [initial];
@@ -87,6 +104,11 @@ export class Search {
     return this.depth;
   }
 
+  /** The furthest frontier of any order so far. */
+  get reach(): number {
+    return Math.max(this.frontier, this.furthest.frontier);
+  }
+
   /** Whether the order so far goes further than any that has failed. */
   get isAtFurthest(): boolean {
     return this.frontier > this.furthest.frontier;
@@ -94,7 +116,7 @@ export class Search {
 
   /** Tries at most `steps` candidates, and stops if the memo outgrows `bytes`. */
   run(steps: number, budget: Budget, bytes: number): Progress {
-    for (let step = 1; this.frontier < this.returned; step++) {
+    for (let step = 1; this.frontier < this.goal; step++) {
       if (step % STEPS_PER_BUDGET_CHECK === 0) {
         const shortage = this.bytes > bytes ? 'memory' : budget.shortage();
         if (shortage) return shortage;
@@ -117,7 +139,7 @@ export class Search {
     const horizon = operations[this.frontier].end;
     const state = this.states[depth];
     for (let at = after[returned]; at !== returned && operations[at].start <= horizon; at = after[at]) {
-      if (readOnly[at] && this.model.step(state, operations[at]) !== REFUSED) {
+      if (readOnly[at] && !this.mustWait(at) && this.model.step(state, operations[at]) !== REFUSED) {
         this.cursors[depth] = DONE;
         this.advance(at, state);
         return;
@@ -145,7 +167,7 @@ export class Search {
       return;
     }
     this.cursors[depth] = this.after[candidate];
-    if (candidate === frontier || this.timeline.readOnly[candidate]) return;
+    if (candidate === frontier || this.timeline.readOnly[candidate] || this.mustWait(candidate)) return;
     const state = model.step(this.states[depth], operations[candidate]);
     if (state === REFUSED || (this.choosy[depth] && model.step(state, operations[frontier]) === REFUSED))
       return;
@@ -167,6 +189,12 @@ export class Search {
     const state = this.model.step(this.states[depth], operations[candidate]);
     if (state === REFUSED || this.leadsBack(state) || this.wastesPending(candidate, state)) return;
     this.advance(candidate, state);
+  }
+
+  /** The steps of one call end together, so they are neighbours, and the frontier never waits. */
+  private mustWait(index: number): boolean {
+    const { follows } = this.operations[index];
+    return follows !== undefined && !this.taken[index - 1] && follows === this.operations[index - 1];
   }
 
   /** Whether only pending operations lie between an equal state and here. */
@@ -193,8 +221,12 @@ export class Search {
 
   private advance(index: number, state: unknown): void {
     this.place(index);
+    const promising = !this.guide || this.guide(state, index, this.frontier, this.taken);
     // No dead end lies beyond the furthest frontier, so a search that goes well takes no fingerprints.
-    if (this.isAtFurthest || !this.deadEnds?.has(this.frontier, this.fingerprint(state), this.bits)) {
+    if (
+      promising &&
+      (this.isAtFurthest || !this.deadEnds?.has(this.frontier, this.fingerprint(state), this.bits))
+    ) {
       this.path[this.depth++] = index;
       this.states[this.depth] = state;
       this.cursors[this.depth] = READS;

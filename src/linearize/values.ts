@@ -2,6 +2,19 @@
 import { inspect } from 'node:util';
 import { UNCHECKED } from './operation.js';
 
+/** A value that JavaScript lacks, such as a tagged one or a long decimal, as the one text that stands for it. */
+export class Literal {
+  constructor(readonly text: string) {}
+
+  toString(): string {
+    return this.text;
+  }
+
+  toJSON(): string {
+    return this.text;
+  }
+}
+
 /** Equality by content. `undefined` equals `null`, because files have only one of them. */
 export function sameValue(a: unknown, b: unknown): boolean {
   if (a === b) return true;
@@ -37,6 +50,7 @@ export function canonical(value: unknown): string {
     return `[${Array.from(value as unknown[], canonical).join()}]`;
   }
   if (value instanceof Set) return `#{${Array.from(value, canonical).sort().join()}}`;
+  if (value instanceof Literal) return value.text;
   if (value instanceof Date) return `#${value.getTime()}`;
   const entries = value instanceof Map ? [...value] : Object.entries(value);
   const members = entries.map(([key, member]) => `${canonical(key)}:${canonical(member)}`);
@@ -49,7 +63,7 @@ export function showValue(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value);
   if (typeof value === 'function') return 'function';
   if (typeof value === 'symbol') return value === UNCHECKED ? 'ok' : (value.description ?? '');
-  if (typeof value !== 'object') return String(value);
+  if (typeof value !== 'object' || value instanceof Literal) return String(value);
   if (Array.isArray(value)) return `[${showMembers(value, showValue)}]`;
   if (value instanceof Set) return `{${showMembers([...value], showValue)}}`;
   if (value instanceof Map || Object.getPrototypeOf(value) === Object.prototype) {

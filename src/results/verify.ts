@@ -25,6 +25,8 @@ const explanation = object({
   culprit: operation,
   /** The results that the model allows the culprit. */
   allowed: z.array(z.unknown()),
+  /** What is known of the cause, in sentences. */
+  causes: z.array(z.string()).optional(),
   /** The states that were possible there, described. */
   states: z.array(z.string()),
   /** False if there may be more states than those listed. */

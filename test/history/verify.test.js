@@ -201,6 +201,7 @@ test('the explanation has the prefix, the culprit, the states and the right resu
   assert.deepEqual(explanation, {
     culprit: { process: 2, op: 'read', args: [], result: 3, line: 5, endLine: 6 },
     allowed: [1, 2],
+    causes: ['Nothing wrote 3.'],
     states: ['1', '2'],
     allStates: true,
     prefixLength: 1,

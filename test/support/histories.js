@@ -108,6 +108,11 @@ export const SPECS = {
         ? [UNCHECKED, [item, ...state]]
         : [state[0] ?? null, op === 'peek' ? state : state.slice(1)],
   },
+  list: {
+    init: [],
+    call: (random, value) => (random.below(3) ? ['append', value()] : ['read']),
+    apply: (state, op, [item]) => (op === 'read' ? [state, state] : [UNCHECKED, [...state, item]]),
+  },
   counter: {
     init: 0,
     call: (random, value) =>

@@ -1,5 +1,6 @@
 import { counterModel } from './counter.js';
 import { kvModel } from './kv.js';
+import { listModel } from './list.js';
 import { mapModel } from './map.js';
 import type { Model } from './model.js';
 import { multiRegisterModel } from './multi-register.js';
@@ -27,5 +28,6 @@ export const BUILTIN_MODELS: ReadonlyMap<string, ModelMaker> = new Map(
     stackModel,
     counterModel,
     mutexModel,
+    listModel,
   ].map((make: ModelMaker) => [make().name, make]),
 );

@@ -22,7 +22,7 @@ const subtract: Rule<number> = { ...AMOUNT, next: (count, args) => count - amoun
 
 const RULES = fromRules<number>({
   read,
-  add,
+  add: { ...add, okValue: 'fills' },
   increment: add,
   inc: add,
   incr: add,

@@ -1,3 +1,4 @@
+import { messageOf } from '../../base/errors.js';
 import { hasResult, type Operation } from '../operation.js';
 import { sameValue, serialOf, showValue } from '../values.js';
 import { copyOf, snapshotOf } from './instances.js';
@@ -50,7 +51,7 @@ function visiblePartOf(instance: Instance): unknown {
   return typeof instance.modelState === 'function' ? instance.modelState() : instance;
 }
 
-function call(instance: Instance, { op, args }: Operation): unknown {
+function call(instance: Instance, { op, args }: Operation, onRefusal?: (message: string) => void): unknown {
   if (!(op in instance)) throw new TypeError(`the model has no method "${op}"`);
   try {
     const member = instance[op];
@@ -59,6 +60,7 @@ function call(instance: Instance, { op, args }: Operation): unknown {
   } catch (thrown) {
     // These two are slips in the model, not its way to say no.
     if (thrown instanceof TypeError || thrown instanceof ReferenceError) throw thrown;
+    onRefusal?.(messageOf(thrown));
     return REFUSED;
   }
 }
@@ -100,6 +102,13 @@ export function classModel(Class: new (initial?: never) => object, options: Clas
     results(state, operation) {
       const result = call(take(state), operation);
       return result === REFUSED ? [] : [result];
+    },
+    refusal(state, operation) {
+      let refusal: string | undefined;
+      call(take(state), operation, (message) => {
+        refusal = message;
+      });
+      return refusal;
     },
     fingerprint(state) {
       state.fingerprint ??= snapshotOf(visiblePartOf(instanceAt(state))) ?? serialOf(state);

@@ -1,4 +1,5 @@
 // A user's model in Porcupine's manner: `init()`, and `step(state, input, output)` that returns `[legal, next]`.
+import { messageOf } from '../../base/errors.js';
 import { hasResult, isPending, type Operation } from '../operation.js';
 import { identityOf, serialOf, showValue } from '../values.js';
 import { copyOf, snapshotOf } from './instances.js';
@@ -30,7 +31,7 @@ export interface StepModel<State = unknown> {
     state: State,
     input: StepInput,
     output: unknown,
-  ): readonly [boolean, State] | { ok: boolean; state: State } | false;
+  ): readonly [boolean, State] | { ok: boolean; state: State } | { ok: false; message: string } | false;
   /** Calls with different keys never affect each other. Each key gets a state of its own. */
   keyOf?(input: StepInput): unknown;
   /** True only if the call changes no state in which it is legal. It makes the search faster. */
@@ -77,6 +78,12 @@ export function stepModel(user: StepModel, name: string, initial: unknown): Mode
     step(state, operation) {
       const input = inputOf(operation);
       return nextState(user.step(copyOf(state), input, input.result));
+    },
+    refusal(state, operation) {
+      const input = inputOf(operation);
+      const { message, reason, error } = Object(user.step(copyOf(state), input, input.result));
+      const said = message ?? reason ?? error;
+      return said == null ? undefined : messageOf(said);
     },
     fingerprint: (state) =>
       typeof state === 'object' && state !== null

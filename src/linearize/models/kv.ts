@@ -1,16 +1,20 @@
 import { hasResult, type Operation } from '../operation.js';
-import { showValue } from '../values.js';
+import { Literal, showValue } from '../values.js';
 import { initialEntries } from './initial.js';
 import { type Model, REFUSED } from './model.js';
 import { fromRules } from './rules.js';
 
 const textOf = (value: unknown): string => (value == null ? '' : String(value));
 const faultOf = (value: unknown): string | undefined =>
-  typeof value === 'object' && value !== null
+  typeof value === 'object' && value !== null && !(value instanceof Literal)
     ? `the kv model holds text, not ${showValue(value)}. The map model holds any value.`
     : undefined;
 
-const KEY_VALUE = { parameters: ['key', 'value'], fault: ({ args }: Operation) => faultOf(args[1]) };
+const KEY_VALUE = {
+  parameters: ['key', 'value'],
+  okValue: 'fills' as const,
+  fault: ({ args }: Operation) => faultOf(args[1]),
+};
 
 // The state is the text of one key.
 const RULES = fromRules<string>({
@@ -54,6 +58,15 @@ export function kvModel(initial?: unknown): Model {
     },
     keyOf: ({ args }) => args[0],
     fingerprintFor,
+    cells: {
+      accessesOf(operation) {
+        const { op, args, result } = operation;
+        if (op === 'get') return hasResult(operation) ? [['read', args[0], result]] : [];
+        return [[op === 'put' ? 'write' : 'append', args[0], args[1]]];
+      },
+      valueIn: (text) => text,
+      leadsTo: (value, result) => textOf(result).startsWith(textOf(value)),
+    },
   };
   return model;
 }

@@ -16,9 +16,10 @@ const present = (value: unknown): boolean => value != null;
 const KEY = ['key'];
 const KEY_VALUE = ['key', 'value'];
 
-const set: Rule<unknown> = { parameters: KEY_VALUE, next: (_, args) => args[1] };
+const set: Rule<unknown> = { parameters: KEY_VALUE, okValue: 'fills', next: (_, args) => args[1] };
 const compareAndSet: Rule<unknown> = {
   parameters: ['key', 'expected', 'next'],
+  okValue: 'fills',
   okMeans: true,
   returns: (value, args) => sameValue(value, args[1]),
   next: (value, args) => (sameValue(value, args[1]) ? args[2] : value),
@@ -29,7 +30,7 @@ const compareAndSet: Rule<unknown> = {
 const RULES = fromRules<unknown>({
   get: { parameters: KEY, returns: current },
   has: { parameters: KEY, returns: present },
-  insert: { ...set, returns: current },
+  insert: { parameters: KEY_VALUE, returns: current, next: (_, args) => args[1] },
   set,
   put: set,
   remove: { parameters: KEY, returns: current, next: () => undefined, idle: isNil },

@@ -1,14 +1,35 @@
 import { hasResult, type Operation, UNCHECKED } from '../operation.js';
-import { identityOf, sameValue, showValue } from '../values.js';
+import { canonical, identityOf, sameValue, showValue } from '../values.js';
 import { initialEntries } from './initial.js';
+import { listOf, startsList } from './list.js';
 import { type Model, REFUSED } from './model.js';
 
+/** An access as a file spells it. */
 type Access = readonly [kind: string, key: unknown, value?: unknown];
 
-const isRead = ([kind]: Access): boolean => kind === 'read' || kind === 'r';
-const isWrite = ([kind]: Access): boolean => kind === 'write' || kind === 'w';
+const KINDS = new Map<unknown, 'read' | 'write' | 'append'>([
+  ['read', 'read'],
+  ['r', 'read'],
+  ['write', 'write'],
+  ['w', 'write'],
+  ['append', 'append'],
+]);
+
+const kindOf = ([kind]: readonly unknown[]) =>
+  KINDS.get(kind) ?? (typeof kind === 'string' ? KINDS.get(kind.toLowerCase().replace(/^:/, '')) : undefined);
+const isRead = (access: Access): boolean => kindOf(access) === 'read';
 const isAccess = (access: unknown): access is Access =>
-  Array.isArray(access) && access.length >= 2 && (isRead(access as never) || isWrite(access as never));
+  Array.isArray(access) &&
+  kindOf(access) !== undefined &&
+  (access.length === 3 || (access.length === 2 && isRead(access as never)));
+
+const isTransaction = (value: unknown): value is Access[] => Array.isArray(value) && value.every(isAccess);
+
+export const hasAccesses = (value: unknown): boolean => isTransaction(value) && value.length > 0;
+
+/** Whether a value is a list of accesses, alone or after a key. */
+export const holdsTransaction = (value: unknown): boolean =>
+  hasAccesses(value) || (Array.isArray(value) && value.length === 2 && hasAccesses(value[1]));
 
 /** A transaction's result is its accesses, with what each read saw. */
 function accessesOf(operation: Operation): readonly Access[] {
@@ -20,20 +41,24 @@ function accessesOf(operation: Operation): readonly Access[] {
 function transactionFault(operation: Operation): string | undefined {
   const [asked, done] = [operation.args[0], accessesOf(operation)];
   for (const accesses of [asked, done]) {
-    if (Array.isArray(accesses) && accesses.every(isAccess)) continue;
-    return `a txn is a list such as [[:read :x nil] [:write :y 1]], not ${showValue(accesses)}`;
+    if (isTransaction(accesses)) continue;
+    return `a txn is a list such as [[:read :x nil] [:write :y 1] [:append :z 2]], not ${showValue(accesses)}`;
   }
   const outline = (accesses: readonly Access[]): unknown[] =>
-    accesses.map((access) => (isRead(access) ? [access[1]] : [access[1], access[2]]));
-  if (sameValue(outline(asked as Access[]), outline(done))) return undefined;
+    accesses.map((access) => (isRead(access) ? [access[1]] : [kindOf(access), access[1], access[2]]));
+  // A write of nil may be one whose value was not yet known.
+  const filled = (asked as Access[]).map(
+    ([kind, key, value], index): Access => [kind, key, value ?? done[index]?.[2]],
+  );
+  if (sameValue(outline(filled), outline(done))) return undefined;
   return `the txn ${showValue(asked)} completes as another, ${showValue(done)}`;
 }
 
 const signatures = {
-  txn: { parameters: ['accesses'], answers: true, fault: transactionFault },
+  txn: { parameters: ['accesses'], answers: true, okValue: 'fills', fault: transactionFault },
   read: { parameters: ['key'] },
-  write: { parameters: ['key', 'value'] },
-};
+  write: { parameters: ['key', 'value'], okValue: 'replaces' },
+} as const;
 
 /** Registers that one transaction ties together, directly or through others. */
 interface Group {
@@ -68,13 +93,40 @@ function groupKeys(operations: readonly Operation[]): Places {
   return places;
 }
 
-/** Named registers, which start as nil, read and written by atomic transactions. */
+/** The keys that are appended to, or are read as lists and never written. */
+function listKeys(operations: readonly Operation[]): Set<unknown> {
+  const keys = { read: new Set(), write: new Set(), append: new Set() };
+  for (const operation of operations) {
+    for (const access of accessesOf(operation)) {
+      if (!isRead(access) || Array.isArray(access[2]))
+        keys[kindOf(access) ?? 'read'].add(identityOf(access[1]));
+    }
+  }
+  return new Set([...keys.append, ...[...keys.read].filter((key) => !keys.write.has(key))]);
+}
+
+/** Named registers, which start as nil, read, written and appended to by atomic transactions. */
 export function multiRegisterModel(initial?: unknown): Model {
   const initialOf = initialEntries('multi-register', initial);
-  const over = (places: Places): Model<Registers> => {
+  /** `lists` are the keys that hold one, where nil is the same as `[]`. */
+  const over = (places: Places, lists: ReadonlySet<unknown>): Model<Registers> => {
     const [first] = places.values();
     const only = first?.group.keys.length === places.size ? first.group : undefined;
     const indexOf = (key: unknown): number => places.get(identityOf(key))?.index as number;
+    const reads = ([, key, seen]: Access, value: unknown): boolean =>
+      lists.has(identityOf(key)) ? sameValue(seen ?? [], value ?? []) : sameValue(seen, value);
+    // A list is named once, however many states share it.
+    const names = new Map<unknown, number>();
+    const named = new WeakMap<object, number>();
+    const nameOf = (value: unknown): unknown => {
+      if (!Array.isArray(value)) return canonical(value);
+      if (!named.has(value)) {
+        const text = canonical(value);
+        if (!names.has(text)) names.set(text, names.size);
+        named.set(value, names.get(text) as number);
+      }
+      return `[${named.get(value)}]`;
+    };
     /** Runs the accesses. `see` gets each read with the value there, and may stop the run. */
     const run = (
       state: Registers,
@@ -83,15 +135,17 @@ export function multiRegisterModel(initial?: unknown): Model {
     ) => {
       let { values } = state;
       for (const access of accesses) {
-        if (isWrite(access)) values = values.with(indexOf(access[1]), access[2]);
-        else if (!see(access, values[indexOf(access[1])])) return REFUSED;
+        const [kind, index] = [kindOf(access), indexOf(access[1])];
+        if (kind === 'write') values = values.with(index, access[2]);
+        else if (kind === 'append') values = values.with(index, [...listOf(values[index]), access[2]]);
+        else if (!see(access, values[index])) return REFUSED;
       }
       return values === state.values ? state : { group: state.group, values };
     };
     return {
       name: 'multi-register',
       signatures,
-      adapt: (operations) => over(groupKeys(operations)),
+      adapt: (operations) => over(groupKeys(operations), listKeys(operations)),
       // A group goes by its first key.
       keyOf: only
         ? undefined
@@ -101,11 +155,7 @@ export function multiRegisterModel(initial?: unknown): Model {
         return { group, values: group.keys.map(initialOf) };
       },
       step: (state, operation) =>
-        run(
-          state,
-          accessesOf(operation),
-          (read, value) => !hasResult(operation) || sameValue(read[2], value),
-        ),
+        run(state, accessesOf(operation), (read, value) => !hasResult(operation) || reads(read, value)),
       results(state, operation) {
         const accesses = accessesOf(operation);
         const seen = new Map<Access, unknown>();
@@ -116,10 +166,18 @@ export function multiRegisterModel(initial?: unknown): Model {
         ];
       },
       readOnly: (operation) => accessesOf(operation).every(isRead),
-      fingerprint: ({ values }) => identityOf(values),
+      fingerprint: ({ values }) => values.map(nameOf).join(),
+      cells: {
+        accessesOf: (operation) =>
+          accessesOf(operation)
+            .filter((access) => hasResult(operation) || !isRead(access))
+            .map((access) => [kindOf(access) ?? 'read', access[1], access[2]]),
+        valueIn: ({ values }, key) => values[indexOf(key)],
+        leadsTo: lists.size > 0 ? startsList : sameValue,
+      },
       describe: ({ group, values }) =>
         showValue(new Map(group.keys.map((key, index) => [key, values[index]]))),
     };
   };
-  return over(new Map());
+  return over(new Map(), new Set());
 }

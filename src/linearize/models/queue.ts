@@ -1,5 +1,6 @@
-import { hasResult, type Operation } from '../operation.js';
-import { canonical, showValue } from '../values.js';
+import { hasResult, isPending, type Operation } from '../operation.js';
+import { canonical, identityOf, showValue } from '../values.js';
+import { nearbyValues } from './by-value.js';
 import { initialItems } from './initial.js';
 import { type Model, REFUSED } from './model.js';
 import { queueShortcut } from './queue-shortcut.js';
@@ -23,7 +24,7 @@ function withItem(queue: Queue, item: unknown): Queue {
 }
 
 const RULES = fromRules<Queue>({
-  enqueue: { parameters: ['value'], next: (queue, args) => withItem(queue, args[0]) },
+  enqueue: { parameters: ['value'], okValue: 'fills', next: (queue, args) => withItem(queue, args[0]) },
   dequeue: {
     parameters: [],
     returns: front,
@@ -31,6 +32,43 @@ const RULES = fromRules<Queue>({
   },
   peek: { parameters: [], returns: front },
 });
+
+const drainFault = (drain: Operation): string | undefined =>
+  isPending(drain) || drain.result == null || Array.isArray(drain.result)
+    ? undefined
+    : `a drain returns the list of what it took, in order, not ${showValue(drain.result)}`;
+
+const SIGNATURES = { ...RULES.signatures, drain: { parameters: [], fault: drainFault } };
+
+/**
+ * A drain dequeues until it finds the queue empty, and other calls may come between its steps. One that
+ * never returned may have taken any number of items, so one such on each queue is as good as many.
+ */
+function expandDrains(operations: readonly Operation[], initialLength: number): readonly Operation[] {
+  if (!operations.some(({ op }) => op === 'drain')) return operations;
+  const enqueues = new Map<unknown, number>();
+  const firstPending = new Map<unknown, Operation>();
+  for (const operation of operations) {
+    const { op, start } = operation;
+    const key = identityOf(operation.key);
+    if (op === 'enqueue') enqueues.set(key, (enqueues.get(key) ?? 0) + 1);
+    if (op === 'drain' && isPending(operation) && start < (firstPending.get(key)?.start ?? Infinity))
+      firstPending.set(key, operation);
+  }
+  return operations.flatMap((operation) => {
+    if (operation.op !== 'drain') return operation;
+    if (isPending(operation)) {
+      const key = identityOf(operation.key);
+      const length = firstPending.get(key) === operation ? initialLength + (enqueues.get(key) ?? 0) : 0;
+      return Array.from({ length }, () => ({ ...operation, op: 'dequeue' }));
+    }
+    let follows: Operation | undefined;
+    return [...((operation.result ?? []) as unknown[]), null].map((result) => {
+      follows = { ...operation, op: 'dequeue', result, follows };
+      return follows;
+    });
+  });
+}
 
 function foundFull(operation: Operation): boolean {
   return operation.op === 'enqueue' && operation.result === false && hasResult(operation);
@@ -45,7 +83,8 @@ export function queueModel(initial?: unknown, capacity = 0): Model {
   const mayBeFull = ({ head, tail }: Queue): boolean => tail - head >= capacity;
   const model: Model<Queue> = {
     name: 'queue',
-    signatures: RULES.signatures,
+    signatures: SIGNATURES,
+    expand: (operations) => expandDrains(operations, items.length),
     init: () => ({ log: [...items], head: 0, tail: items.length }),
     step(queue, operation) {
       if (!foundFull(operation)) return RULES.step(queue, operation);
@@ -57,7 +96,7 @@ export function queueModel(initial?: unknown, capacity = 0): Model {
     },
     readOnly: (operation) => foundFull(operation) || RULES.readOnly(operation),
     fingerprint: (queue) => canonical(itemsOf(queue)),
-    shortcut: items.length === 0 && capacity === 0 ? queueShortcut : undefined,
+    ...(items.length === 0 && capacity === 0 && { shortcut: queueShortcut, selections: nearbyValues }),
     describe: (queue) => showValue(itemsOf(queue)),
   };
   return model;

@@ -3,9 +3,10 @@ import type { Model } from './model.js';
 import { fromRules, isFalse, type Rule } from './rules.js';
 
 const read: Rule<unknown> = { parameters: [], returns: (value) => value };
-const write: Rule<unknown> = { parameters: ['value'], next: (_, args) => args[0] };
+const write: Rule<unknown> = { parameters: ['value'], okValue: 'replaces', next: (_, args) => args[0] };
 const cas: Rule<unknown> = {
   parameters: ['expected', 'next'],
+  okValue: 'replaces',
   okMeans: true,
   returns: (value, args) => sameValue(value, args[0]),
   next: (value, args) => (sameValue(value, args[0]) ? args[1] : value),

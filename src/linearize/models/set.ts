@@ -3,11 +3,22 @@ import { identityOf, showValue } from '../values.js';
 import { initialItems } from './initial.js';
 import { type Model, REFUSED } from './model.js';
 import { fromRules, isBoolean, isFalse, type Rule } from './rules.js';
+import { setDecider } from './set-decider.js';
 
 const ELEMENT = ['element'];
-const has: Rule<boolean> = { parameters: ELEMENT, okMeans: true, returns: (present) => present };
+const has: Rule<boolean> = {
+  parameters: ELEMENT,
+  okMeans: true,
+  asks: true,
+  returns: (present) => present,
+  fault: (call) =>
+    !hasResult(call) || isBoolean(call.result)
+      ? undefined
+      : `${call.op} returns true or false, not ${showValue(call.result)}`,
+};
 const remove: Rule<boolean> = {
   parameters: ELEMENT,
+  okValue: 'fills',
   returns: has.returns,
   checks: isBoolean,
   next: () => false,
@@ -18,6 +29,7 @@ const remove: Rule<boolean> = {
 const ONE_ELEMENT = fromRules<boolean>({
   add: {
     parameters: ELEMENT,
+    okValue: 'fills',
     returns: (present) => !present,
     checks: isBoolean,
     next: () => true,
@@ -59,14 +71,20 @@ export function setModel(initial?: unknown): Model {
 /** A `read` sees every element at once, so the history cannot be split. The state has a bit for each element. */
 function wholeSet(items: unknown[]): Model<bigint> {
   const elements: unknown[] = [];
-  const positions = new Map<unknown, bigint>();
-  const bitOf = (element: unknown): bigint => {
+  const positions = new Map<unknown, number>();
+  const positionOf = (element: unknown): number => {
     const identity = identityOf(element);
-    if (!positions.has(identity)) positions.set(identity, BigInt(elements.push(element) - 1));
-    return 1n << (positions.get(identity) as bigint);
+    if (!positions.has(identity)) positions.set(identity, elements.push(element) - 1);
+    return positions.get(identity) as number;
   };
-  const bitsOf = (all: Iterable<unknown>): bigint =>
-    [...all].reduce<bigint>((bits, one) => bits | bitOf(one), 0n);
+  const bitOf = (element: unknown): bigint => 1n << BigInt(positionOf(element));
+  // Setting the bits one by one would copy the number each time.
+  const bitsOf = (all: Iterable<unknown>): bigint => {
+    const present = Array.from(all, positionOf);
+    const bytes = Buffer.alloc((elements.length >> 3) + 1);
+    for (const position of present) bytes[position >> 3] |= 1 << (position & 7);
+    return BigInt(`0x${bytes.reverse().toString('hex')}`);
+  };
   const contents = (bits: bigint): Set<unknown> => {
     const digits = bits.toString(2);
     return new Set(elements.filter((_, position) => digits[digits.length - 1 - position] === '1'));
@@ -91,6 +109,7 @@ function wholeSet(items: unknown[]): Model<bigint> {
         ? [contents(bits)]
         : ONE_ELEMENT.results((bits & bitOf(operation.args[0])) !== 0n, operation),
     readOnly: (operation) => operation.op === 'read' || ONE_ELEMENT.readOnly(operation),
+    decider: (operations, budget) => setDecider(ONE_ELEMENT, items, operations, budget),
     // A Map hashes a bigint by its lowest word alone.
     fingerprint: (bits) => bits.toString(32),
     describe: (bits) => showValue(contents(bits)),

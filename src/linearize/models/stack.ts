@@ -1,22 +1,55 @@
 import { isPending, type Operation } from '../operation.js';
 import { canonical, identityOf, showValue } from '../values.js';
+import { nearbyValues } from './by-value.js';
 import { initialItems } from './initial.js';
 import { type Model, REFUSED } from './model.js';
 import { fromRules } from './rules.js';
+import { stackDecider } from './stack-decider.js';
 
-type Stack = { top: unknown; below: Stack } | undefined;
+/** The empty stack has nothing below. */
+interface Stack {
+  top: unknown;
+  below: Stack | undefined;
+  /** The same for equal stacks. Undefined until it is needed. */
+  number: number | undefined;
+  /** The numbers so far, by that of the stack below and the top. All the states of a history share it. */
+  numbers: Map<string, number>;
+}
+
+const pushed = (below: Stack, top: unknown): Stack => ({
+  top,
+  below,
+  number: undefined,
+  numbers: below.numbers,
+});
 
 /** From the bottom to the top. */
 function itemsOf(stack: Stack): unknown[] {
   const items: unknown[] = [];
-  for (let at = stack; at; at = at.below) items.push(at.top);
+  for (let at = stack; at.below; at = at.below) items.push(at.top);
   return items.reverse();
 }
 
+/** Its cost does not grow with the depth, as that of a text of the items would. */
+function numberOf(stack: Stack): number {
+  const { numbers } = stack;
+  const unnumbered: Stack[] = [];
+  let at = stack;
+  for (; at.number === undefined; at = at.below as Stack) unnumbered.push(at);
+  let { number } = at;
+  for (const above of unnumbered.reverse()) {
+    const name = `${number} ${canonical(above.top)}`;
+    number = numbers.get(name) ?? numbers.size + 1;
+    numbers.set(name, number);
+    above.number = number;
+  }
+  return number;
+}
+
 const RULES = fromRules<Stack>({
-  push: { parameters: ['value'], next: (below, args) => ({ top: args[0], below }) },
-  pop: { parameters: [], returns: (stack) => stack?.top, next: (stack) => stack?.below },
-  peek: { parameters: [], returns: (stack) => stack?.top },
+  push: { parameters: ['value'], okValue: 'fills', next: (below, args) => pushed(below, args[0]) },
+  pop: { parameters: [], returns: ({ top }) => top, next: (stack) => stack.below ?? stack },
+  peek: { parameters: [], returns: ({ top }) => top },
 });
 
 /** The time within which the pops of a value lie. */
@@ -42,9 +75,9 @@ function withLookahead(model: Model<Stack>, operations: readonly Operation[]): M
     ...model,
     step(stack, operation) {
       const next = model.step(stack, operation);
-      if (operation.op !== 'push' || next === REFUSED || !next) return next;
+      if (operation.op !== 'push' || next === REFUSED) return next;
       const popped = pops.get(identityOf(next.top));
-      const deadline = (stack && deadlines.get(stack)) ?? Infinity;
+      const deadline = deadlines.get(stack) ?? Infinity;
       if ((popped?.start ?? firstPendingPop) > deadline) return REFUSED;
       deadlines.set(next, Math.min(deadline, popped?.end ?? Infinity));
       return next;
@@ -54,12 +87,14 @@ function withLookahead(model: Model<Stack>, operations: readonly Operation[]): M
 
 /** Last in, first out; `pop` gives nil when the stack is empty. `initial` lists the top last. */
 export function stackModel(initial?: unknown): Model {
-  const start = initialItems('stack', initial).reduce<Stack>((below, top) => ({ top, below }), undefined);
+  const items = initialItems('stack', initial);
   const model: Model<Stack> = {
     name: 'stack',
     ...RULES,
-    init: () => start,
-    fingerprint: (stack) => canonical(itemsOf(stack)),
+    init: () =>
+      items.reduce<Stack>(pushed, { top: undefined, below: undefined, number: 0, numbers: new Map() }),
+    fingerprint: numberOf,
+    ...(items.length === 0 && { decider: stackDecider, selections: nearbyValues }),
     lookahead: (operations) => withLookahead(model, operations),
     describe: (stack) => showValue(itemsOf(stack)),
   };

@@ -62,7 +62,8 @@ function signatureOf(member: unknown): Signature {
   const declared = typeof member === 'function' ? (/\(([^)]*)\)/.exec(String(member))?.[1].trim() ?? '') : '';
   const count = typeof member === 'function' ? member.length || Number(declared !== '') : 0;
   const parameters = Array.from({ length: count }, (_, index) => `argument${index + 1}`);
-  return { parameters, okMeans: SUCCEEDED, optional: /=|\.\.\./.test(declared) };
+  const optional = /=|\.\.\./.test(declared);
+  return { parameters, okMeans: SUCCEEDED, optional, ...(!optional && { okValue: 'fills' }) };
 }
 
 /** Files say less than methods return: a bare `:ok` for `true`, and in JSON a list for a set. */

@@ -5,7 +5,15 @@ import { isPending, type Operation } from '../../linearize/operation.js';
 import type { Outcome, Part } from '../../linearize/outcome.js';
 import type { Bar, Drawing } from './drawing.js';
 import { statesAfter } from './replay.js';
-import { brief, describeCulprit, shorten, showLines, showOperation, statesTitle } from './wording.js';
+import {
+  brief,
+  describeCulprit,
+  LONGEST_CAUSE,
+  shorten,
+  showLines,
+  showOperation,
+  statesTitle,
+} from './wording.js';
 
 /** The most operations that a page draws for one history. */
 const MOST_DRAWN = 50_000;
@@ -91,7 +99,10 @@ export function layOut(outcome: Outcome): Drawing {
     bars: [...bars.values()],
     total,
     failure: explanation && {
-      cause: describeCulprit(explanation),
+      cause: [
+        describeCulprit(explanation),
+        ...explanation.causes.map((cause) => shorten(cause, LONGEST_CAUSE)),
+      ].join(' '),
       states: `${statesTitle(explanation.allStates)} there: ${explanation.states.map(({ description }) => shorten(description)).join(', ')}`,
       prefix: explanation.prefix.length,
     },

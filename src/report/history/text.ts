@@ -5,7 +5,15 @@ import type { Explanation, Outcome } from '../../linearize/outcome.js';
 import type { FileVerdict } from '../../results/verify.js';
 import { PLAIN_SCREEN, paint, paragraph, type Screen, type Tone } from '../screen.js';
 import { statesAfter } from './replay.js';
-import { brief, describeCulprit, shorten, showLines, showOperation, statesTitle } from './wording.js';
+import {
+  brief,
+  describeCulprit,
+  LONGEST_CAUSE,
+  shorten,
+  showLines,
+  showOperation,
+  statesTitle,
+} from './wording.js';
 
 const SHOWN_STEPS = 6;
 const SHOWN_STATES = 8;
@@ -63,6 +71,7 @@ function explainText(outcome: Outcome & { explanation: Explanation }, screen: Sc
     screen.width === Infinity ? printable(text) : paragraph(text, screen);
   const lines = [
     paint(prose(describeCulprit(explanation)), 'strong', screen),
+    ...explanation.causes.map((cause) => prose(shorten(cause, LONGEST_CAUSE))),
     ...statesLines(explanation).map(prose),
   ];
   return [...lines, ...prefixLines(outcome, prose, screen), ''].join('\n');

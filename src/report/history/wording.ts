@@ -4,6 +4,7 @@ import type { Explanation } from '../../linearize/outcome.js';
 import { showValue } from '../../linearize/values.js';
 
 const LONGEST_VALUE = 100;
+export const LONGEST_CAUSE = 1000;
 const MOST_ALLOWED = 5;
 
 /** Cuts out the middle. Values that are appended to differ at their end, so most of that stays. */

@@ -120,7 +120,8 @@ export class ThreadSlot implements Holding {
 
   /**
    * Whether a shield on a block of `bytes` may stay up between operations. A sleeping thread cannot
-   * take its shield down, so all the different blocks that are shielded so get a quarter of the heap.
+   * take its shield down, so the different blocks that are shielded so get a quarter of the heap, or an
+   * eighth beside one large one.
    */
   mayKeepShield(pointer: number, bytes: number): boolean {
     if (!this.kept || this.refusals-- > 0) return false;
@@ -136,7 +137,7 @@ export class ThreadSlot implements Holding {
         others.set(shielded, words[base + SHIELD_BYTES]);
     });
     const total = [...others.values()].reduce((sum, each) => sum + each, bytes);
-    if (others.size === 0 || others.has(pointer) || total <= share) return true;
+    if (others.has(pointer) || total <= share || total - bytes <= share / 2) return true;
     words[this.base + SHIELD_BYTES] = 0;
     this.refusals = REFUSALS;
     return false;

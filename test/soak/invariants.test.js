@@ -43,8 +43,8 @@ test('memory that grows with every write is a leak', async (context) => {
 test('a map that frees its garbage under a pin is caught reading it', async (context) => {
   const mutant = plantMutant(scratch(context), {
     subject: 'btree-map',
-    file: 'reclaim/epochs.js',
-    from: 'pin !== 0 && pin !== pinAt(epoch)',
+    file: 'reclaim/clocks.js',
+    from: 'pin !== 0 && !isAtEpoch(pin, epoch)',
     to: 'false',
   });
   const check = await soak(mutant, { ...UNTIL_FOUND, fault: 'stall' });
@@ -54,8 +54,8 @@ test('a map that frees its garbage under a pin is caught reading it', async (con
 test('a map that never frees its garbage leaks', async (context) => {
   const mutant = plantMutant(scratch(context), {
     subject: 'trie-map',
-    file: 'reclaim/epochs.js',
-    from: 'pin !== 0 && pin !== pinAt(epoch)',
+    file: 'reclaim/clocks.js',
+    from: 'pin !== 0 && !isAtEpoch(pin, epoch) && this.holdsEpoch(pin)',
     to: 'true',
   });
   assert.equal((await soak(mutant, { ops: 100_000 })).verdict, 'leak');

@@ -17,6 +17,7 @@ import { renderTable } from './formats/table.js';
 import { FORMATS, type Format } from './parts.js';
 import { rewriteBlocks } from './readme/blocks.js';
 import { fillBlock } from './readme/fill.js';
+import { sameContent } from './readme/parse.js';
 import { PLAIN_SCREEN, type Screen } from './screen.js';
 import { partsOf, requireKnown, type Selection, select } from './select.js';
 
@@ -47,7 +48,7 @@ export interface ReportOutcome {
 }
 
 const MOST_README_BYTES = 16 * 2 ** 20;
-const ENDINGS: Record<string, Format> = { markdown: 'md', htm: 'html' };
+const ENDINGS: Record<string, Format> = { markdown: 'md', mdx: 'md', htm: 'html' };
 
 /** The content of files, by path. */
 type Outputs = Map<string, string | Buffer>;
@@ -124,10 +125,10 @@ function rewriteReadmes(
 
 function holds(file: string, content: string | Buffer): boolean {
   if (!existsSync(file) || !statSync(file).isFile()) return false;
-  // Git may have given a generated file other line ends.
-  return typeof content === 'string'
-    ? readFileSync(file, 'utf8').replaceAll('\r\n', '\n') === content
-    : readFileSync(file).equals(content);
+  if (typeof content !== 'string') return readFileSync(file).equals(content);
+  // Git may have given a generated file other line ends, and a formatter another layout.
+  const held = readFileSync(file, 'utf8').replaceAll('\r\n', '\n');
+  return /\.(mdx?|markdown)$/i.test(file) ? sameContent(held, content) : held === content;
 }
 
 function checkOptions({ files, out, readme, block, part, svg, check }: ReportOptions): void {

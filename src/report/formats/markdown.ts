@@ -1,4 +1,5 @@
-// GitHub-flavoured Markdown.
+// GitHub-flavoured Markdown, which is also valid MDX.
+import stringWidth from 'string-width';
 import { printable } from '../../base/escape.js';
 import type { Block, Chart, Document, Item } from '../document.js';
 import { type Table, textOf, toneOf } from '../document.js';
@@ -16,13 +17,14 @@ const HISTOGRAM_WIDTH = 76;
 
 function inline(text: string): string {
   return printable(text)
-    .replace(/[\\`*_[\]|~$]|:(?=\/\/)|(?<=\bwww)\./gi, '\\$&')
+    .replace(/[\\`*_[\]|~${}]|:(?=\/\/)|(?<=\bwww)\./gi, '\\$&')
     .replace(/[&<>]/g, (character) => ENTITIES[character]);
 }
 
-/** Text that starts a line, where it could also open a heading, a list or a code block. */
+/** Text that starts a line, where it could also open a heading, a list, a code block or MDX's JavaScript. */
 function line(text: string): string {
   return inline(text.trim())
+    .replace(/^(?=import |export )./, (letter) => `&#${letter.charCodeAt(0)};`)
     .replace(/^[#+=-]/, '\\$&')
     .replace(/^(\d+)([.)])(?= |$)/, '$1\\$2');
 }
@@ -44,12 +46,24 @@ function table({ columns, rows }: Table): string {
     ),
   );
   const widths = head.map((title, at) =>
-    body.reduce((most, row) => Math.max(most, row[at].length), Math.max(3, title.length)),
+    body.reduce((most, row) => Math.max(most, stringWidth(row[at])), Math.max(3, stringWidth(title))),
   );
   const right = columns.map((column) => column.align === 'right');
   const rule = widths.map((width, at) => (right[at] ? `${'-'.repeat(width - 1)}:` : '-'.repeat(width)));
-  const pad = (text: string, at: number) => (right[at] ? text.padStart(widths[at]) : text.padEnd(widths[at]));
+  const pad = (text: string, at: number) => {
+    const gap = ' '.repeat(widths[at] - stringWidth(text));
+    return right[at] ? gap + text : text + gap;
+  };
   return [head, rule, ...body].map((row) => `| ${row.map(pad).join(' | ')} |`).join('\n');
+}
+
+/** The fence is longer than any that the lines hold, so none of them can close it. */
+function fenced(lines: string[]): string {
+  const text = lines.join('\n');
+  const fence = '`'.repeat(
+    (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length + 1), 3),
+  );
+  return `${fence}text\n${text}\n${fence}`;
 }
 
 function write(block: Block, { chartPath }: MarkdownOptions): string[] {
@@ -59,15 +73,11 @@ function write(block: Block, { chartPath }: MarkdownOptions): string[] {
     case 'list':
       return [block.items.map(item).join('\n')];
     case 'code':
-      return [
-        ...(block.caption ? [line(block.caption)] : []),
-        block.lines.map((each) => `    ${printable(each)}`).join('\n'),
-      ];
+      return [...(block.caption ? [line(block.caption)] : []), fenced(block.lines.map(printable))];
     case 'table':
       return [...(block.caption ? [line(block.caption)] : []), table(block.table)];
     case 'histogram':
-      // Nothing can be escaped inside a fence, so the caption, which holds names, stays outside.
-      return [line(block.caption), ['```text', ...drawBars(block.bars, HISTOGRAM_WIDTH), '```'].join('\n')];
+      return [line(block.caption), fenced(drawBars(block.bars, HISTOGRAM_WIDTH))];
     case 'chart': {
       if (!chartPath) return [];
       const url = chartPath(block.chart).split('/').map(encodeURIComponent).join('/');

@@ -1,5 +1,5 @@
 import { formatBytes, formatNanoseconds, formatNumber, formatPercent } from '../../base/quantity.js';
-import { describeMachine, distinct, type Results, type System } from '../../results/results.js';
+import { describeMachine, distinct, type Results, runtimeName, type System } from '../../results/results.js';
 import { steadinessOf } from '../../results/steadiness.js';
 import type { Item } from '../document.js';
 
@@ -12,7 +12,7 @@ function machineFacts(system: System): Fact[] {
     ['Cores', cores],
     ['Memory', memoryBytes && formatBytes(memoryBytes)],
     ['System', [platform, arch].filter(Boolean).join(' ')],
-    ['Node', node],
+    [runtimeName(system), system.runtimeVersion ? `v${system.runtimeVersion}` : node],
     ['Clock read', clockNs && formatNanoseconds(clockNs)],
     ['Clock resolution', clockResolutionNs && formatNanoseconds(clockResolutionNs)],
   ];

@@ -1,6 +1,6 @@
 // Compiles src/ into a fresh dist/.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -14,5 +14,14 @@ for (const project of ['src/report/history/browser', '.']) {
   const compiler = [join(dirname(manifest), 'bin/tsc'), '-p', join(root, project)];
   const { status } = spawnSync(process.execPath, compiler, { stdio: 'inherit' });
   if (status !== 0) process.exit(status ?? 1);
+}
+
+// A project without Node's types sees `any` for what these imports name, and one with them sees the real type.
+for (const name of readdirSync(join(root, 'dist'), { recursive: true })) {
+  if (!name.endsWith('.d.ts')) continue;
+  const file = join(root, 'dist', name);
+  const declared = readFileSync(file, 'utf8');
+  const optional = declared.replace(/^.*(?:from |import\()['"]node:/gm, '// @ts-ignore\n$&');
+  if (optional !== declared) writeFileSync(file, optional);
 }
 chmodSync(join(root, 'dist/cli/main.js'), 0o755);

@@ -1,5 +1,5 @@
 // Each account has a lock. Two transfers in opposite directions each take one, and wait for the other.
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { withLock } from './parts/lock.mjs';
 import { sharedWords } from './parts/slots.mjs';
 

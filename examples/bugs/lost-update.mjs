@@ -1,5 +1,5 @@
 // A counter whose load and store are each atomic, though the pair is not.
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 
 class Counter {
   #total = 0;

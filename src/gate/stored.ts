@@ -9,6 +9,7 @@ import {
   type Params,
   type Results,
   type Row,
+  runtimeName,
   type System,
   workloadOf,
 } from '../results/results.js';
@@ -59,7 +60,7 @@ function systemOf({ machine }: Row, { system, machines }: Results): System {
 }
 
 function sameMachine(a: System, b: System): boolean {
-  const known = ({ cpu, cores, node }: System) => describeMachine({ cpu, cores, node });
+  const known = (system: System) => describeMachine({ ...system, platform: undefined, arch: undefined });
   const agree = (name: 'platform' | 'arch') => !a[name] || !b[name] || a[name] === b[name];
   return Boolean(a.cpu) && known(a) === known(b) && agree('platform') && agree('arch');
 }
@@ -128,6 +129,13 @@ class StoredGate {
     const [was, is] = [systemOf(old, baseline), systemOf(row, current)];
     if (options.reference === undefined && sameMachine(was, is)) {
       this.add({ claim, above: [row], below: [old] });
+      return;
+    }
+    if (options.reference === undefined && runtimeName(was) !== runtimeName(is)) {
+      this.missing(
+        row,
+        `the baseline ran on ${runtimeName(was)} and this on ${runtimeName(is)}. To compare them all the same, name a subject with --reference`,
+      );
       return;
     }
     if (!sameMachine(was, is)) {

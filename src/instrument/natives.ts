@@ -21,5 +21,7 @@ export function replace(owner: object, name: PropertyKey, wrap: (native: Builtin
   const native = Reflect.get(owner, name);
   if (typeof native !== 'function') return;
   const value = Object.assign(wrap(native), native);
-  Object.defineProperty(owner, name, { value, writable: true, configurable: true });
+  // Some of Bun's methods can be written but not configured.
+  const { configurable = true } = Object.getOwnPropertyDescriptor(owner, name) ?? {};
+  Object.defineProperty(owner, name, { value, writable: true, configurable });
 }

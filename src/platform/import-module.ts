@@ -7,6 +7,7 @@ import { fileError, InputError, messageOf } from '../base/errors.js';
 import { adjustCompiler } from './compiler-settings.js';
 import { subjectStack } from './frames.js';
 import { isEsModule, needsCommonJs } from './module-format.js';
+import { runtime } from './runtime.js';
 
 /** What a module exports. For CommonJS, `default` is `module.exports`. */
 export type ModuleExports = Record<string, unknown>;
@@ -16,6 +17,8 @@ type Loader = (path: string) => Promise<ModuleExports>;
 const SOURCE_FILE = /\.[cm]?[jt]sx?$/;
 const WRONG_LOADER =
   /^(ERR_)?MODULE_NOT_FOUND$|^ERR_(UNKNOWN_FILE|UNSUPPORTED_|REQUIRE_|IMPORT_A|PACKAGE_PATH)/;
+const OTHER_KIND_OF_MODULE =
+  /^(require|module|exports|__dirname|__filename) is not defined|"cjs" output format|require\(\)|is a CommonJS module|No "exports" main/;
 
 /** Refuses a path that is not a file. `name` is the path as the user wrote it. */
 export function assertFile(path: string, name: string): void {
@@ -40,20 +43,26 @@ export async function importModule(path: string, name = path): Promise<ModuleExp
   process.setSourceMapsEnabled(true);
   const file = realpathSync(path);
   const failures: unknown[] = [];
-  for (const load of await loadersFor(file)) {
+  const loaders = await loadersFor(file);
+  for (const load of loaders) {
     try {
       return withoutInterop(await load(file));
     } catch (thrown) {
-      // The module's own code threw, and would do so again.
-      if (!mayLoadOtherwise(thrown)) throw loadError([thrown], file, name);
       failures.push(thrown);
+      // The module's own code threw, and would do so again.
+      if (!mayLoadOtherwise(thrown)) break;
     }
   }
-  throw loadError(failures, file, name);
+  // The last loader takes the file for the other kind of module. Unless that was the trouble, it fails for reasons of its own.
+  const triedLast = failures.length > 1 && failures.length === loaders.length;
+  const misled = triedLast && !OTHER_KIND_OF_MODULE.test(messageOf(failures.at(-2)));
+  throw loadError(failures.at(misled ? -2 : -1), failures, file, name);
 }
 
 // Node's own loader goes first where it can: it starts at once, and runs the code as it will be shipped.
 async function loadersFor(file: string): Promise<Loader[]> {
+  // Bun compiles and resolves whatever tsx does, and has no module hooks.
+  if (runtime === 'bun') return [importNatively];
   const source = readFileSync(file, 'utf8');
   const namedEsm =
     /\.m[jt]s$/.test(file) || (file.endsWith('.js') && inModulePackage(file) && !needsCommonJs(source));
@@ -61,7 +70,11 @@ async function loadersFor(file: string): Promise<Loader[]> {
     namedEsm || (!/\.c[jt]s$/.test(file) && isEsModule(source, (await import('es-module-lexer/js')).parse));
   const compiled = writtenAsEsm ? [importCompiled, requireCompiled] : [requireCompiled, importCompiled];
   const native = /\.[cm]js$/.test(file) || (file.endsWith('.js') && writtenAsEsm === inModulePackage(file));
-  return native ? [(path) => import(pathToFileURL(path).href), ...compiled] : compiled;
+  return native ? [importNatively, ...compiled] : compiled;
+}
+
+function importNatively(file: string): Promise<ModuleExports> {
+  return import(pathToFileURL(file).href);
 }
 
 function nearest(name: string, file: string): string | undefined {
@@ -134,10 +147,10 @@ function mayLoadOtherwise(thrown: unknown): boolean {
   );
 }
 
-function loadError(failures: unknown[], file: string, name: string): InputError {
+function loadError(failure: unknown, failures: unknown[], file: string, name: string): InputError {
   // Of the loaders, only the compiler says on which line a syntax error is.
-  for (const failure of failures) {
-    const [, path, line, cause] = /^(.+):(\d+):\d+: ERROR: (.*)/m.exec(messageOf(failure)) ?? [];
+  for (const each of failures) {
+    const [, path, line, cause] = /^(.+):(\d+):\d+: ERROR: (.*)/m.exec(messageOf(each)) ?? [];
     if (!cause || cause.includes('"cjs" output format')) continue;
     // The compiler reports a .mjs or .cjs file as .js.
     return new InputError(`syntax error: ${cause}`, {
@@ -145,8 +158,6 @@ function loadError(failures: unknown[], file: string, name: string): InputError 
       line: Number(line),
     });
   }
-  // Where Node's own loader failed, the next one's failure says more: it got further.
-  const failure = failures.at(-2) ?? failures[0];
   const cause = messageOf(failure)
     .replace(/\nRequire stack:[\s\S]*/, '')
     .replaceAll(process.cwd() + sep, '');

@@ -1,8 +1,12 @@
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { performance } from 'node:perf_hooks';
 import { clockResolutionNs } from './clock.js';
+import { runtime, runtimeVersion } from './runtime.js';
 
 export interface SystemInfo {
+  runtime: string;
+  runtimeVersion: string;
+  /** On Deno and Bun, the version of Node that they imitate. */
   node: string;
   cpu: string;
   /** The cores that this process may use. */
@@ -19,6 +23,8 @@ export interface SystemInfo {
 /** Describes this machine, without naming it. */
 export function systemInfo(): SystemInfo {
   return {
+    runtime,
+    runtimeVersion,
     node: process.version,
     cpu: cpus()[0]?.model.trim() || 'unknown',
     cores: availableParallelism(),

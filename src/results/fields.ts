@@ -37,6 +37,10 @@ export function list<Item extends z.ZodType>(item: Item) {
 }
 
 export const system = object({
+  /** `node`, `deno` or `bun`. A result without it is from Node. */
+  runtime: text.optional(),
+  runtimeVersion: text.optional(),
+  /** On Deno and Bun, the version of Node that they imitate. */
   node: text,
   cpu: text,
   /** The cores that the process could use. */
@@ -54,7 +58,7 @@ export const system = object({
 export const envelope = object({
   format: z.literal(1),
   seed: z.number(),
-  system: system.pick({ node: true, cpu: true, cores: true }),
+  system: system.pick({ runtime: true, runtimeVersion: true, node: true, cpu: true, cores: true }),
   /** Present when this is one part of a split run. `index` counts from 1. */
   shard: object({ index: count, count: count.max(MOST_SHARDS) })
     .refine((shard) => shard.index <= shard.count, 'its index is past its count')

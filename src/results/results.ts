@@ -27,15 +27,15 @@ export function describePlace(place: Place): string {
   return threads === undefined ? name : `${name}, ${countOf(threads, 'thread')}`;
 }
 
+export function runtimeName({ runtime = 'node' }: System): string {
+  return runtime.replace(/^./, (letter) => letter.toUpperCase());
+}
+
 /** Equal for machines whose times can be compared. */
-export function describeMachine({ cpu, cores, node, platform, arch }: System): string {
-  const known = [
-    cpu?.trim(),
-    cores && countOf(cores, 'core'),
-    platform,
-    arch,
-    node && `Node ${node.replace(/^v/, '')}`,
-  ];
+export function describeMachine(system: System): string {
+  const { cpu, cores, platform, arch, node, runtimeVersion = node?.replace(/^v/, '') } = system;
+  const runtime = runtimeVersion && `${runtimeName(system)} ${runtimeVersion}`;
+  const known = [cpu?.trim(), cores && countOf(cores, 'core'), platform, arch, runtime];
   return known.filter(Boolean).join(', ') || 'an unknown machine';
 }
 

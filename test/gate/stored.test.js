@@ -101,3 +101,12 @@ test('floors hold subjects against each other, and against the baseline', async 
     'regression',
   );
 });
+
+test('results of two runtimes are compared only when a reference is named', async (t) => {
+  const rows = [row('a', 100), row('mutex-map', 50)];
+  const onBun = { system: { ...SYSTEM, runtime: 'bun', runtimeVersion: '1.5.0' } };
+  const unasked = await compare(t, rows, rows, onBun);
+  assert.deepEqual([unasked.verdict, unasked.comparisons], ['inconclusive', []]);
+  assert.match(messages(unasked), /ran on Node and this on Bun.*--reference/);
+  assert.equal((await compare(t, rows, rows, onBun, { reference: 'mutex-map' })).verdict, 'pass');
+});

@@ -59,12 +59,12 @@ export function modelOf(subject: CustomSubject): Model {
 }
 
 async function sampleArguments(subject: CustomSubject, name: string, seed: number): Promise<unknown[][]> {
-  const { sample } = await import('fast-check');
+  const { sample } = await import('./sample.js');
   const arbitrary = subject.operations[name];
   if (typeof arbitrary?.generate !== 'function') {
     throw new Error(`operations.${name} is not a fast-check arbitrary. For no arguments, use fc.tuple().`);
   }
-  const lists = sample(arbitrary, { seed: seed | 0, numRuns: SAMPLES }).map((drawn) => {
+  const lists = (await sample(arbitrary, { seed: seed | 0, numRuns: SAMPLES })).map((drawn) => {
     if (Array.isArray(drawn)) return structuredClone(drawn);
     return drawn == null ? [] : [structuredClone(drawn)];
   });

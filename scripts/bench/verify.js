@@ -1,6 +1,6 @@
 // Times the checker, from reading a file to its verdict. Build first, then:
 //
-//   node scripts/bench/verify.js [--operations 1000000] [--only recorded|scaling]
+//   node scripts/bench/verify.js [--operations 1000000] [--only recorded|scaling|collections]
 //
 // Each figure comes from a fresh process and leaves out its start-up, but not the JIT's warm-up.
 import { execFileSync } from 'node:child_process';
@@ -42,14 +42,44 @@ function measure(name, files, runs) {
   return seconds;
 }
 
-/** A linearizable history in EDN, in which each call takes effect at some point while it is open. */
-function generate(file, operations) {
-  const random = new Random(1);
+/** A store of texts: its random calls, and what makes one take effect. */
+function texts(random) {
   const store = new Array(KEYS).fill('');
+  return {
+    call(serial) {
+      const f = ['get', 'get', 'put', 'append'][random.below(4)];
+      return { f, key: `${random.below(KEYS)}`, value: f === 'get' ? undefined : `v${serial}` };
+    },
+    apply(call) {
+      if (call.f === 'get') call.value = store[call.key];
+      else store[call.key] = (call.f === 'append' ? store[call.key] : '') + call.value;
+    },
+  };
+}
+
+/** A stack or a queue, which loses the first item that it takes after the call `losesAfter`. */
+const collection = (add, take, losesAfter) => (random) => {
+  const items = [];
+  const next = () => (take === 'pop' ? items.pop() : items.shift());
+  let lost = false;
+  return {
+    call: (serial) => (random.below(2) ? { f: add, value: serial } : { f: take, serial }),
+    apply(call) {
+      if (call.f === add) return items.push(call.value);
+      lost ||= call.serial > losesAfter && next() !== undefined;
+      call.value = next();
+    },
+  };
+};
+
+/** A history in EDN, in which each call takes effect at some point while it is open. */
+function generate(file, operations, structureOf) {
+  const random = new Random(1);
+  const structure = structureOf(random);
   const open = new Map();
   let text = '';
   const record = (process, type, { f, key, value }) => {
-    text += `{:process ${process}, :type :${type}, :f :${f}, :key "${key}", :value ${value === undefined ? 'nil' : `"${value}"`}}\n`;
+    text += `{:process ${process}, :type :${type}, :f :${f}, ${key ? `:key "${key}", ` : ''}:value ${JSON.stringify(value) ?? 'nil'}}\n`;
     if (text.length < 1 << 20) return;
     appendFileSync(file, text);
     text = '';
@@ -61,16 +91,25 @@ function generate(file, operations) {
       record(process, 'ok', call);
       open.delete(process);
     } else if (call) {
-      if (call.f === 'get') call.value = store[call.key];
-      else store[call.key] = (call.f === 'append' ? store[call.key] : '') + call.value;
+      structure.apply(call);
       call.done = true;
     } else if (started++ < operations) {
-      const f = ['get', 'get', 'put', 'append'][random.below(4)];
-      open.set(process, { f, key: random.below(KEYS), value: f === 'get' ? undefined : `v${started}` });
+      open.set(process, structure.call(started));
       record(process, 'invoke', open.get(process));
     }
   }
   appendFileSync(file, text);
+}
+
+function measureGenerated(name, operations, structureOf) {
+  const folder = mkdtempSync(join(tmpdir(), 'threadmill-bench-'));
+  try {
+    const file = join(folder, 'history.edn');
+    generate(file, operations, structureOf);
+    return measure(`${operations.toLocaleString('en-US')} operations, ${name}`, [file], 1);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }
 
 function recorded() {
@@ -82,21 +121,25 @@ function recorded() {
 }
 
 function scaling(most) {
-  const folder = mkdtempSync(join(tmpdir(), 'threadmill-bench-'));
-  try {
-    const [small, large] = [Math.round(most / 10), most].map((operations) => {
-      const file = join(folder, `${operations}.edn`);
-      generate(file, operations);
-      return measure(`${operations.toLocaleString('en-US')} operations, 1,000 keys`, [file], 1);
-    });
-    console.log(`ten times the operations cost ${(large / small).toFixed(1)} times as much`);
-  } finally {
-    rmSync(folder, { recursive: true });
+  const [small, large] = [Math.round(most / 10), most].map((operations) =>
+    measureGenerated('1,000 keys', operations, texts),
+  );
+  console.log(`ten times the operations cost ${(large / small).toFixed(1)} times as much`);
+}
+
+function collections(operations) {
+  for (const [name, add, take] of [
+    ['stack', 'push', 'pop'],
+    ['queue', 'enqueue', 'dequeue'],
+  ]) {
+    measureGenerated(name, operations, collection(add, take, Infinity));
+    measureGenerated(`lossy ${name}`, operations, collection(add, take, 0.9 * operations));
   }
 }
 
 if (positionals.length > 0) await measureHere(positionals);
 else {
-  if (flags.only !== 'scaling') recorded();
-  if (flags.only !== 'recorded') scaling(Number(flags.operations));
+  for (const [name, part] of Object.entries({ recorded, scaling, collections })) {
+    if ((flags.only ?? name) === name) part(Number(flags.operations));
+  }
 }

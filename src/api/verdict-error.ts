@@ -1,4 +1,5 @@
 import { AssertionError } from 'node:assert';
+import { withoutCommands } from '../base/escape.js';
 
 /** A finding, or no verdict. Its message is the report that the command would print. */
 export class VerdictError<Result = unknown> extends AssertionError {
@@ -6,7 +7,7 @@ export class VerdictError<Result = unknown> extends AssertionError {
   declare readonly result: Result;
 
   constructor(report: string, result: Result, caller: (options: never) => unknown) {
-    super({ message: report.trimEnd(), stackStartFn: caller, operator: 'fail' });
+    super({ message: withoutCommands(report.trimEnd()), stackStartFn: caller, operator: 'fail' });
     // Test runners print an error's enumerable properties, and this one is long.
     Object.defineProperty(this, 'result', { value: result });
   }

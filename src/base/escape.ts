@@ -17,9 +17,23 @@ export function printableLines(text: string): string {
   return text.replace(UNPRINTABLE, (found) => (found === '\n' || found === '\t' ? found : spellOut(found)));
 }
 
+// GitHub Actions obeys a line that starts with `::`, after any space, and `##[` anywhere in one.
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a colour may come first
+const COMMAND = /^((?:[^\S\n]|\x1b\[[\d;]*m)*):(?=:)|#(?=#\[)/gm;
+
+/** Output for a log, which the CI that shows it cannot take for a command. */
+export function withoutCommands(text: string): string {
+  return text.replace(COMMAND, (found, before = '') => before + spellOut(found.slice(-1)));
+}
+
+// XML cannot hold these, not even as character references.
+const NOT_XML = /[\ufffe\uffff\p{Cs}]/gu;
+
 /** Text for an element or a quoted attribute of HTML, SVG or XML. */
 export function escapeMarkup(text: string): string {
-  return printableLines(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  return printableLines(text)
+    .replace(NOT_XML, '\ufffd')
+    .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 /** JSON that can stand inside a `<script>` element. */

@@ -4,7 +4,7 @@
 import { createRequire } from 'node:module';
 import type * as Commander from 'commander';
 import { EXIT, InputError } from '../base/errors.js';
-import { printableLines } from '../base/escape.js';
+import { printableLines, withoutCommands } from '../base/escape.js';
 import { VERSION } from '../base/version.js';
 import { examples } from './flags.js';
 import type { Job } from './perform.js';
@@ -35,7 +35,7 @@ const program = new Command('threadmill')
   .description('How fast is a data structure shared between worker threads, and is it correct?')
   .version(VERSION)
   .exitOverride()
-  .configureOutput({ outputError: (message, write) => write(printableLines(message)) })
+  .configureOutput({ outputError: (message, write) => write(withoutCommands(printableLines(message))) })
   .addHelpText(
     'after',
     examples(

@@ -1,6 +1,7 @@
 // Carries out any command, and writes all its outputs: refuse bad ones, work, print, then try every file.
 import { appendFileSync, fstatSync, writeFileSync } from 'node:fs';
 import { EXIT, EXIT_BY_SIGNAL, fileError } from '../base/errors.js';
+import { withoutCommands } from '../base/escape.js';
 import { noteInput, onInput } from '../base/inputs.js';
 import { writeFileSafely } from '../base/write-file.js';
 import { OutputGuard } from './output-guard.js';
@@ -43,7 +44,8 @@ export interface Tools<Result> {
 
 const writeStdout = process.stdout.write.bind(process.stdout);
 
-function print(text = ''): void {
+function print(output = ''): void {
+  const text = withoutCommands(output);
   try {
     // The stream takes a short write to a file, as on a disk that fills up, for a whole one.
     if (fstatSync(1).isFile()) writeFileSync(1, text);

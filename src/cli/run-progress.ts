@@ -1,6 +1,6 @@
 // Progress on stderr: a bar in a terminal, and elsewhere one line for each comparison.
 import cliProgress from 'cli-progress';
-import { printable } from '../base/escape.js';
+import { printable, withoutCommands } from '../base/escape.js';
 import type { Progress } from '../bench/run.js';
 
 export interface ProgressDisplay {
@@ -18,7 +18,7 @@ function progressLines(): ProgressDisplay {
   let last: string | undefined;
   return {
     update({ done, task }) {
-      if (task !== last) process.stderr.write(`${percent(done)} ${printable(task)}\n`);
+      if (task !== last) process.stderr.write(`${percent(done)} ${withoutCommands(printable(task))}\n`);
       last = task;
     },
     stop() {},

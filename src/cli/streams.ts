@@ -1,12 +1,12 @@
 // Results go to stdout, and all else to stderr. Neither stream can end the command by failing.
 import { EXIT, fileError } from '../base/errors.js';
-import { printableLines } from '../base/escape.js';
+import { printableLines, withoutCommands } from '../base/escape.js';
 
 /** The reader has gone, as with `| head`. That changes neither the files nor the exit code. */
 const CLOSED = ['EPIPE', 'ECONNRESET'];
 
 export function printNote(message: string): void {
-  process.stderr.write(`${printableLines(message)}\n`);
+  process.stderr.write(`${withoutCommands(printableLines(message))}\n`);
 }
 
 export const printWarning = (message: string): void => printNote(`warning: ${message}`);

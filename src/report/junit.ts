@@ -26,17 +26,10 @@ const OUTCOMES: Record<string, Outcome> = {
 
 const outcomeOf = ({ verdict }: JunitCase): Outcome => OUTCOMES[verdict] ?? 'failure';
 
-// XML cannot hold these, not even as character references.
-const NOT_XML = /[\ufffe\uffff\p{Cs}]/gu;
-
-function xml(text: string): string {
-  return escapeMarkup(text.replace(NOT_XML, '\ufffd'));
-}
-
 function attributes(values: Record<string, string | number | undefined>): string {
   return Object.entries(values)
     .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => ` ${name}="${xml(String(value)).replaceAll('\n', '&#10;')}"`)
+    .map(([name, value]) => ` ${name}="${escapeMarkup(String(value)).replaceAll('\n', '&#10;')}"`)
     .join('');
 }
 
@@ -58,8 +51,8 @@ function caseLines(test: JunitCase, classname: string): string[] {
   if (outcome === 'pass' && !details) return [`${opening}/>`];
   const inside =
     outcome === 'pass'
-      ? `<system-out>${xml(details ?? '')}</system-out>`
-      : `<${outcome}${attributes({ message })}>${xml(details || message || '')}</${outcome}>`;
+      ? `<system-out>${escapeMarkup(details ?? '')}</system-out>`
+      : `<${outcome}${attributes({ message })}>${escapeMarkup(details || message || '')}</${outcome}>`;
   return [`${opening}>`, `      ${inside}`, '    </testcase>'];
 }
 
@@ -68,8 +61,8 @@ function withUniqueNames(cases: readonly JunitCase[]): JunitCase[] {
   const taken = new Set<string>();
   return cases.map((test) => {
     let { name } = test;
-    for (let copy = 2; taken.has(xml(name)); copy++) name = `${test.name} #${copy}`;
-    taken.add(xml(name));
+    for (let copy = 2; taken.has(escapeMarkup(name)); copy++) name = `${test.name} #${copy}`;
+    taken.add(escapeMarkup(name));
     return { ...test, name };
   });
 }

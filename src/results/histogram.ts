@@ -10,6 +10,10 @@ import {
 
 const COMPRESSED_HEADER_BYTES = 8;
 const HEADER_BYTES = 40;
+const DIGITS_AT = 12;
+const HIGHEST_AT = 24;
+/** Reading a byte takes about as long as making this many buckets. */
+const BUCKETS_PER_BYTE = 4;
 const MOST_BYTES = 1 << 22;
 // Counts are kept as doubles: merged runs pass 2^32 samples.
 const COUNT_BITS = 64;
@@ -28,12 +32,28 @@ export function encodeHistogram(histogram: Histogram): string {
   return encodeIntoCompressedBase64(histogram);
 }
 
-/** Throws on text that is not a whole histogram. */
-export function decodeHistogram(base64: string): Histogram {
+function inflated(base64: string): Buffer {
   // The library trusts the stated length, and would read on far past the end of damaged data.
   const compressed = Buffer.from(base64, 'base64').subarray(COMPRESSED_HEADER_BYTES);
   const plain = inflateSync(compressed, { maxOutputLength: MOST_BYTES });
   if (plain.readUInt32BE(4) > plain.length - HEADER_BYTES) throw new Error('it is cut off');
+  return plain;
+}
+
+/** About how many buckets decoding would make or read, by the header. Undefined if there is none. */
+export function unpackedSize(base64: string): number | undefined {
+  try {
+    const plain = inflated(base64);
+    const doublings = Math.log2(Number(plain.readBigUInt64BE(HIGHEST_AT)) + 2);
+    return 10 ** plain.readUInt32BE(DIGITS_AT) * doublings + BUCKETS_PER_BYTE * plain.length;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Throws on text that is not a whole histogram. */
+export function decodeHistogram(base64: string): Histogram {
+  inflated(base64);
   return decodeFromCompressedBase64(base64, COUNT_BITS);
 }
 

@@ -1,17 +1,22 @@
 // Reads a result file of `run`, `check` or `stress`, as people save and edit them.
 import { createScanner } from 'jsonc-parser';
 import type { z } from 'zod';
-import { InputError } from '../base/errors.js';
+import { InputError, messageOf } from '../base/errors.js';
 import { lineAt, readText } from '../base/read-text.js';
 import { didYouMean } from '../base/suggest.js';
 import { parseJson } from '../scenario/json.js';
 import type { Source } from '../scenario/source.js';
+import { unpackedSize } from './histogram.js';
 import type { Results } from './results.js';
 import { savedResults } from './saved.js';
 
 const MOST_BYTES = 32 * 2 ** 20;
 // Down to a row's latencies, null means absent. Deeper, as in a counterexample, it is a value.
 const NULL_IS_ABSENT_TO_DEPTH = 3;
+/** What 20,000 rows of ours have, and as many again. */
+const MOST_BUCKETS = 2 ** 30;
+// Listing every fault of a large file takes gigabytes. This is the setting behind zod's own `validate`.
+const FIRST_FAULT_ONLY: object = { abortEarly: true };
 
 export interface ResultFile {
   file: string;
@@ -37,7 +42,7 @@ function parse(text: string, file: string): Source {
   try {
     return parseJson(text, file);
   } catch (thrown) {
-    if (!isCutOff(text)) throw thrown;
+    if (!/not valid JSON/.test(messageOf(thrown)) || !isCutOff(text)) throw thrown;
     const line = lineAt(text, text.trimEnd().length);
     throw new InputError('the file is cut off: it ends in the middle of its JSON', { file, line });
   }
@@ -72,6 +77,22 @@ function describeIssue({ path, message }: z.core.$ZodIssue, value: unknown): str
   return `it is missing${misspelt ? `. Is "${misspelt}" meant to be "${wanted}"?` : ''}`;
 }
 
+/** A histogram of a few bytes can unpack to many megabytes. */
+function refuseLargeHistograms(value: unknown, source: Source): void {
+  const { results } = Object(value);
+  let buckets = 0;
+  for (const [index, row] of Array.isArray(results) ? results.entries() : []) {
+    const histogram = row?.latencyNs?.histogram;
+    if (typeof histogram !== 'string' || histogram === '') continue;
+    const size = unpackedSize(histogram);
+    const path = ['results', index, 'latencyNs', 'histogram'];
+    if (size === undefined) throw source.blame(path, 'not a whole HdrHistogram in compressed base64');
+    buckets += size;
+    if (buckets > MOST_BUCKETS)
+      throw source.blame(path, 'the histograms have more than the limit of 2^30 buckets in all');
+  }
+}
+
 /** `-` is standard input. Anything wrong is an `InputError` that names the line. */
 export function readResultFile(path: string): ResultFile {
   const file = path === '-' ? '<stdin>' : path;
@@ -79,7 +100,8 @@ export function readResultFile(path: string): ResultFile {
   const value = withoutNulls(source.value);
   const fault = faultInKind(value);
   if (fault) throw new InputError(fault, { file });
-  const { data, error } = savedResults.safeParse(value);
+  refuseLargeHistograms(value, source);
+  const { data, error } = savedResults.safeParse(value, FIRST_FAULT_ONLY);
   if (error) throw source.blame(error.issues[0].path, describeIssue(error.issues[0], value));
   return { file, command: 'results' in Object(value) ? 'run' : 'check', results: data };
 }

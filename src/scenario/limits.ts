@@ -20,6 +20,9 @@ export const LIMITS = {
   fileBytes: 2 ** 20,
   /** The words, numbers and marks of a YAML file. */
   tokens: 50_000,
+  /** In a JSON file. Only a result can be large enough to reach them. */
+  jsonValues: 1_500_000,
+  jsonCollections: 250_000,
   nesting: 32,
   /** How often the aliases of a YAML file are expanded, those within others included. */
   aliases: 2000,

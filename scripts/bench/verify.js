@@ -66,7 +66,7 @@ const collection = (add, take, losesAfter) => (random) => {
     call: (serial) => (random.below(2) ? { f: add, value: serial } : { f: take, serial }),
     apply(call) {
       if (call.f === add) return items.push(call.value);
-      lost ||= call.serial > losesAfter && next() !== undefined;
+      if (!lost && call.serial > losesAfter) lost = next() !== undefined;
       call.value = next();
     },
   };

@@ -3,6 +3,7 @@ import { InputError } from '../base/errors.js';
 import { freshSeed } from '../base/random.js';
 import type { Participant } from '../kinds/cell.js';
 import { KINDS } from '../kinds/index.js';
+import { conditions } from '../platform/conditions.js';
 import type { ScenarioInfo, WorkloadInfo } from '../results/run.js';
 import { withoutUndefined } from '../results/without-undefined.js';
 import type { Layer, ScenarioDraft } from '../scenario/draft.js';
@@ -13,10 +14,11 @@ import type { Workload } from '../scenario/resolve.js';
 import { DEFAULT_KIND } from '../scenario/resolve.js';
 import type { Settings } from '../scenario/schema.js';
 import type { Cell, CellBasis } from './cells.js';
-import { cellsOf } from './cells.js';
 import { plainChoice, SubjectLoader, withUniqueLabels } from './participants.js';
+import { refuseIdleSweeps, rowsOf, sweepOf, sweptCells } from './sweeps.js';
 import type { Task } from './tasks.js';
 import { checkTask, primitivesTask } from './tasks.js';
+import { conditionWarnings } from './warnings.js';
 import { appliesTo, resolveWorkloads, WORKLOAD_KINDS } from './workloads.js';
 
 export interface PlanOptions extends WorkloadOverrides {
@@ -79,21 +81,29 @@ export async function planRun(options: PlanOptions): Promise<Plan> {
     scenarios: [],
     tasks: [],
     cells: [],
-    warnings: drafts.flatMap((draft) => draft.warnings),
+    warnings: [...conditionWarnings(await conditions()), ...drafts.flatMap((draft) => draft.warnings)],
   };
 
-  for (const { name, title, description, floors, workloads } of drafts) {
+  const resolved = drafts.map(({ workloads }) => resolveWorkloads(workloads, top));
+  refuseIdleSweeps(resolved.flat());
+  for (const [at, { name, title, description, floors }] of drafts.entries()) {
     const info: ScenarioInfo = withoutUndefined({ name, title, description, workloads: [], floors });
-    for (const workload of resolveWorkloads(workloads, top)) {
+    for (const workload of resolved[at]) {
       const participants = withUniqueLabels(await participantsOf(workload, named, loader));
       if (participants.length === 0 && workload.kind !== 'primitives') continue;
       plan.tasks.push(
-        ...(await tasksOf(workload, { scenario: name, participants, seed, hangMs: timeout, signal })),
+        ...(await tasksOf(workload, { scenario: name, participants, seed, hangMs: timeout, signal }, plan)),
       );
       const kind = (workload.kind === 'primitives' ? 'primitive' : workload.kind) as WorkloadInfo['kind'];
       const labels = participants.map(({ label }) => label);
       info.workloads.push(
-        withoutUndefined({ name: workload.name, kind, description: workload.description, subjects: labels }),
+        withoutUndefined({
+          name: workload.name,
+          kind,
+          description: workload.description,
+          subjects: labels,
+          sweep: sweepOf(workload),
+        }),
       );
     }
     if (info.workloads.length > 0) plan.scenarios.push(info);
@@ -107,9 +117,14 @@ export async function planRun(options: PlanOptions): Promise<Plan> {
   return plan;
 }
 
-async function tasksOf(workload: Workload, basis: CellBasis): Promise<(Cell | Task)[]> {
+async function tasksOf(workload: Workload, basis: CellBasis, { tasks }: Plan): Promise<(Cell | Task)[]> {
   if (workload.kind === 'primitives') return [await primitivesTask(workload, basis)];
-  return workload.kind === 'check' ? [checkTask(workload, basis)] : cellsOf(workload, basis);
+  if (workload.kind === 'check') return [checkTask(workload, basis)];
+  return sweptCells(
+    workload,
+    basis,
+    rowsOf(tasks.filter((task) => 'open' in task).filter(({ sweep }) => sweep)),
+  );
 }
 
 // One workload for each kind of subject that was named.

@@ -3,6 +3,7 @@ import { VERSION } from '../base/version.js';
 import { systemInfo } from '../platform/system.js';
 import { ratiosOf } from '../results/ratios.js';
 import type { RunResult, Skip } from '../results/run.js';
+import { expectedMs } from './duration.js';
 import { measureCell } from './measure.js';
 import { type PlanOptions, planRun } from './plan.js';
 import type { Check } from './tasks.js';
@@ -14,6 +15,8 @@ export interface Progress {
   /** The comparison under way, such as "read-heavy, 2 threads". */
   task: string;
   subject?: string | undefined;
+  /** A guess at the time of the whole run, in milliseconds. */
+  expectedMs?: number | undefined;
 }
 
 export interface RunOptions extends PlanOptions {
@@ -44,11 +47,12 @@ export async function run(options: RunOptions, check: Check): Promise<RunResult>
     warnings: plan.warnings,
   };
 
+  const whole = { expectedMs: expectedMs(plan.tasks) };
   try {
     for (const [at, task] of plan.tasks.entries()) {
       signal?.throwIfAborted();
       const onStep = (subject: string, part: number) =>
-        onProgress?.({ done: (at + part) / plan.tasks.length, task: task.title, subject });
+        onProgress?.({ done: (at + part) / plan.tasks.length, task: task.title, subject, ...whole });
       if ('run' in task) await task.run(result, onStep, check);
       else await measureCell(task, result, { mayCut: !insistsOnOps(options), onStep });
     }

@@ -22,6 +22,7 @@ export type Check = (options: {
 export interface Task {
   title: string;
   participants: Participant[];
+  expectedMs: number;
   /** Adds what it finds to `result`. `onStep` takes what comes next, and the part that is done. */
   run(result: RunResult, onStep: (label: string, done: number) => void, check: Check): Promise<void>;
 }
@@ -39,6 +40,7 @@ export async function primitivesTask({ name, settings }: Workload, basis: CellBa
   return {
     title: name,
     participants: [],
+    expectedMs: names.length * durationMs,
     async run({ results }, onStep) {
       for (const [at, primitive] of names.entries()) {
         onStep(primitive, at / names.length);
@@ -56,6 +58,7 @@ export function checkTask({ name, settings }: Workload, basis: CellBasis): Task 
   return {
     title: name,
     participants,
+    expectedMs: steps.length * time,
     async run(result, onStep, check) {
       for (const [at, { participant, mode }] of steps.entries()) {
         const { label, ref, options: subjectOptions } = participant;

@@ -8,7 +8,7 @@ import { type Field, resolveWorkload, type Workload } from '../scenario/resolve.
 const FIELDS: Record<string, readonly Field[]> = {
   ...Object.fromEntries(
     Object.entries(KINDS).flatMap(([name, { bench }]) =>
-      bench ? [[name, ['subjects', 'runs', 'forks', ...bench.fields]]] : [],
+      bench ? [[name, ['subjects', 'runs', 'forks', 'sweep', ...bench.fields]]] : [],
     ),
   ),
   primitives: ['only', 'duration'],

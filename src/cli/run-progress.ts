@@ -8,10 +8,29 @@ export interface ProgressDisplay {
   stop(): void;
 }
 
+const LONG_RUN_MS = 30_000;
+
 const percent = (done: number) => `${Math.floor(done * 100)}%`.padStart(4);
 
 export function showProgress(): ProgressDisplay {
-  return process.stderr.isTTY && process.env.TERM !== 'dumb' ? progressBar() : progressLines();
+  const display = process.stderr.isTTY && process.env.TERM !== 'dumb' ? progressBar() : progressLines();
+  let begun = false;
+  return {
+    ...display,
+    update(progress) {
+      const { expectedMs = 0 } = progress;
+      if (!begun && expectedMs >= LONG_RUN_MS)
+        process.stderr.write(`This run will take about ${describeTime(expectedMs)}.\n`);
+      begun = true;
+      display.update(progress);
+    },
+  };
+}
+
+function describeTime(milliseconds: number): string {
+  const seconds = milliseconds / 1000;
+  if (seconds < 100) return `${5 * Math.round(seconds / 5)} seconds`;
+  return seconds < 6000 ? `${Math.round(seconds / 60)} minutes` : `${Math.round(seconds / 3600)} hours`;
 }
 
 function progressLines(): ProgressDisplay {

@@ -28,6 +28,7 @@ export function define(command: Command): void {
           'threadmill run --mix read=90,update=10 --keys 1M --distribution zipfian',
           'one workload, from flags alone',
         ],
+        ['threadmill run exchange --sweep reads=100%,90%,50% --threads 2', 'find where the leader changes'],
         ['threadmill run ycsb-b --subject lockfree-map --rate 100k', 'latency at a fixed rate'],
         ['threadmill run workloads/workloada -p recordcount=100000', "one of YCSB's own files"],
       ),

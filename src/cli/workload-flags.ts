@@ -27,6 +27,11 @@ export function addWorkloadFlags(command: Command): Command {
       '--distribution <name>',
       'uniform, zipfian, ycsb-zipfian, latest, exponential, hotspot or sequential',
     )
+    .option(
+      '--sweep <field=a,b,c>',
+      'run for each value of a numeric field, or of reads (repeats)',
+      repeatFlag,
+    )
     .option('--zipf-constant <x>', 'the exponent of zipfian and latest (default: 0.99)')
     .option('--key-type <type>', 'int or string')
     .option('--value-type <type>', 'int, string or bytes')
@@ -45,10 +50,10 @@ export function addWorkloadFlags(command: Command): Command {
 /** Picks the workload's options out of a command's flags. */
 export function workloadOptions(flags: WorkloadFlags): PlanOptions {
   const { threads, duration, ops, runs, warmup, keys, prefill, mix, distribution, zipfConstant } = flags;
-  const { keyType, valueType, valueSize, rate, batch, forks, property, subject } = flags;
+  const { keyType, valueType, valueSize, rate, batch, forks, sweep, property, subject } = flags;
   return {
     ...{ threads, duration, ops, runs, warmup, keys, prefill, mix, distribution, zipfConstant },
-    ...{ keyType, valueType, valueSize, rate, batch, forks, properties: property, subjects: subject },
+    ...{ keyType, valueType, valueSize, rate, batch, forks, sweep, properties: property, subjects: subject },
     criticalSection: flags.criticalSection,
     permits: flags.permits,
     // Commander makes these true when the flag is absent, which must not override a scenario.

@@ -4,7 +4,6 @@ import { countOf } from '../base/words.js';
 import type { Progress } from '../bench/run.js';
 import { Unsupported } from '../kinds/benchmark.js';
 import type { Claim, Evidence, GateComparison, Problem } from '../results/gate.js';
-import { distinct } from '../results/results.js';
 import { WorkerFault } from '../workers/fault.js';
 import { type PlannedPair, SideFault, samplePair } from './pair.js';
 import { fewestSamples, sequentialInterval } from './sequential.js';
@@ -79,12 +78,12 @@ export async function sampleDuels(
     try {
       const sample = await samplePair(
         pair,
-        distinct(open.map(({ claim }) => claim.metric)),
+        open.map(({ claim }) => claim),
         measureMsAfter(open[0].samples.length),
         random,
       );
       for (const sampledClaim of open) {
-        sampledClaim.samples.push(sample.get(sampledClaim.claim.metric) as number);
+        sampledClaim.samples.push(sample.get(sampledClaim.claim) as number);
         sampledClaim.latest = judge(
           sampledClaim.claim,
           sequentialInterval(sampledClaim.samples, risk),

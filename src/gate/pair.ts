@@ -3,11 +3,9 @@
 // The rounds of one pair share a compilation and a memory layout, so they are not independent
 // samples of the code. They only cancel the machine's drift; the pair as a whole is one sample.
 import type { Random } from '../base/random.js';
-import type { Benchmark, Pass, Round, RoundLimits } from '../kinds/benchmark.js';
+import type { Benchmark, GroupRound, Pass, Round, RoundLimits } from '../kinds/benchmark.js';
 import type { Claim } from '../results/gate.js';
 import { mergeHistograms } from '../results/histogram.js';
-
-type Metric = Claim['metric'];
 
 /** One side of a comparison. */
 export interface Side {
@@ -58,18 +56,22 @@ function blame<T>(side: Side, work: Promise<T>): Promise<T> {
 }
 
 // Totals, not the median round: a pause that strikes one round in five is part of the cost.
-function rateOf(rounds: readonly Round[]): number {
+function rateOf(rounds: readonly Omit<GroupRound, 'name'>[]): number {
   const total = (name: 'operations' | 'elapsedMs') => rounds.reduce((sum, round) => sum + round[name], 0);
   return Math.max(1, total('operations')) / total('elapsedMs');
 }
 
-function figureOf(rounds: readonly Round[], metric: Metric): number {
+function figureOf(whole: readonly Round[], { metric, group }: Claim): number {
+  const rounds =
+    group === undefined
+      ? whole
+      : whole.flatMap(({ groups = [] }) => groups.filter(({ name }) => name === group));
   if (metric === 'throughput') return rateOf(rounds);
   const histogram = mergeHistograms(rounds.flatMap((round) => round.histogram ?? []));
   return Math.max(1, histogram.getValueAtPercentile(PERCENTILES[metric]));
 }
 
-function passOf(metric: Metric): Pass {
+function passOf({ metric }: Claim): Pass {
   return metric === 'throughput' ? 'throughput' : 'latency';
 }
 
@@ -98,13 +100,13 @@ async function warmUp(opened: OpenSide[], pass: Pass, leastMs: number): Promise<
   }
 }
 
-/** The logarithm of the ratio, for each of `metrics`, from `measureMs` of rounds. Rejects with a `SideFault`. */
+/** The logarithm of the ratio, for each of `claims`, from `measureMs` of rounds. Rejects with a `SideFault`. */
 export async function samplePair(
   { sides, limits, warmupMs }: PlannedPair,
-  metrics: readonly Metric[],
+  claims: readonly Claim[],
   measureMs: number,
   random: Random,
-): Promise<Map<Metric, number>> {
+): Promise<Map<Claim, number>> {
   // A coin decides who goes first. Two equal sides then give a sample that is symmetric about zero,
   // whatever going first is worth, and that is all that the interval assumes.
   const swapped = random.below(2) === 1;
@@ -115,8 +117,8 @@ export async function samplePair(
   }));
   try {
     const opened = await Promise.all(opening);
-    const sample = new Map<Metric, number>();
-    for (const pass of new Set(metrics.map(passOf))) {
+    const sample = new Map<Claim, number>();
+    for (const pass of new Set(claims.map(passOf))) {
       await warmUp(opened, pass, warmupMs);
       const [first, second] = await play(
         opened,
@@ -124,8 +126,8 @@ export async function samplePair(
         pass === 'latency' && limits === SHORT_ROUND ? LATENCY_ROUND : limits,
         measureMs,
       );
-      for (const metric of metrics.filter((each) => passOf(each) === pass)) {
-        sample.set(metric, (swapped ? -1 : 1) * Math.log(figureOf(first, metric) / figureOf(second, metric)));
+      for (const claim of claims.filter((each) => passOf(each) === pass)) {
+        sample.set(claim, (swapped ? -1 : 1) * Math.log(figureOf(first, claim) / figureOf(second, claim)));
       }
     }
     for (const { side, benchmark } of opened) await blame(side, benchmark.finish());

@@ -1,14 +1,15 @@
 // Works out what a live gate compares: which two subjects meet in which workload, and what must hold.
 import { InputError } from '../base/errors.js';
-import type { Cell } from '../bench/cells.js';
+import { type Cell, isPaced } from '../bench/cells.js';
 import { plainChoice, SubjectLoader } from '../bench/participants.js';
 import { type Plan, type PlanOptions, planRun } from '../bench/plan.js';
 import type { Participant } from '../kinds/cell.js';
 import type { Claim, Problem } from '../results/gate.js';
+import { canonical } from '../results/results.js';
 import type { Floor } from '../scenario/workload.js';
 import { builtinSubjectNames, type SubjectRef } from '../subjects/reference.js';
 import { type Pace, type PlannedPair, SHORT_ROUND } from './pair.js';
-import { applies, changeClaim, describeFloor, floorClaim } from './verdict.js';
+import { applies, changeClaims, describeFloor, floorClaim } from './verdict.js';
 
 /** Two subjects; or the planned subjects, each against another copy of its module. */
 export type Sides = { base: string; head: string } | { baseModule: SubjectRef };
@@ -36,7 +37,7 @@ function paceOf(cell: Cell, { duration, ops, warmup }: PlanOptions): Pace {
   if (duration !== undefined || ops !== undefined) return { warmupMs, limits: {} };
   if (cell.timesAllOps) return { warmupMs, limits: { cutAfterMs: LONG_ROUND_MS } };
   if (cell.params.ops === 'fill') return { warmupMs, limits: { cutAfterMs: WHOLE_RUN_MS } };
-  return { warmupMs, limits: 'rate' in cell.params ? { durationMs: LONG_ROUND_MS } : SHORT_ROUND };
+  return { warmupMs, limits: isPaced(cell) ? { durationMs: LONG_ROUND_MS } : SHORT_ROUND };
 }
 
 function matchesOf({ participants }: Cell, sides: Sides | undefined): Match[] {
@@ -70,7 +71,7 @@ class Planner {
   addChanges(threshold: number): void {
     for (const [cell, matches] of this.matches) {
       for (const { head, base } of matches)
-        this.add(cell, head, base, (...names) => changeClaim(cell, ...names, threshold));
+        this.add(cell, head, base, (...names) => changeClaims(cell, ...names, threshold));
       if ('rate' in cell.params && matches.length > 0) {
         this.warnings.push(
           `${cell.workload}: a fixed rate caps both sides' throughput, so only a floor on latency can show a change.`,
@@ -96,7 +97,7 @@ class Planner {
           floor.subject === undefined ? unnamed : [await this.find(floor.subject, cell, match, 'head')];
         for (const subject of subjects) {
           if (!subject || !other || subject === other) continue;
-          this.add(cell, subject, other, (...names) => floorClaim(cell, ...names, floor));
+          this.add(cell, subject, other, (...names) => [floorClaim(cell, ...names, floor)]);
           added = true;
         }
       }
@@ -127,7 +128,9 @@ class Planner {
       (each) => each.scenario === cell.scenario && each.participants.some(named),
     );
     if (listing.length > 0)
-      return listing.find((each) => each.workload === cell.workload)?.participants.find(named);
+      return listing
+        .find((each) => each.workload === cell.workload && canonical(each.sweep) === canonical(cell.sweep))
+        ?.participants.find(named);
     if (!builtinSubjectNames().includes(name)) return undefined;
     const participants = await new SubjectLoader({ hangMs, signal }).participants([plainChoice(name)]);
     return participants.find(({ info }) => info.kind === cell.kind);
@@ -138,22 +141,22 @@ class Planner {
     cell: Cell,
     first: Participant,
     second: Participant,
-    claimOf: (subject: string, of: string) => Claim,
+    claimsOf: (subject: string, of: string) => Claim[],
   ): void {
     const sides = [first, second].map((participant) => ({
       label: this.labelOf(participant, cell),
       open: (seed: number) => cell.open(participant, { seed }),
     })) as PlannedPair['sides'];
-    const claim = claimOf(sides[0].label, sides[1].label);
+    const claims = claimsOf(sides[0].label, sides[1].label);
     const meeting: [Cell, Participant, Participant] = [cell, first, second];
     const known = this.pairs.find((pair) =>
       this.meetings.get(pair)?.every((part, at) => part === meeting[at]),
     );
     if (known) {
-      known.claims.push(claim);
+      known.claims.push(...claims);
       return;
     }
-    const pair = { sides, claims: [claim], ...paceOf(cell, this.options) };
+    const pair = { sides, claims, ...paceOf(cell, this.options) };
     this.pairs.push(pair);
     this.meetings.set(pair, meeting);
   }

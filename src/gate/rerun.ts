@@ -21,19 +21,41 @@ function commonList<T>(rows: readonly Row[], read: (row: Row) => T): T[] | undef
   return distinct(lists.map((list) => canonical(list.toSorted()))).length === 1 ? lists[0] : undefined;
 }
 
+function percentages(mix: Row['params']['mix'] = {}): PlanOptions['mix'] {
+  const shares = Object.entries(mix).map(([name, share]) => [name, Number((100 * share).toPrecision(12))]);
+  return shares.length > 0 ? Object.fromEntries(shares) : undefined;
+}
+
+/** The values that every workload of a kind was run over, for the fields that the caller does not set. */
+function sweepOf(rows: readonly Row[], given: PlanOptions): PlanOptions['sweep'] {
+  const fields = distinct(rows.flatMap(({ sweep = {} }) => Object.keys(sweep)));
+  const swept = fields.flatMap((field) => {
+    const kinds = rows.filter(({ sweep }) => sweep?.[field] !== undefined).map(({ kind }) => kind);
+    const values = commonList(
+      rows.filter(({ kind }) => kinds.includes(kind)),
+      ({ sweep }) => sweep?.[field],
+    );
+    return values && !(field in defined(given)) ? [[field, values]] : [];
+  });
+  return swept.length > 0 ? Object.fromEntries(swept) : undefined;
+}
+
 function workloadFlagsOf(rows: readonly Row[]): PlanOptions {
   const param = <Name extends keyof Row['params']>(name: Name) => common(rows, (row) => row.params[name]);
-  const shares = Object.entries(param('mix') ?? {}).map(([name, share]) => [
-    name,
-    Number((100 * share).toPrecision(12)),
-  ]);
+  // Under a sweep of reads, the row with the fewest shows the proportions of the other operations.
+  const fewestReads = Math.min(...rows.map(({ sweep }) => sweep?.reads ?? 0));
+  const mix = common(
+    rows.filter(({ sweep }) => (sweep?.reads ?? 0) === fewestReads),
+    ({ params }) => params.mix,
+  );
   return {
     threads: commonList(rows, (row) => row.threads),
     duration: param('durationMs'),
     ops: param('ops'),
     keys: param('keys'),
     prefill: param('prefill'),
-    mix: shares.length > 0 ? Object.fromEntries(shares) : undefined,
+    mix: percentages(mix),
+    groups: param('groups')?.map((group) => ({ ...group, mix: percentages(group.mix) })),
     distribution: param('distribution'),
     zipfConstant: param('zipfConstant'),
     keyType: param('keyType'),
@@ -65,6 +87,7 @@ export function optionsLike({ results: rows, seed }: Results, given: PlanOptions
   return {
     seed,
     ...(maps.length > 0 && defined(workloadFlagsOf(maps))),
+    sweep: sweepOf(wanted, given),
     ...(subjects?.every((name) => builtinSubjectNames().includes(name)) && { subjects }),
     ...(given.duration !== undefined || given.ops !== undefined
       ? { duration: undefined, ops: undefined }

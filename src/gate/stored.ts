@@ -6,6 +6,7 @@ import {
   describeMachine,
   distinct,
   groupBy,
+  groupOf,
   type Params,
   type Results,
   type Row,
@@ -14,7 +15,7 @@ import {
   workloadOf,
 } from '../results/results.js';
 import type { Floor } from '../scenario/workload.js';
-import { applies, changeClaim, describeFloor, floorClaim, judge, RISK, siteOf } from './verdict.js';
+import { applies, changeClaims, describeFloor, floorClaim, judge, RISK, siteOf } from './verdict.js';
 import { ASSUMED_NOISE, measured, measuredOnce, welchInterval } from './welch.js';
 
 export interface StoredOptions {
@@ -28,11 +29,18 @@ const USUAL_REFERENCES = ['private-map', 'mutex-map', 'heap'];
 // These say how long a run was, not what it did.
 const LENGTHS = ['durationMs', 'ops', 'iterations', 'description'];
 
+// Shares that were worked out again from a baseline's may differ in their last digits.
+function rounded(value: unknown): string | undefined {
+  return canonical(value)?.replace(/\d+\.\d{9,}(e-\d+)?/g, (digits) =>
+    String(Number(Number(digits).toPrecision(8))),
+  );
+}
+
 /** The parameters that both rows state, and state differently. */
 function differences(a: Row, b: Row): (keyof Params)[] {
   return (Object.keys(a.params) as (keyof Params)[]).filter(
     (name) =>
-      !LENGTHS.includes(name) && name in b.params && canonical(a.params[name]) !== canonical(b.params[name]),
+      !LENGTHS.includes(name) && name in b.params && rounded(a.params[name]) !== rounded(b.params[name]),
   );
 }
 
@@ -41,6 +49,7 @@ function samePlace(a: Partial<Site>, b: Partial<Site>): boolean {
   return (
     a.scenario === b.scenario &&
     a.threads === b.threads &&
+    canonical(a.sweep) === canonical(b.sweep) &&
     (a.workload ?? b.workload) === (b.workload ?? a.workload)
   );
 }
@@ -94,8 +103,11 @@ class StoredGate {
     }
     for (const old of baseline.results) {
       const row = find(old.subject, old, current);
-      if (row) this.addAgainstBase(changeClaim(row, row.subject, 'base', this.options.threshold), row, old);
-      else this.missing(old, whyAbsent(old, current));
+      if (!row) this.missing(old, whyAbsent(old, current));
+      else {
+        for (const claim of changeClaims(old, old.subject, 'base', this.options.threshold))
+          this.addAgainstBase({ ...claim, ...siteOf(row) }, row, old);
+      }
     }
     for (const row of current.results) {
       const reported = this.problems.some(
@@ -164,11 +176,18 @@ class StoredGate {
     }
   }
 
-  private add(quotient: Quotient): void {
-    const { claim, above, below } = quotient;
+  private add({ claim, ...wholes }: Quotient): void {
+    const lacking = [...wholes.above, ...wholes.below].find((row) => !groupOf(row, claim.group));
+    if (lacking) {
+      this.missing(wholes.above[0], `a row of ${lacking.subject} has no group "${claim.group}"`);
+      return;
+    }
+    const [above, below] = [wholes.above, wholes.below].map((rows) =>
+      rows.flatMap((row) => groupOf(row, claim.group) ?? []),
+    );
     const empty = [...above, ...below].find((row) => !figureOf(row, claim.metric));
     if (empty) this.missing(above[0], `${empty.subject} has no ${claim.metric} above zero`);
-    else this.quotients.push(quotient);
+    else this.quotients.push({ claim, above, below });
   }
 
   private missing(row: Row, message: string): void {
@@ -199,11 +218,12 @@ function whyAbsent(old: Row, current: Results): string {
 function problemsOf({ findings, checks = [], interrupted, missingShards }: Results): Problem[] {
   const faults = checks.filter(({ verdict }) => verdict !== 'pass' && verdict !== 'unknown');
   return [
-    ...findings.map(({ scenario, workload, threads, subject, message, stack }) => ({
+    ...findings.map(({ scenario, workload, threads, sweep, subject, message, stack }) => ({
       kind: 'failed' as const,
       scenario,
       workload,
       threads,
+      ...(sweep && { sweep }),
       subject,
       message,
       stack,

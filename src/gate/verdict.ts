@@ -8,6 +8,8 @@ import type { Interval } from './sequential.js';
 /** The chance that any interval of a gate misses its true ratio. Each claim gets an equal share. */
 export const RISK = 0.05;
 
+type GroupedSite = Site & { groups?: readonly { name: string }[] | undefined };
+
 /** `interval` is of the ratio's logarithm. */
 export function judge(claim: Claim, interval: Interval, samples: number): GateComparison {
   const [ratio, low, high] = [interval.estimate, interval.low, interval.high].map(Math.exp);
@@ -35,32 +37,42 @@ export function verdictOf({ comparisons, problems }: Evidence): GateVerdict {
     : 'pass';
 }
 
-export function siteOf({ scenario, workload, threads, params }: Site): Site {
-  return { scenario, workload, threads, params };
+export function siteOf({ scenario, workload, threads, params, sweep }: Site): Site {
+  return { scenario, workload, threads, params, ...(sweep && { sweep }) };
 }
 
 export function changeClaim(site: Site, subject: string, of: string, threshold: number): Claim {
   return { ...siteOf(site), kind: 'change', metric: 'throughput', subject, of, atLeast: 1 - threshold };
 }
 
+/** For the whole and for each group, since a few slow writers would vanish among many readers. */
+export function changeClaims(site: GroupedSite, subject: string, of: string, threshold: number): Claim[] {
+  const whole = changeClaim(site, subject, of, threshold);
+  return [whole, ...(site.groups ?? []).map(({ name }) => ({ ...whole, group: name }))];
+}
+
 export function floorClaim(
   site: Site,
   subject: string,
   of: string,
-  { metric, atLeast, atMost }: Floor,
+  { metric, atLeast, atMost, group }: Floor,
 ): Claim {
-  return { ...siteOf(site), kind: 'floor', metric, subject, of, atLeast, atMost };
+  return { ...siteOf(site), kind: 'floor', metric, subject, of, atLeast, atMost, ...(group && { group }) };
 }
 
-/** Whether a floor of the site's scenario holds for its workload and thread count. */
-export function applies(floor: Floor, site: Site): boolean {
+/** Whether a floor of the site's scenario holds for its workload, thread count, swept values and groups. */
+export function applies(floor: Floor, site: GroupedSite): boolean {
   return (
+    (floor.group === undefined || (site.groups ?? []).some(({ name }) => name === floor.group)) &&
+    Object.entries(floor.sweep ?? {}).every(([field, values]) =>
+      values.some((value) => value === site.sweep?.[field]),
+    ) &&
     (floor.threads ?? site.threads) === site.threads &&
     (floor.workload ?? workloadOf(site)) === workloadOf(site)
   );
 }
 
 /** `the floor on lockfree-map against mutex-map at 2 threads`. */
-export function describeFloor({ subject = 'each subject', of, metric, threads }: Floor): string {
-  return `the ${metric} floor on ${subject} against ${of}${threads === undefined ? '' : ` (threads: ${threads})`}`;
+export function describeFloor({ subject = 'each subject', of, metric, threads, group }: Floor): string {
+  return `the ${metric} floor on ${group ? `the group ${group} of ` : ''}${subject} against ${of}${threads === undefined ? '' : ` (threads: ${threads})`}`;
 }

@@ -1,11 +1,14 @@
 // The three ways to drive operations against the clock: flat out, timed one by one, and at a fixed rate.
 import { performance } from 'node:perf_hooks';
 import type { Histogram } from 'hdr-histogram-js';
-import { heartbeat } from '../workers/serve.js';
+import { clockResolutionNs } from '../platform/clock.js';
 import type { StartBarrier } from '../workers/start-barrier.js';
 
 /** Runs up to `count` operations and returns how many. Fewer means that there are no more. */
 export type RunOperations = (count: number) => number;
+
+/** Takes the latency of each operation in turn, in nanoseconds. A histogram will do. */
+export type Recorder = Pick<Histogram, 'recordValue' | 'recordValueWithCount'>;
 
 export interface LoopLimits {
   /** The most operations, and the most time. Either may be infinite. */
@@ -41,13 +44,13 @@ export function flatOut(step: RunOperations, { quota, durationMs, barrier }: Loo
 const stamps = new Float64Array(MAX_CHUNK + 1);
 
 /** Wraps a step so that it records each operation's latency, which includes one clock read. */
-export function timedStep(step: RunOperations, histogram: Histogram): RunOperations {
+export function timedStep(step: RunOperations, latencies: Recorder): RunOperations {
   return (count) => {
     let done = 0;
     while (done < count) {
       const wanted = Math.min(MAX_CHUNK, count - done);
       const ran = stampEach(step, wanted);
-      for (let at = 0; at < ran; at++) histogram.recordValue(nanoseconds(stamps[at + 1] - stamps[at]));
+      for (let at = 0; at < ran; at++) latencies.recordValue(nanoseconds(stamps[at + 1] - stamps[at]));
       done += ran;
       if (ran < wanted) break;
     }
@@ -69,54 +72,78 @@ export interface Arrivals {
 }
 
 /**
- * Runs open loop: each operation is due at a fixed time, and its latency counts from then, however
- * late it starts. Returns how many ran.
+ * Runs open loop: each operation is due at a fixed time, and its latency counts from then, however long
+ * those before it keep it waiting. Returns how many ran.
+ *
+ * This thread may itself wake late, which is no fault of the subject's. So latencies are taken on a clock
+ * that is set back by that much, until the thread has caught up, and `lateness` is told of it.
  */
 export function atRate(
   step: RunOperations,
   limits: LoopLimits,
   arrivals: Arrivals,
-  histogram: Histogram,
+  latencies?: Recorder,
+  lateness?: Recorder,
 ): number {
   const { quota, durationMs, barrier } = limits;
   const { intervalMs, offsetMs } = arrivals;
   const start = performance.now();
   const planned = Math.min(quota, Math.ceil((durationMs - offsetMs) / intervalMs));
   const dueAt = (operation: number) => start + offsetMs + operation * intervalMs;
+  let late = 0;
   let now = start;
   let done = 0;
+  let told = 0;
+  // Once for all the operations since the last wait, so that it costs a busy thread nothing.
+  const tellLateness = () => {
+    if (done > told) lateness?.recordValueWithCount(nanoseconds(late), done - told);
+    told = done;
+  };
   while (done < planned && now < start + durationMs && !barrier.finished) {
     const due = dueAt(done);
-    if (now < due) waitUntil(due);
-    if (step(1) === 0) return done;
-    now = performance.now();
-    histogram.recordValue(nanoseconds(now - due));
+    if (now <= due) {
+      tellLateness();
+      late = waitUntil(due, barrier) - due;
+    }
+    if (late < 0 || step(1) === 0) {
+      tellLateness();
+      return done;
+    }
+    now = performance.now() - late;
+    latencies?.recordValue(nanoseconds(now - due));
     done++;
   }
+  tellLateness();
   const backlog = Math.min(planned, Math.ceil((now - dueAt(0)) / intervalMs)) - done;
   // Operations that were due and never started have waited too. Leaving them out would hide the worst of a stall.
   const group = Math.ceil(backlog / 1000);
   for (let first = 0; first < backlog; first += group) {
     const count = Math.min(group, backlog - first);
-    histogram.recordValueWithCount(nanoseconds(now - dueAt(done + first + (count - 1) / 2)), count);
+    latencies?.recordValueWithCount(nanoseconds(now - dueAt(done + first + (count - 1) / 2)), count);
   }
-  if (!barrier.finished) waitUntil(start + Math.min(durationMs, quota * intervalMs));
+  waitUntil(start + Math.min(durationMs, quota * intervalMs), barrier);
   return done;
 }
 
-const nap = new Int32Array(new SharedArrayBuffer(4));
-const SPIN_MS = 2;
 const LONGEST_NAP_MS = 20;
+const LONGEST_SPIN_MS = 40;
+/** Sleep is too coarse for this last stretch. It grows with the worst oversleep: some timers tick every 15.6 ms. */
+let spinMs = 2;
 
-// Sleep is too coarse for the last stretch.
-function waitUntil(time: number): void {
-  for (let left = time - performance.now(); left > 0; left = time - performance.now()) {
-    if (left <= SPIN_MS) continue;
-    heartbeat.beat();
-    Atomics.wait(nap, 0, 0, Math.min(LONGEST_NAP_MS, left - SPIN_MS));
+/** Returns the time at which it stopped waiting. That is before `time` only if the round is over. */
+function waitUntil(time: number, barrier: StartBarrier): number {
+  let now = performance.now();
+  while (now < time && !barrier.finished) {
+    const napMs = Math.min(LONGEST_NAP_MS, time - now - spinMs);
+    const before = now;
+    if (napMs > 0) barrier.sleep(napMs);
+    now = performance.now();
+    if (napMs > 0) spinMs = Math.max(spinMs, Math.min(LONGEST_SPIN_MS, 1.5 * (now - before - napMs)));
   }
+  return now;
 }
 
+// What the clock shows as no time at all took less than a tick, which is all that can be said of it.
 function nanoseconds(milliseconds: number): number {
-  return Math.max(1, Math.round(milliseconds * 1e6));
+  return Math.max(clockResolutionNs(), Math.round(milliseconds * 1e6));
 }

@@ -19,6 +19,8 @@ export interface Comparison {
   description: string | undefined;
   /** The first is the one that the others are compared with. */
   subjects: string[];
+  /** The swept fields. The last is the main one: it has the most values, and changes from line to line. */
+  swept: string[];
   /** The rows that were measured side by side, in the order of `subjects`. */
   lines: Row[][];
 }
@@ -30,6 +32,25 @@ function rankIn(names: readonly string[], name: string): number {
 function compareRows(a: Row, b: Row, { order = [] }: Columns): number {
   const size = ({ params }: Row, name: string) => Number((params as Record<string, unknown>)[name] ?? 0);
   return order.map((name) => size(a, name) - size(b, name)).find(Boolean) ?? a.threads - b.threads;
+}
+
+/** The values of each swept field in the order in which they were given, with the main field last. */
+function sweepOf(rows: readonly Row[], planned: Record<string, number[]> = {}): [string, number[]][] {
+  const fields = distinct(rows.flatMap(({ sweep = {} }) => Object.keys(sweep)));
+  const sweep = fields.map((field): [string, number[]] => {
+    const found = distinct(rows.flatMap((row) => row.sweep?.[field] ?? []));
+    const given = Object.hasOwn(planned, field) ? planned[field] : [];
+    return [field, distinct([...given.filter((value) => found.includes(value)), ...found])];
+  });
+  const main = sweep.toSorted(([, a], [, b]) => b.length - a.length).slice(0, 1);
+  return [...sweep.filter((each) => each !== main[0]), ...main];
+}
+
+/** Lines that differ only in the main swept field stay together. */
+function compareSwept(a: Row, b: Row, sweep: [string, number[]][]): number {
+  const byThreads = sweep.length === 0 || sweep.at(-1)?.[0] === 'threads' ? 0 : a.threads - b.threads;
+  const rank = (row: Row, [field, values]: [string, number[]]) => values.indexOf(row.sweep?.[field] ?? -1);
+  return byThreads || (sweep.map((each) => rank(a, each) - rank(b, each)).find(Boolean) ?? 0);
 }
 
 function variantOf({ kind, params }: Row): string | undefined {
@@ -51,6 +72,7 @@ function arrange(rows: Row[], { scenarios, findings }: Results): Comparison & { 
   const subjects = distinct([...rows, ...failed].map(({ subject }) => subject)).sort(
     (a, b) => rank(a) - rank(b),
   );
+  const sweep = sweepOf(rows, planned?.sweep);
   const place = describePlace({ scenario, workload });
   return {
     kind,
@@ -61,9 +83,10 @@ function arrange(rows: Row[], { scenarios, findings }: Results): Comparison & { 
     title: variant && !workload.includes(variant) ? `${place}, ${variant}` : place,
     description: planned?.description,
     subjects,
-    lines: groupBy(rows, (row) => (kind === 'primitive' ? 0 : [row.threads, row.params]))
+    swept: sweep.map(([field]) => field),
+    lines: groupBy(rows, (row) => (kind === 'primitive' ? 0 : [row.threads, row.params, row.sweep]))
       .map((line) => line.sort((a, b) => subjects.indexOf(a.subject) - subjects.indexOf(b.subject)))
-      .sort(([a], [b]) => compareRows(a, b, columns)),
+      .sort(([a], [b]) => compareSwept(a, b, sweep) || compareRows(a, b, columns)),
     rank: rankIn(about?.workloads.map(({ name }) => name) ?? [], workload),
   };
 }

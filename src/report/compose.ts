@@ -5,7 +5,7 @@ import { distinct, type Results } from '../results/results.js';
 import { type Comparison, comparisonsOf } from './comparison.js';
 import { type Block, type Document, type Item, listBlocks, type Section, textBlocks } from './document.js';
 import { PARTS, type Part } from './parts.js';
-import { latencyCharts, throughputChart } from './sections/charts.js';
+import { latencyCharts, throughputCharts } from './sections/charts.js';
 import { histogramBlocks, latencyBlocks, memoryBlocks, shareBlocks } from './sections/details.js';
 import { keyFindings } from './sections/key-findings.js';
 import { checkBlocks, failureItems, gapsOf, skippedItems } from './sections/outcomes.js';
@@ -51,10 +51,10 @@ export function composeReport(results: Results, parts: readonly Part[] = PARTS):
       blocks: [
         ...part('description', () => describe(comparison, at)),
         ...part('throughput', () => throughputBlocks(comparison, results)),
-        ...part('throughput-chart', () => throughputChart(comparison, subjects)),
+        ...part('throughput-chart', () => throughputCharts(comparison, subjects)),
         ...part('latency', () => [...latencyBlocks(comparison), ...shareBlocks(comparison)]),
         ...part('latency-chart', () => latencyCharts(comparison, subjects)),
-        ...part('histogram', () => histogramBlocks(comparison)),
+        ...part('histogram', () => histogramBlocks(comparison, results)),
         ...part('memory', () => memoryBlocks(comparison)),
       ],
     }),

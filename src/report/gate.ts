@@ -29,9 +29,9 @@ function describeSite(site: Site): string {
   return name ? `${describePlace({ ...site, threads: undefined })}, ${name}` : describePlace(site);
 }
 
-function describeClaim({ subject, of, metric, reference }: GateComparison): string {
+function describeClaim({ subject, of, metric, reference, group }: GateComparison): string {
   const figure = metric === 'throughput' ? '' : `${METRICS[metric]} of `;
-  return `${figure}${subject} / ${of}${reference ? `, each relative to ${reference}` : ''}`;
+  return `${group ? `${group}: ` : ''}${figure}${subject} / ${of}${reference ? `, each relative to ${reference}` : ''}`;
 }
 
 // A decision can rest on the third decimal.

@@ -10,11 +10,13 @@ const DECADES = Array.from({ length: 16 }, (_, power) => 10 ** power);
 const MOST_EDGES = 8;
 const MARKS = { p50: 50, p99: 99, 'p99.9': 99.9 };
 
-/** The finest round edges that span `from` to `to` in a few steps. */
-function edgesBetween(from: number, to: number): number[] {
+/** The finest round edges that span `from` to `to` in a few steps, each of at least `tickNs`. */
+function edgesBetween(from: number, to: number, tickNs: number): number[] {
   let edges: number[] = [];
   for (const ladder of LADDERS) {
-    const all = DECADES.flatMap((decade) => ladder.map((step) => Math.round(step * decade)));
+    const all: number[] = [];
+    for (const edge of DECADES.flatMap((decade) => ladder.map((step) => Math.round(step * decade))))
+      if (edge - (all.at(-1) ?? tickNs) >= tickNs) all.push(edge);
     const end = all.find((edge) => edge > to) ?? to;
     edges = [...new Set(all)].filter((edge) => edge > from && edge <= end);
     if (edges.length <= MOST_EDGES) break;
@@ -22,9 +24,9 @@ function edgesBetween(from: number, to: number): number[] {
   return edges;
 }
 
-/** Bars on a log scale up to the 99.9th percentile, and one more for the rest. */
-export function barsOf(histogram: Histogram): Bar[] {
-  const edges = edgesBetween(histogram.getValueAtPercentile(1), histogram.getValueAtPercentile(99.9));
+/** Bars on a log scale up to the 99.9th percentile, and one more for the rest. None is finer than the clock's tick. */
+export function barsOf(histogram: Histogram, tickNs = 0): Bar[] {
+  const edges = edgesBetween(histogram.getValueAtPercentile(1), histogram.getValueAtPercentile(99.9), tickNs);
   const bars: Bar[] = [...edges, undefined].map((edge) => ({
     label: `${edge ? '<' : '≥'} ${formatNanoseconds(edge ?? edges.at(-1) ?? 0, 'fewest')}`,
     share: 0,

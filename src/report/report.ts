@@ -89,10 +89,11 @@ function renderHistograms(
   outputs: Outputs,
   warnings: string[],
 ): string | undefined {
-  const histograms = renderHgrm(results);
+  const all = renderHgrm(results);
+  const histograms = all.filter(({ isPart }) => !isPart);
   if (histograms.length === 0) throw new InputError('these results hold no latency histogram');
   if (out !== undefined && isFolder(out)) {
-    for (const { name, text } of histograms) outputs.set(join(out, name), text);
+    for (const { name, text } of all) outputs.set(join(out, name), text);
     return undefined;
   }
   if (histograms.length > 1) {

@@ -1,6 +1,6 @@
 // The document that `gate` produces.
 import { z } from 'zod';
-import { figure, list, name, object, text, word } from './fields.js';
+import { figure, figures, list, name, object, text, word } from './fields.js';
 import { floor } from './run.js';
 import { anyParams, anySystem } from './saved.js';
 
@@ -8,7 +8,7 @@ export type GateVerdict = 'pass' | 'regression' | 'inconclusive';
 
 const site = floor
   .pick({ workload: true, threads: true })
-  .extend({ scenario: name, params: anyParams.optional() });
+  .extend({ scenario: name, params: anyParams.optional(), sweep: figures().optional() });
 /** Where in a run a claim or a problem belongs. */
 export type Site = z.infer<typeof site>;
 

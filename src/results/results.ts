@@ -1,5 +1,6 @@
 // Results as a report takes them: what `run` returns, or files that hold only the fixed fields.
 import type { z } from 'zod';
+import { formatNanoseconds } from '../base/quantity.js';
 import { countOf } from '../base/words.js';
 import type { savedResults } from './saved.js';
 
@@ -14,17 +15,43 @@ export interface Place {
   scenario: string;
   workload?: string | undefined;
   threads?: number | undefined;
+  sweep?: Record<string, number> | undefined;
 }
 
 export function workloadOf({ scenario, workload }: Place): string {
   return workload ?? scenario;
 }
 
+const SHARES = ['reads', 'prefill', 'hotKeys', 'hotOps'];
+const TIMES = ['duration', 'warmup'];
+
+/** A swept field's value, with every digit that may tell it from the next. */
+export function formatSwept(field: string, value: number): string {
+  if (TIMES.includes(field)) return formatNanoseconds(value * 1e6, 'fewest');
+  const style = SHARES.includes(field) ? 'percent' : 'decimal';
+  return value.toLocaleString('en-US', { style, maximumFractionDigits: 9 });
+}
+
+/** `reads 50%` and the like. A thread count is told anyway, so it is left out. */
+export function describeSweep(sweep: Place['sweep'] = {}): string[] {
+  return Object.entries(sweep)
+    .filter(([field]) => field !== 'threads')
+    .map(([field, value]) => `${field} ${formatSwept(field, value)}`);
+}
+
+/** A row with the figures of one of its groups in place of its own. Without a name, the row itself. */
+export function groupOf(row: Row, name: string | undefined): Row | undefined {
+  if (name === undefined) return row;
+  const group = row.groups?.find((each) => each.name === name);
+  return group && { ...row, opsPerSec: group.opsPerSec, latencyNs: group.latencyNs };
+}
+
 /** `quick / read-heavy, 2 threads`. */
 export function describePlace(place: Place): string {
   const { scenario, threads } = place;
   const name = workloadOf(place) === scenario ? scenario : `${scenario} / ${workloadOf(place)}`;
-  return threads === undefined ? name : `${name}, ${countOf(threads, 'thread')}`;
+  const counted = threads === undefined ? [] : [countOf(threads, 'thread')];
+  return [name, ...counted, ...describeSweep(place.sweep)].join(', ');
 }
 
 export function runtimeName({ runtime = 'node' }: System): string {

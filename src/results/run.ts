@@ -126,6 +126,12 @@ export const mapRow = rowBase.extend({
     prefill: figure,
     /** Shares that add up to 1. Operations with none are left out. */
     mix: figures<Partial<Mix>>(),
+    /** As the scenario gave them. `mix` is then empty. */
+    groups: z
+      .array(
+        object({ name, threads: count.optional(), mix: figures<Partial<Mix>>(), rate: figure.optional() }),
+      )
+      .optional(),
     distribution: word<Distribution>(),
     zipfConstant: figure.optional(),
     hotKeys: figure.optional(),
@@ -139,6 +145,7 @@ export const mapRow = rowBase.extend({
     ops: z.union([figure, z.literal('fill')]).optional(),
     /** Present for an open-loop run. */
     rate: figure.optional(),
+    minScanLength: figure.optional(),
     maxScanLength: figure.optional(),
     stalledReader: flag,
   }),
@@ -231,12 +238,16 @@ export const checkSummary = subjectVerdict
   .pick({ subject: true, mode: true, verdict: true, schedules: true, operations: true, seed: true })
   .extend({ replay: text.optional() });
 
+/** The values of each swept field, in order. */
+const sweep = z.record(z.string(), z.array(figure));
+
 export const workloadInfo = object({
   name,
   kind: word<Row['kind'] | 'check'>(),
   description: text.optional(),
   /** The labels of its subjects, in order. The first is the one that the others are compared with. */
   subjects: list(name),
+  sweep: sweep.optional(),
 });
 export type WorkloadInfo = z.infer<typeof workloadInfo>;
 
@@ -246,6 +257,8 @@ export const floor = object({
   atMost: figure.optional(),
   threads: count.optional(),
   workload: name.optional(),
+  sweep: sweep.optional(),
+  group: name.optional(),
   of: name,
   metric: z.enum(['throughput', 'p50', 'p99', 'p999', 'max']).default('throughput'),
 }) satisfies z.ZodType<Floor>;

@@ -35,17 +35,35 @@ export function layerWith(layers: readonly Layer[], ...fields: (keyof Settings)[
   return layers.findLast(({ settings }) => fields.some((field) => settings[field] !== undefined));
 }
 
+/** The layer whose values of a swept field count. */
+export function layerSweeping(layers: readonly Layer[], field: string): Layer {
+  return layers.findLast(({ settings }) => settings.sweep?.[field]) as Layer;
+}
+
+// A layer adds its swept fields to the earlier ones, and ends the sweep of a field that it sets.
+function mergeSweeps(earlier: Settings['sweep'] = {}, settings: Settings): Settings['sweep'] {
+  const sets = (field: string) => settings[field as keyof Settings] !== undefined || settings.sweep?.[field];
+  const lengths = ['ops', 'duration'];
+  const kept = Object.entries(earlier).filter(
+    ([field]) => !(lengths.includes(field) ? lengths : [field]).some(sets),
+  );
+  const sweep = { ...Object.fromEntries(kept), ...settings.sweep };
+  return Object.keys(sweep).length > 0 ? sweep : undefined;
+}
+
 export function mergeLayers(layers: readonly Layer[]): Settings {
   const merged: Settings = {};
   for (const { settings } of layers) {
     // Each of these pairs settles one question, so a layer that sets either half answers it anew.
     if (settings.ops !== undefined || settings.duration !== undefined)
       merged.ops = merged.duration = undefined;
+    if (settings.mix !== undefined) merged.reads = undefined;
     if (settings.valueType === 'int') merged.valueSize = undefined;
     if (settings.valueSize !== undefined && merged.valueType === 'int') merged.valueType = undefined;
     Object.assign(
       merged,
       Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined)),
+      { sweep: mergeSweeps(merged.sweep, settings) },
     );
   }
   return merged;

@@ -8,8 +8,9 @@
 // The ring's indexes are dealt to the threads in turn. A thread inserts the next absent key of its
 // share and removes the oldest present one, so an insert never overwrites and a remove never misses,
 // however often the stream repeats. Upserts would spoil that, so with them the ring starts at `keys`.
+// Groups of threads share one key space, so it must suit the mix of each.
 import { LIMITS } from './limits.js';
-import type { MapWorkload, Mix } from './workload.js';
+import { groupsOf, type MapWorkload } from './workload.js';
 
 export interface KeySpace {
   threads: number;
@@ -37,13 +38,26 @@ export interface RingCursor {
 
 const MAX_SLACK = 16;
 
-/** The share of removes that follow the ring. Beside upserts, the rest follow the distribution. */
-export function ringRemoves({ insert, remove, upsert }: Mix): number {
-  return upsert > 0 ? Math.min(insert, remove) : remove;
+/** `mix` is that of the threads in question. */
+type Mixes = Pick<MapWorkload, 'mix' | 'groups'>;
+
+function hasUpserts(workload: Mixes): boolean {
+  return groupsOf(workload).some(({ mix }) => mix.upsert > 0);
 }
 
-export function trendOf(mix: Mix): Trend {
-  const net = mix.insert - ringRemoves(mix);
+/** The share of removes that follow the ring. Beside upserts, the rest follow the distribution. */
+export function ringRemoves(workload: Mixes): number {
+  const { insert, remove } = workload.mix;
+  return hasUpserts(workload) ? Math.min(insert, remove) : remove;
+}
+
+/** The workload as each of its groups runs it. */
+export function byGroup(workload: MapWorkload): MapWorkload[] {
+  return groupsOf(workload).map(({ mix }) => ({ ...workload, mix }));
+}
+
+export function trendOf(workload: Mixes): Trend {
+  const net = workload.mix.insert - ringRemoves(workload);
   if (Math.abs(net) < 1e-12) return 'steady';
   return net > 0 ? 'growing' : 'shrinking';
 }
@@ -59,28 +73,31 @@ export function slackOf(workload: MapWorkload): number {
 }
 
 export function keySpaceOf(workload: MapWorkload, threads: number): KeySpace {
-  const { keys, mix } = workload;
+  const { keys } = workload;
   const prefilled = prefilledKeys(workload);
-  const ringStart = mix.upsert > 0 ? keys : 0;
-  const trend = trendOf(mix);
-  const removesFromStart = mix.upsert > 0 ? mix.remove > mix.insert : mix.remove > 0;
+  const upserts = hasUpserts(workload);
+  const ringStart = upserts ? keys : 0;
+  const groups = byGroup(workload);
+  const trend = groups.map(trendOf).find((each) => each !== 'steady') ?? 'steady';
+  const removesFromStart = groups.some(({ mix }) => mix.remove > (upserts ? mix.insert : 0));
 
-  let room = 0;
-  if (trend === 'growing') room = Math.max(roomToGrow(workload), threads);
-  if (trend === 'steady' && mix.insert > 0) {
-    room = Math.max(slackOf(workload) * threads, ringStart > 0 ? Math.ceil(keys / 4) : 0);
-  }
-  const capacity = Math.max(keys, Math.max(ringStart, prefilled) + room);
+  const roomFor = (group: MapWorkload) => {
+    if (trendOf(group) === 'growing') return Math.max(roomToGrow(group), threads);
+    if (trendOf(group) === 'shrinking' || group.mix.insert === 0) return 0;
+    return Math.max(slackOf(group) * threads, upserts ? Math.ceil(keys / 4) : 0);
+  };
+  const capacity = Math.max(keys, Math.max(ringStart, prefilled) + Math.max(...groups.map(roomFor)));
   return { threads, keys, prefilled, stable: removesFromStart ? 0 : prefilled, ringStart, capacity, trend };
 }
 
 // Enough that a fresh map is seldom needed, within a bound on memory.
-function roomToGrow({ ops, mix, valueSize = 0, keyType, threads }: MapWorkload): number {
+function roomToGrow(workload: MapWorkload): number {
+  const { ops, mix, valueSize = 0, keyType, threads } = workload;
   if (ops === 'fill') return 0;
   const entryBytes = valueSize + (keyType === 'string' ? 256 : 64);
   const roomForTime = Math.floor(2 ** 26 / entryBytes);
   if (ops === undefined) return roomForTime;
-  const needed = ops * (mix.insert - ringRemoves(mix)) * 1.02 + 256 * Math.max(...threads);
+  const needed = ops * (mix.insert - ringRemoves(workload)) * 1.02 + 256 * Math.max(...threads);
   // A warm-up goes by the clock, and needs room even where the runs are tiny.
   const least = Math.min(2 ** 15, roomForTime);
   return Math.ceil(Math.min(Math.max(needed, least), LIMITS.keys, 2 ** 29 / entryBytes));

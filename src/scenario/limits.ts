@@ -17,6 +17,9 @@ export const LIMITS = {
   heldBytes: 2 ** 28,
   subjects: 64,
   workloads: 100,
+  groups: 16,
+  /** The rows of a run that come from sweeps. */
+  sweptRows: 1000,
   fileBytes: 2 ** 20,
   /** The words, numbers and marks of a YAML file. */
   tokens: 50_000,

@@ -23,6 +23,12 @@ export interface WorkloadOverrides {
   prefill?: number | string | undefined;
   /** Percentages: `{ read: 90, update: 10 }` or `'read=90,update=10'`. */
   mix?: Partial<Record<Operation | (string & {}), number | string>> | string | undefined;
+  /** Gives groups of threads a mix each. One may leave out `threads`, and gets the rest. */
+  groups?:
+    | readonly ({ name: string; threads?: number | undefined } & Pick<WorkloadOverrides, 'mix' | 'rate'>)[]
+    | undefined;
+  /** Runs the workload for each value: `{ keys: ['1k', '64k'] }` or `'reads=100%,50%'`. Two fields make a grid. */
+  sweep?: Record<string, readonly (number | string)[]> | string | readonly string[] | undefined;
   distribution?: Distribution | undefined;
   zipfConstant?: number | string | undefined;
   keyType?: 'int' | 'string' | undefined;
@@ -46,18 +52,25 @@ export function flagOf(field: PropertyKey): string {
 }
 
 function layerOf(value: object, nameOf: (field: PropertyKey) => string): Layer {
-  const blame = (path: Path, cause: string) => new InputError(`${nameOf(path[0])}: ${cause}`);
+  const blame = ([field, part]: Path, cause: string) =>
+    new InputError(`${nameOf(field)}${typeof part === 'string' ? ` ${part}` : ''}: ${cause}`);
   return { settings: validate(settingsSchema, { value, blame }), blame, folder: '.' };
 }
 
+// Code may give a time as a number of milliseconds.
+function withUnits(field: string, value: unknown): unknown {
+  if (Array.isArray(value)) return value.map((each) => withUnits(field, each));
+  if (field === 'sweep' && typeof value === 'object' && value !== null) return withAllUnits(value);
+  return ['duration', 'warmup'].includes(field) && typeof value === 'number' ? `${value}ms` : value;
+}
+
+function withAllUnits(fields: object): object {
+  const given = Object.entries(fields).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(given.map(([field, value]) => [field, withUnits(field, value)]));
+}
+
 export function overrideLayer(overrides: WorkloadOverrides): Layer {
-  const entries = Object.entries(overrides)
-    .filter(([, value]) => value !== undefined)
-    .map(([field, value]) => [
-      field,
-      ['duration', 'warmup'].includes(field) && typeof value === 'number' ? `${value}ms` : value,
-    ]);
-  return layerOf(Object.fromEntries(entries), flagOf);
+  return layerOf(withAllUnits(overrides), flagOf);
 }
 
 function fieldValue(name: string, written: string): unknown {
@@ -76,7 +89,7 @@ export function readAssignments(assignments: readonly string[]): { layer: Layer;
       const start = assignment.replace(/(?<=^\s*[\w.-]*)[^\w.-].*/s, '...');
       throw new InputError(`-p: ${quote(start)} is not key=value, as in -p recordcount=10000`);
     }
-    if (['kind', 'subjects', 'rows'].includes(name))
+    if (['kind', 'subjects', 'rows', 'groups'].includes(name))
       throw new InputError(`-p: ${name} can be set only in a scenario file`);
     if (!Object.hasOwn(settingsSchema.shape, name)) {
       properties.push({ name, value: value.trim(), place: { file: '-p' } });

@@ -158,6 +158,13 @@ function draftOfDocument(fileName: string, folder: string, source: Source): Scen
       `none is named "${workload}".${didYouMean(workload, names)}`,
     );
   }
+  for (const [index, { workload, group }] of floors.entries()) {
+    const groups = workloads
+      .filter(({ name }) => name === (workload ?? name))
+      .flatMap(({ layers }) => mergeLayers(layers).groups?.map(({ name }) => name) ?? []);
+    if (group !== undefined && !groups.includes(group))
+      throw source.blame(['floors', index, 'group'], `none is named "${group}".${didYouMean(group, groups)}`);
+  }
   return { name, title, description, seed, workloads, floors, warnings: [] };
 }
 

@@ -21,6 +21,8 @@ export interface Workload {
   /** A run ends with this or with `settings.ops`, whichever comes first. At least one is set. */
   durationMs: number | undefined;
   settings: Settings;
+  /** What the settings were merged from. */
+  layers: Layer[];
   /** The error for a fault in these fields, naming the line or the flag that set the last of them. */
   refuse(fields: Field[], cause: string): InputError;
 }
@@ -42,7 +44,18 @@ export function resolveWorkload({ name, description, layers }: WorkloadDraft): W
   };
   const fault = kind === DEFAULT_KIND && settings.mix && writtenMix(settings.mix).faultForMap;
   if (fault) throw refuse(['mix'], fault);
-  return { name, description, kind, subjects: subjectsOf(layers), runs, forks, durationMs, settings, refuse };
+  return {
+    name,
+    description,
+    kind,
+    subjects: subjectsOf(layers),
+    runs,
+    forks,
+    durationMs,
+    settings,
+    layers,
+    refuse,
+  };
 }
 
 /** The operations of a run, for a kind that cannot be filled. */

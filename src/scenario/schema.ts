@@ -3,6 +3,7 @@ import { z } from 'zod';
 import * as field from './fields.js';
 import { choice, count, quote, readPart, record } from './fields.js';
 import { LIMITS } from './limits.js';
+import { sweepOver } from './sweep.js';
 import { DISTRIBUTIONS } from './workload.js';
 
 const text = z.string({ error: ({ input }) => `${quote(input)} is not text. Put it in quotes` }).trim();
@@ -44,7 +45,26 @@ const allocatorRow = record({
   style: choice(['fixed', 'extendable']).optional(),
 });
 
-const settingFields = {
+const group = record({
+  name,
+  threads: count(1, LIMITS.threads).optional().describe('One group may leave it out, and gets the rest.'),
+  mix: field.mix.optional().describe("Default: the workload's."),
+  rate: count(1, LIMITS.rate).optional().describe("Operations a second, all the group's threads together."),
+});
+
+const groups = list(group, LIMITS.groups).superRefine((all, context) => {
+  const refuse = (at: number, message: string) => context.addIssue({ code: 'custom', path: [at], message });
+  for (const [at, { name, threads }] of all.entries()) {
+    const earlier = all.slice(0, at);
+    if (earlier.some((other) => other.name === name)) refuse(at, `two are named "${name}"`);
+    if (threads === undefined && earlier.some((other) => other.threads === undefined))
+      refuse(at, `only one group may leave out "threads", and "${name}" is the second`);
+  }
+  const least = all.reduce((sum, { threads = 1 }) => sum + threads, 0);
+  if (least > LIMITS.threads) refuse(0, `they have ${least} threads, over the limit of ${LIMITS.threads}`);
+});
+
+const plainFields = {
   // The registry of kinds lies below this folder, so the name is checked when a run is planned.
   kind: name.describe('What is measured. Default: map.'),
   subjects: list(subject, LIMITS.subjects).describe('Default: every built-in subject of that kind.'),
@@ -67,6 +87,8 @@ const settingFields = {
   mix: field.anyMix.describe(
     "The percentage of each operation. A map's default: read 98, insert 1, remove 1.",
   ),
+  reads: field.fraction.describe("The share of reads. The mix's other operations share the rest."),
+  groups: groups.describe('Gives groups of threads a mix each, and figures of their own.'),
   distribution: choice(DISTRIBUTIONS).describe('How keys are chosen. Default: uniform.'),
   zipfConstant: field
     .decimal(0, LIMITS.zipfConstant)
@@ -97,9 +119,18 @@ const settingFields = {
   ),
   permits: count(1, LIMITS.keys).describe('The permits of a semaphore. Default: half of the threads.'),
   rows: list(allocatorRow, LIMITS.workloads).describe('The rows of an allocator table.'),
+  bufferSize: field.bytes.describe('Replaces that of every row.'),
+  maxBuffers: count(1, LIMITS.maxBuffers).describe('Replaces that of every row.'),
   style: choice(['fixed', 'extendable']).describe('How buffers are allocated. Default: fixed.'),
   only: list(name, LIMITS.workloads).describe('The primitives to measure. Default: all.'),
   modes: list(choice(['stress', 'explore']), 2).describe('The modes of a check. Default: both.'),
+};
+
+const sweep = sweepOver(plainFields);
+
+const settingFields = {
+  ...plainFields,
+  sweep: sweep.describe('Runs the workload for each value of a numeric field. Two fields make a grid.'),
 };
 
 /** What describes a workload. Each field is optional: flags, a workload and its scenario are laid over each other. */
@@ -121,6 +152,8 @@ const floorSchema = record({
   atMost: field.ratio.optional(),
   threads: count(1, LIMITS.threads).optional().describe('Only at this thread count.'),
   workload: name.optional().describe('Only in this workload.'),
+  sweep: sweep.optional().describe('Only at these swept values.'),
+  group: name.optional().describe("Compares this group's figures, in place of the whole."),
 }).refine(({ atLeast, atMost }) => (atLeast === undefined) !== (atMost === undefined), {
   error: 'a floor needs one of atLeast and atMost',
 });

@@ -75,8 +75,9 @@ export async function generateStream(
 }
 
 // Fills decks with opcodes, shuffled. Every operation on the ring is dealt as INSERT for now.
-function dealer({ mix }: MapWorkload, random: Random): (deck: Int32Array) => void {
-  const onRing = ringRemoves(mix);
+function dealer(workload: MapWorkload, random: Random): (deck: Int32Array) => void {
+  const { mix } = workload;
+  const onRing = ringRemoves(workload);
   const shares = [
     mix.read,
     mix.insert + onRing,
@@ -116,13 +117,13 @@ function dealer({ mix }: MapWorkload, random: Random): (deck: Int32Array) => voi
 // count of present keys never moves against the trend, and a steady stream ends where it began.
 function directRing(stream: Int32Array, workload: MapWorkload, random: Random): void {
   const { mix } = workload;
-  if (ringRemoves(mix) === 0) return;
-  const trend = trendOf(mix);
+  if (ringRemoves(workload) === 0) return;
+  const trend = trendOf(workload);
   const slack = slackOf(workload);
   // "Leading" is the operation that the trend favours: insert, unless the map shrinks.
   const [leading, trailing] =
     trend === 'shrinking' ? [OPCODE.REMOVE, OPCODE.INSERT] : [OPCODE.INSERT, OPCODE.REMOVE];
-  const drift = Math.abs(mix.insert - ringRemoves(mix)) / (mix.insert + ringRemoves(mix));
+  const drift = Math.abs(mix.insert - ringRemoves(workload)) / (mix.insert + ringRemoves(workload));
 
   let total = 0;
   for (let at = 0; at < stream.length; at++) if (stream[at] === OPCODE.INSERT) total++;

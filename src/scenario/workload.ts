@@ -34,6 +34,17 @@ export interface SubjectChoice {
   blame?(cause: string): Error;
 }
 
+/** Threads that do the same work. */
+export interface Group {
+  /** Absent where it stands for all the threads of a workload without groups. */
+  name?: string | undefined;
+  /** Without it, the threads that the other groups leave. */
+  threads?: number | undefined;
+  mix: Mix;
+  /** Operations a second, for its threads together. */
+  rate?: number | undefined;
+}
+
 export interface MapWorkload {
   threads: number[];
   /** The keys that the distribution ranges over. */
@@ -42,7 +53,9 @@ export interface MapWorkload {
   prefill: number;
   /** Without it, `keys`. */
   initialCapacity?: number | undefined;
+  /** With groups, the mean of theirs. */
   mix: Mix;
+  groups?: Group[] | undefined;
   distribution: Distribution;
   zipfConstant: number;
   /** Under `hotspot` and `exponential`, this fraction of the keys gets that fraction of the operations. */
@@ -93,4 +106,12 @@ export interface Floor {
   /** Where it applies. Without them, everywhere. */
   threads?: number | undefined;
   workload?: string | undefined;
+  sweep?: Record<string, number[]> | undefined;
+  /** Bounds this group's figure, in place of the whole. */
+  group?: string | undefined;
+}
+
+/** A workload without groups has one, with no name. */
+export function groupsOf({ groups, mix, rate }: Pick<MapWorkload, 'groups' | 'mix' | 'rate'>): Group[] {
+  return groups ?? [{ mix, rate }];
 }

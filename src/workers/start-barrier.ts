@@ -53,6 +53,13 @@ export class StartBarrier {
   /** Tells the other threads that the round is over. */
   finish(): void {
     Atomics.store(this.words, FINISHED, 1);
+    Atomics.notify(this.words, FINISHED);
+  }
+
+  /** Sleeps for that long, or until the round is over. */
+  sleep(milliseconds: number): void {
+    heartbeat.beat();
+    Atomics.wait(this.words, FINISHED, 0, milliseconds);
   }
 
   get finished(): boolean {

@@ -62,3 +62,22 @@ test('flat out, a slow subject stops on time, and its latency is its own', (t) =
   assert.equal(flatOut(timedStep(slow, histogram), limits(Infinity, 100)), 10);
   assert.ok(Math.abs(milliseconds(histogram, 50) - 10) < 0.02);
 });
+
+test('open loop, a sleep that ends on a coarse tick is told as lateness, never as latency, and then avoided', (t) => {
+  const spend = fakeClock(t);
+  const coarse = limits(Infinity, 300);
+  coarse.barrier.sleep = (ms) =>
+    spend(Math.ceil((performance.now() + ms) / 15.625) * 15.625 - performance.now());
+  const run = () => {
+    const [latency, lateness] = [newHistogram(), newHistogram()];
+    assert.equal(
+      atRate((count) => count, coarse, { intervalMs: 5, offsetMs: 0 }, latency, lateness),
+      60,
+    );
+    assert.ok(milliseconds(latency, 100) < 0.01);
+    assert.equal(lateness.totalCount, 60);
+    return milliseconds(lateness, 100);
+  };
+  assert.ok(run() > 5);
+  assert.ok(run() < 0.01);
+});

@@ -7,7 +7,7 @@ export const kind: Kind = {
     describe: () => ({ valueType: 'bytes' }),
   },
   bench: {
-    fields: ['rows', 'style', 'ops'],
+    fields: ['rows', 'style', 'ops', 'bufferSize', 'maxBuffers'],
     load: async () => (await import('./bench/index.js')).allocatorCells,
   },
   continuations: ['write', 'append', 'finalize', 'send', 'release', 'releaseAll'],

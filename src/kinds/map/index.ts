@@ -22,7 +22,7 @@ export const kind: Kind = {
     fields: [
       'threads', 'duration', 'ops', 'warmup', 'rate', 'batch', 'latency', 'validate', 'stalledReader',
       'keys', 'prefill', 'initialCapacity', 'keyType', 'keyStyle', 'valueType', 'valueSize',
-      'mix', 'distribution', 'zipfConstant', 'hotKeys', 'hotOps', 'minScanLength', 'maxScanLength',
+      'mix', 'reads', 'groups', 'distribution', 'zipfConstant', 'hotKeys', 'hotOps', 'minScanLength', 'maxScanLength',
     ],
     load: async () => (await import('./bench/index.js')).mapCells,
   },

@@ -1,36 +1,73 @@
 // One line for each row of the results, or for each check where there are only checks.
 import { stringify } from 'csv-stringify/sync';
 import { printable } from '../../base/escape.js';
-import { canonical, distinct, type Results, type Row, workloadOf } from '../../results/results.js';
+import {
+  canonical,
+  distinct,
+  type Place,
+  type Results,
+  type Row,
+  workloadOf,
+} from '../../results/results.js';
+import { groupRows, operationRows } from '../breakdown.js';
 
 type Line = Record<string, unknown>;
 
-function lineOf(row: Row): Line {
-  const { scenario, subject, threads, opsPerSec, latencyNs, memory } = row;
-  return {
-    scenario,
-    workload: workloadOf(row),
-    subject,
-    threads,
-    opsPerSec: opsPerSec.median,
-    opsPerSecLow: opsPerSec.low,
-    opsPerSecHigh: opsPerSec.high,
-    runs: opsPerSec.runs.length,
-    p50Ns: latencyNs?.p50,
-    p99Ns: latencyNs?.p99,
-    p999Ns: latencyNs?.p999,
-    maxNs: latencyNs?.max,
-    bytesInUse: memory?.bytesInUse,
-    peakGarbageBytes: memory?.peakGarbageBytes,
-    sharing: row.sharing ?? 'memory',
-    ...Object.fromEntries(Object.entries(row.params).map(([name, value]) => [`params.${name}`, value])),
-  };
+function throughputCells({ opsPerSec }: Row): Line {
+  return { opsPerSec: opsPerSec.median, opsPerSecLow: opsPerSec.low, opsPerSecHigh: opsPerSec.high };
 }
 
-export function renderCsv({ results, checks = [] }: Results): string {
+function latencyCells({ latencyNs }: Row): Line {
+  return { p50Ns: latencyNs?.p50, p99Ns: latencyNs?.p99, p999Ns: latencyNs?.p999, maxNs: latencyNs?.max };
+}
+
+function under(prefix: string, cells: object = {}): [string, unknown][] {
+  return Object.entries(cells).map(([name, value]) => [`${prefix}.${name}`, value]);
+}
+
+function keyOf(
+  { threads, params, sweep, ...place }: Place & { params?: object | undefined },
+  subject: string,
+): string {
+  return canonical([place.scenario, workloadOf(place), threads, params, sweep, subject]);
+}
+
+function linesOf({ results, ratios = [] }: Results): Line[] {
+  const against = new Map(ratios.map((ratio) => [keyOf({ scenario: '', ...ratio }, ratio.of), ratio]));
+  return results.map((row) => {
+    const { scenario, subject, threads, opsPerSec, memory } = row;
+    const ratio = against.get(keyOf(row, subject));
+    return {
+      ...{ scenario, workload: workloadOf(row), subject, threads },
+      ...throughputCells(row),
+      runs: opsPerSec.runs.length,
+      ...latencyCells(row),
+      bytesInUse: memory?.bytesInUse,
+      peakGarbageBytes: memory?.peakGarbageBytes,
+      sharing: row.sharing ?? 'memory',
+      ...Object.fromEntries([
+        ...under('params', row.params),
+        ...under('sweep', row.sweep),
+        ...groupRows(row).flatMap((each) =>
+          under(`groups.${each.part}`, { ...throughputCells(each), ...latencyCells(each) }),
+        ),
+        ...operationRows(row).flatMap((each) => under(each.part, latencyCells(each))),
+      ]),
+      ...(ratio && {
+        ratioSubject: ratio.subject,
+        ratio: ratio.ratio,
+        ratioLow: ratio.low,
+        ratioHigh: ratio.high,
+      }),
+    };
+  });
+}
+
+export function renderCsv(all: Results): string {
+  const { results, checks = [] } = all;
   const lines: Line[] =
     results.length > 0
-      ? results.map(lineOf)
+      ? linesOf(all)
       : checks.map(({ subject, mode, seed, schedules, operations, verdict, replay }) => ({
           subject,
           mode,

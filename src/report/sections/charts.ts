@@ -1,12 +1,15 @@
-// The charts of a workload: throughput against threads, and latency by percentile.
+// The charts of a workload: throughput against threads or along a sweep, and latency by percentile.
 
 import { formatCompact, formatFigure, formatNanoseconds } from '../../base/quantity.js';
 import { histogramOf } from '../../results/histogram.js';
 import { distinct, type Row } from '../../results/results.js';
+import { groupComparisons } from '../breakdown.js';
 import { type Comparison, labelOf } from '../comparison.js';
 import type { Axis, Block, Chart, Point, Series } from '../document.js';
 import { fileNameOf } from '../file-name.js';
-import { describeLine, describeRow, parametersOf } from './parameters.js';
+import { describeLine, describeRow, parametersOf, slicesOf } from './parameters.js';
+
+const LONGEST_INTERVAL = 2;
 
 function linearAxis(title: string, most: number): Axis {
   const decade = 10 ** Math.floor(Math.log10(Math.max(most, 1) / 6));
@@ -42,16 +45,61 @@ function block(comparison: Comparison, ending: string[], chart: Omit<Chart, 'nam
   return chart.series.length === 0 ? [] : [{ kind: 'chart', chart: { name, ...chart } }];
 }
 
-/** `colours` lists the subjects of the whole report. */
-export function throughputChart(comparison: Comparison, colours: string[]): Block[] {
-  const { kind, lines, subjects } = comparison;
+function throughputPoint(row: Row, comparison: Comparison, x: number, unit = 1): Point {
+  const { median, low, high } = row.opsPerSec;
+  const text = `${describeRow(row, comparison)}: ${formatFigure(median)} ops/s`;
+  return { x, y: median / unit, range: [low / unit, high / unit], text };
+}
+
+// An interval across few forks can be very long. It is cut off, so that it does not flatten the figures.
+function topOf(points: Point[]): number {
+  const highest = Math.max(...points.map(({ y }) => y));
+  return Math.min(LONGEST_INTERVAL * highest, Math.max(...points.map(({ y, range }) => range?.[1] ?? y)));
+}
+
+/** A line for each subject along the main swept field. Its values stand evenly spaced, in the order given. */
+function sweepCharts(comparison: Comparison, colours: string[], group: string[]): Block[] {
+  const axis = parametersOf(comparison, 'varying').find(({ name }) => name === comparison.swept.at(-1));
+  const slices = slicesOf(comparison);
+  return slices.flatMap(({ name, lines }) => {
+    const series = seriesOf(lines.flat(), comparison.subjects, colours, (row) => [
+      throughputPoint(
+        row,
+        comparison,
+        lines.findIndex((line) => line.includes(row)),
+      ),
+    ]);
+    return block(comparison, ['throughput', ...group, ...(slices.length > 1 ? [name] : [])], {
+      title: `${[comparison.title, ...group, name].filter(Boolean).join(', ')}: throughput (higher is better)`,
+      marks: 'lines',
+      x: {
+        title: axis?.title ?? '',
+        ticks: lines.map(([row], value) => ({ value, label: axis?.cell(row) ?? '' })),
+      },
+      y: linearAxis('operations a second', topOf(series.flatMap(({ points }) => points))),
+      series,
+    });
+  });
+}
+
+/** For the whole and for each group. `colours` lists the subjects of the whole report. */
+export function throughputCharts(comparison: Comparison, colours: string[]): Block[] {
+  if (comparison.kind === 'primitive') return [];
+  const draw = comparison.swept.length > 0 ? sweepCharts : tableChart;
+  return [
+    ...draw(comparison, colours, []),
+    ...groupComparisons(comparison).flatMap((group) => draw(group.comparison, colours, [group.name])),
+  ];
+}
+
+function tableChart(comparison: Comparison, colours: string[], group: string[]): Block[] {
+  const { lines, subjects } = comparison;
   const { cases } = comparison.columns;
-  if (kind === 'primitive') return [];
   const rows = lines.flat();
   const parameters = parametersOf(comparison, 'varying');
-  const sweep = !cases && parameters.length === 1 && lines.length > 1;
+  const byThreads = !cases && parameters.length === 1 && lines.length > 1;
   const lineOf = (row: Row) => lines.findIndex((line) => line.includes(row));
-  const xOf = (row: Row) => (sweep ? row.threads : lineOf(row));
+  const xOf = (row: Row) => (byThreads ? row.threads : lineOf(row));
   const tickOf = (row: Row) =>
     cases?.label(row.params) ?? parameters.map(({ cell }) => cell(row)).join(' / ');
 
@@ -60,25 +108,23 @@ export function throughputChart(comparison: Comparison, colours: string[]): Bloc
     (line) => line.find(({ subject }) => subject === subjects[1])?.opsPerSec.median ?? 0,
   );
   const relative = cases && baselines.every((rate) => rate > 0);
-  const yOf = (row: Row, end: 'median' | 'low' | 'high') =>
-    row.opsPerSec[end] / (relative ? baselines[lineOf(row)] : 1);
+  const series = seriesOf(rows, subjects, colours, (row) => [
+    throughputPoint(row, comparison, xOf(row), relative ? baselines[lineOf(row)] : 1),
+  ]);
 
-  return block(comparison, ['throughput'], {
-    title: `${comparison.title}: throughput (higher is better)`,
-    marks: sweep ? 'lines' : 'bars',
+  return block(comparison, ['throughput', ...group], {
+    title: `${[comparison.title, ...group].join(', ')}: throughput (higher is better)`,
+    marks: byThreads ? 'lines' : 'bars',
     x: {
       title: cases?.axis ?? parameters.map(({ title }) => title).join(' / '),
-      log: sweep,
+      log: byThreads,
       ticks: lines.map(([row]) => ({ value: xOf(row), label: tickOf(row) })),
     },
     y: linearAxis(
       relative ? `times as fast as ${subjects[1]}` : 'operations a second',
-      Math.max(...rows.map((row) => yOf(row, 'high'))),
+      topOf(series.flatMap(({ points }) => points)),
     ),
-    series: seriesOf(rows, subjects, colours, (row) => {
-      const text = `${describeRow(row, comparison)}: ${formatFigure(row.opsPerSec.median)} ops/s`;
-      return [{ x: xOf(row), y: yOf(row, 'median'), range: [yOf(row, 'low'), yOf(row, 'high')], text }];
-    }),
+    series,
   });
 }
 

@@ -3,7 +3,8 @@
 import { formatBytes, formatNanoseconds, formatNumber } from '../../base/quantity.js';
 import { countOf } from '../../base/words.js';
 import { histogramOf } from '../../results/histogram.js';
-import type { Row } from '../../results/results.js';
+import type { Results, Row } from '../../results/results.js';
+import { groupRows, operationRows, type PartRow } from '../breakdown.js';
 import { type Comparison, labelOf } from '../comparison.js';
 import { type Block, figureField, tableBlocks, tableOf } from '../document.js';
 import { barsOf } from '../histogram-bars.js';
@@ -12,19 +13,27 @@ import { describeRow, parametersOf } from './parameters.js';
 
 type Figures = Record<string, (row: Row) => number | undefined>;
 
+/** Splits each row into several lines, which a column of this title tells apart. */
+interface Parts {
+  title: string;
+  of(row: Row): PartRow[];
+}
+
 /** A table with a line for each row. It leaves out the rows and the columns that have no figure. */
 function figuresTable(
   caption: string,
   comparison: Comparison,
   figures: Figures,
   format: (figure: number) => string,
+  parts?: Parts,
 ): Block[] {
-  const all = comparison.lines.flat();
+  const all = comparison.lines.flat().flatMap((row): Row[] => parts?.of(row) ?? [row]);
   const shown = Object.entries(figures).filter(([, read]) => all.some((row) => read(row) !== undefined));
   const rows = all.filter((row) => shown.some(([, read]) => read(row) !== undefined));
   const fields = [
     { ...SUBJECT, cell: labelOf },
     ...parametersOf(comparison, 'varying'),
+    ...(parts ? [{ title: parts.title, key: true, cell: (row: Row) => (row as PartRow).part }] : []),
     ...shown.map(([title, read]) => figureField(title, read, format)),
   ];
   return tableBlocks(tableOf(rows, fields), caption);
@@ -45,7 +54,15 @@ const MEMORY: Figures = {
 };
 
 export function latencyBlocks(comparison: Comparison): Block[] {
-  return figuresTable('Latency', comparison, LATENCIES, formatNanoseconds);
+  const table = (caption: string, parts?: Parts) =>
+    figuresTable(caption, comparison, LATENCIES, formatNanoseconds, parts);
+  // A single operation's latency is the whole.
+  const mixed = comparison.lines.flat().some((row) => operationRows(row).length > 1);
+  return [
+    ...table('Latency'),
+    ...table('Latency by group', { title: 'Group', of: groupRows }),
+    ...(mixed ? table('Latency by operation', { title: 'Operation', of: operationRows }) : []),
+  ];
 }
 
 /** Beyond this many threads, only the least and the most are shown. */
@@ -71,13 +88,14 @@ export function memoryBlocks(comparison: Comparison): Block[] {
 }
 
 /** One histogram for each subject, at the most threads that it ran with. */
-export function histogramBlocks(comparison: Comparison): Block[] {
+export function histogramBlocks(comparison: Comparison, { system, machines = [] }: Results): Block[] {
   const rows = comparison.lines.flat();
+  const tickNs = Math.max(...[{ system }, ...machines].map((each) => each.system.clockResolutionNs ?? 0));
   return comparison.subjects.flatMap((subject): Block[] => {
     const row = rows.findLast((each) => each.subject === subject && each.latencyNs?.histogram);
     const histogram = row && histogramOf(row);
     if (!histogram) return [];
     const caption = `${describeRow(row, comparison)}: latency of ${countOf(histogram.totalCount, 'operation')}`;
-    return [{ kind: 'histogram', caption, bars: barsOf(histogram) }];
+    return [{ kind: 'histogram', caption, bars: barsOf(histogram, tickNs) }];
   });
 }

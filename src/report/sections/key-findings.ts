@@ -4,8 +4,10 @@ import { formatFigure, formatNanoseconds, formatRatio } from '../../base/quantit
 import { countOf, listOf } from '../../base/words.js';
 import type { Highlight } from '../../kinds/columns.js';
 import { distinct, groupBy, type Results, type Row } from '../../results/results.js';
+import { groupComparisons } from '../breakdown.js';
 import { type Comparison, describeSpeedup, isShared, labelOf, rivalOf, speedupOf } from '../comparison.js';
 import type { Item } from '../document.js';
+import { leaderFindings } from './leaders.js';
 import { describeLine } from './parameters.js';
 
 function standing(comparison: Comparison, line: Row[]): string {
@@ -103,16 +105,29 @@ function span(figures: number[], format: (figure: number) => string): string {
   return distinct([Math.min(...figures), Math.max(...figures)].map(format)).join(' to ');
 }
 
+/** A paced group does what it is told, so its latency is the news. */
+function groupFindings(whole: Comparison): (string | undefined)[] {
+  return groupComparisons(whole).map(({ name, comparison }) => {
+    const line = comparison.lines[comparison.lines.length - 1];
+    const paced = line[0].groups?.find((group) => group.name === name)?.rate !== undefined;
+    return paced
+      ? extremes([`In the group ${name}, p99`, (row) => row.latencyNs?.p99, formatNanoseconds], line)
+      : `In the group ${name}, ${standing(comparison, line)}`;
+  });
+}
+
 function speedFindings(comparison: Comparison): (string | undefined)[] {
   const { kind, lines, columns } = comparison;
   if (kind === 'primitive')
     return [
       extremes(['the cost of one call', (row) => row.nsPerOp?.median, formatNanoseconds], lines.flat()),
     ];
+  const leaders = leaderFindings(comparison);
+  if (leaders.length > 0) return leaders;
   const [first, ...rest] = columns.cases
     ? caseFindings(comparison, columns.cases.unit)
     : lastLineFindings(comparison);
-  return [first, losses(comparison), ...rest];
+  return [first, losses(comparison), ...rest, ...groupFindings(comparison)];
 }
 
 function correctness({ findings, checks = [] }: Results): Item[] {

@@ -1,15 +1,17 @@
 // The parameters of a workload: in words, as columns, and explained.
 
-import { formatNanoseconds, formatNumber } from '../../base/quantity.js';
+import { formatNanoseconds, formatNumber, formatPercent } from '../../base/quantity.js';
 import { countOf } from '../../base/words.js';
 import type { Columns, Term } from '../../kinds/columns.js';
-import { canonical, distinct, groupBy, type Params, type Row } from '../../results/results.js';
+import { canonical, distinct, formatSwept, groupBy, type Params, type Row } from '../../results/results.js';
 import { COLUMNS } from '../columns.js';
 import { type Comparison, isShared, isThreaded, labelOf } from '../comparison.js';
 import type { Field, Item } from '../document.js';
 
 /** A column that says which line of a table this is. */
 interface Parameter extends Field<Row> {
+  /** The parameter or the swept field that it shows. */
+  name: string;
   cell(row: Row): string;
 }
 
@@ -20,10 +22,17 @@ function parameter(name: string, { titles, formats = {} }: Columns): Parameter {
     if (typeof value === 'object') return canonical(value);
     return Number.isInteger(value) ? formatNumber(value as number) : String(value);
   };
-  return { title: Object.hasOwn(titles, name) ? titles[name] : name, align: 'right', key: true, cell };
+  return { name, title: Object.hasOwn(titles, name) ? titles[name] : name, align: 'right', key: true, cell };
+}
+
+function sweptParameter(name: string): Parameter {
+  const title = name.replace(/[A-Z]/g, ' $&').replace(/^./, (first) => first.toUpperCase());
+  const cell = ({ sweep = {} }: Row) => (Object.hasOwn(sweep, name) ? formatSwept(name, sweep[name]) : '–');
+  return { name, title, align: 'right', key: true, cell };
 }
 
 const THREADS: Parameter = {
+  name: 'threads',
   title: 'Threads',
   align: 'right',
   key: true,
@@ -39,21 +48,52 @@ function namesOf({ lines }: Comparison): { all: string[]; varying: string[] } {
   };
 }
 
+const PARAMETERS = new WeakMap<Comparison, Record<'usual' | 'varying', Parameter[]>>();
+
 /** The columns that tell a table's lines apart; with `usual`, also those that every such table has. */
 export function parametersOf(comparison: Comparison, which: 'usual' | 'varying'): Parameter[] {
-  const { all, varying } = namesOf(comparison);
-  const { columns } = comparison;
+  // Every row's caption asks for them, and a sweep has up to a thousand rows.
+  const known = PARAMETERS.get(comparison) ?? {
+    usual: findParameters(comparison, 'usual'),
+    varying: findParameters(comparison, 'varying'),
+  };
+  PARAMETERS.set(comparison, known);
+  return known[which];
+}
+
+function findParameters(comparison: Comparison, which: 'usual' | 'varying'): Parameter[] {
+  const { all } = namesOf(comparison);
+  const { columns, lines, swept } = comparison;
+  // A parameter that only follows the sweep, as the mix follows the share of reads, needs no column.
+  const varying = groupBy(lines, ([row]) => row.sweep).flatMap(
+    (alike) => namesOf({ ...comparison, lines: alike }).varying,
+  );
   const usual = which === 'usual' ? Object.keys(columns.titles).filter((name) => all.includes(name)) : [];
-  const named = distinct([...usual, ...varying]).map((name) => parameter(name, columns));
-  const sweeps = distinct(comparison.lines.map(([row]) => row.threads)).length > 1;
-  return isThreaded(comparison) || sweeps ? [THREADS, ...named] : named;
+  const named = distinct([...usual, ...varying, ...swept])
+    .filter((name) => name !== 'threads')
+    .map((name) => (swept.includes(name) ? sweptParameter(name) : parameter(name, columns)));
+  const threaded = isThreaded(comparison) || distinct(lines.map(([row]) => row.threads)).length > 1;
+  return threaded ? [THREADS, ...named] : named;
+}
+
+function describeBy(parameters: Parameter[], row: Row): string {
+  return parameters
+    .map((each) => (each === THREADS ? countOf(row.threads, 'thread') : `${each.title} ${each.cell(row)}`))
+    .join(', ');
+}
+
+/** The stretches of a swept table along which only the main field changes, each with what it holds fixed. */
+export function slicesOf(comparison: Comparison): { name: string; lines: Row[][] }[] {
+  const fixed = parametersOf(comparison, 'varying').filter(({ name }) => name !== comparison.swept.at(-1));
+  return groupBy(comparison.lines, ([row]) => describeBy(fixed, row)).map((lines) => ({
+    name: describeBy(fixed, lines[0][0]),
+    lines,
+  }));
 }
 
 /** What a line has that the table's other lines lack, such as `2 threads` or `Buffer Size 1,024`. */
 export function describeLine(row: Row, comparison: Comparison): string {
-  return parametersOf(comparison, 'varying')
-    .map((each) => (each === THREADS ? countOf(row.threads, 'thread') : `${each.title} ${each.cell(row)}`))
-    .join(', ');
+  return describeBy(parametersOf(comparison, 'varying'), row);
 }
 
 /** A subject and its line, such as `mutex-map, 2 threads`. */
@@ -69,12 +109,38 @@ function describeLength({ ops, durationMs }: Params): string {
   return limits.length === 0 ? '' : `each run: ${limits.join(', or at most ')}`;
 }
 
+function describeShares(shares: [string, number][]): string {
+  const total = shares.reduce((sum, [, share]) => sum + share, 0);
+  return shares.map(([name, share]) => `${formatPercent(share / total)} ${name}`).join(', ');
+}
+
+function describeGroups({ groups = [] }: Params): string[] {
+  return groups.map(({ name, threads, mix, rate }) => {
+    const size = threads === undefined ? 'the other threads' : countOf(threads, 'thread');
+    return `${name} (${size}): ${describeShares(Object.entries(mix))}${rate ? ` at ${formatNumber(rate)} ops/s` : ''}`;
+  });
+}
+
+/** Under a sweep of reads, what the other operations are. */
+function describeRest({ swept, lines }: Comparison): string | false {
+  const rests = lines.map(([{ params }]) =>
+    Object.entries(params.mix ?? {}).filter(([name]) => name !== 'read'),
+  );
+  const rest = rests.find(({ length }) => length > 0);
+  return swept.includes('reads') && rest !== undefined && `what is not a read is ${describeShares(rest)}`;
+}
+
 /** The parameters that all lines of a table share, as a sentence. */
 export function describeParams(comparison: Comparison): string | undefined {
   const { varying } = namesOf(comparison);
   const shared = Object.entries(comparison.lines[0][0].params).filter(([name]) => !varying.includes(name));
   const params: Params = Object.fromEntries(shared);
-  const phrases = [...(comparison.columns.describe?.(params) ?? []), describeLength(params)].filter(Boolean);
+  const phrases = [
+    describeRest(comparison),
+    ...describeGroups(params),
+    ...(comparison.columns.describe?.(params) ?? []),
+    describeLength(params),
+  ].filter(Boolean);
   return phrases.length === 0 ? undefined : `Workload: ${phrases.join('; ')}.`;
 }
 
@@ -106,6 +172,12 @@ const FIGURE_TERMS: Term[] = [
     `${MEDIANS} It is a 95% interval across forks, which are fresh sets of workers. It covers noise and the luck of compilation during this run, and not another hour or machine.`,
   ],
   ['±', () => true, MEDIANS],
+  ['Reads', (row) => row.sweep?.reads !== undefined, 'the share of the operations that are reads.'],
+  [
+    'Group',
+    (row) => row.groups,
+    "threads with work of their own; a group's ops/s counts its threads together.",
+  ],
   [
     'not shared',
     (row) => !isShared(row),

@@ -1,8 +1,9 @@
 // The main table of a workload, in the RingAl style: parameters, a column for each subject, a ratio.
 
-import { formatFigure, formatNumber } from '../../base/quantity.js';
-import { distinct, type Results, type Row, workloadOf } from '../../results/results.js';
+import { formatCompact, formatFigure, formatNumber } from '../../base/quantity.js';
+import { canonical, distinct, type Results, type Row, workloadOf } from '../../results/results.js';
 import type { Estimate } from '../../results/run.js';
+import { groupComparisons } from '../breakdown.js';
 import {
   type Comparison,
   describeSpeedup,
@@ -27,6 +28,9 @@ function describeEstimate(estimate: Estimate): string {
   const { median, low, high } = estimate;
   if (!hasInterval(estimate) || median === 0) return formatFigure(median);
   const percent = (100 * Math.max(high - median, median - low)) / median;
+  // An interval across forks is lopsided, and one this wide would seem to reach below zero.
+  if (estimate.forks && percent >= 100)
+    return `${formatFigure(median)} (${formatCompact(low)} to ${formatCompact(high)})`;
   return `${formatFigure(median)} ±${formatNumber(Math.ceil(Number(percent.toFixed(6))))}%`;
 }
 
@@ -55,7 +59,8 @@ function absentCell(subject: string, beside: Row, { findings, skipped }: Results
     note.subject === subject &&
     note.scenario === beside.scenario &&
     workloadOf(note) === workloadOf(beside) &&
-    (note.threads ?? beside.threads) === beside.threads;
+    (note.threads ?? beside.threads) === beside.threads &&
+    canonical(note.sweep ?? beside.sweep) === canonical(beside.sweep);
   if (findings.some(here)) return { text: 'failed', tone: 'bad' };
   return { text: skipped.some(here) ? 'skipped' : '–', tone: 'dim' };
 }
@@ -82,8 +87,7 @@ function primitivesTable(rows: Row[]): Table {
   return tableOf(rows, fields);
 }
 
-export function throughputBlocks(comparison: Comparison, results: Results): Block[] {
-  if (comparison.kind === 'primitive') return tableBlocks(primitivesTable(comparison.lines.flat()));
+function throughputTable(comparison: Comparison, results: Results): Table {
   const { subjects, lines } = comparison;
   const operationsOf = (row: Row) => comparison.columns.cases?.operations(row.params) ?? 0;
   // The time of a run that ended early would be an extrapolation, so such a table shows rates.
@@ -112,8 +116,17 @@ export function throughputBlocks(comparison: Comparison, results: Results): Bloc
   ];
   if (subjects.length > 1)
     fields.push({ title: 'Speed Improvement', cell: (line) => ratioCell(line, comparison) });
+  return { ...tableOf(lines, fields), flips: isThreaded(comparison) };
+}
+
+export function throughputBlocks(comparison: Comparison, results: Results): Block[] {
+  if (comparison.kind === 'primitive') return tableBlocks(primitivesTable(comparison.lines.flat()));
+  const groups = groupComparisons(comparison);
   return [
-    ...tableBlocks({ ...tableOf(lines, fields), flips: isThreaded(comparison) }),
+    ...tableBlocks(throughputTable(comparison, results), groups.length > 0 ? 'All threads' : undefined),
+    ...groups.flatMap((group) =>
+      tableBlocks(throughputTable(group.comparison, results), `Group ${group.name}`),
+    ),
     ...notesOf(comparison),
   ];
 }

@@ -2,6 +2,7 @@
 // it; a consumer holds `maxBuffers` of them, checks them, and releases the batch.
 
 import { decodeHistogram } from '../../../results/histogram.js';
+import { withoutUndefined } from '../../../results/without-undefined.js';
 import { LIMITS } from '../../../scenario/limits.js';
 import { countedOps } from '../../../scenario/resolve.js';
 import type { Settings } from '../../../scenario/schema.js';
@@ -38,11 +39,12 @@ const DEFAULT_ROWS: NonNullable<Settings['rows']> = [
 ];
 
 export const allocatorCells: CellMaker = (workload) => {
-  const { rows = DEFAULT_ROWS, style: usual = 'fixed' } = workload.settings;
+  const { rows: written = DEFAULT_ROWS, style: usual = 'fixed', bufferSize, maxBuffers } = workload.settings;
+  const rows = written.map((row) => ({ ...row, ...withoutUndefined({ bufferSize, maxBuffers } as object) }));
   const ops = countedOps(workload);
   if (rows.some(({ bufferSize, maxBuffers }) => bufferSize * maxBuffers > LIMITS.heldBytes)) {
     throw workload.refuse(
-      ['rows'],
+      ['bufferSize', 'maxBuffers', 'rows'],
       `bufferSize times maxBuffers is over the limit of ${LIMITS.heldBytes / 2 ** 20}MiB`,
     );
   }

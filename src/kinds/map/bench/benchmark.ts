@@ -1,15 +1,17 @@
 // Runs the rounds of a map workload on one subject's workers.
 
-import { decodeHistogram, mergeHistograms } from '../../../results/histogram.js';
+import type { Histogram } from 'hdr-histogram-js';
+import { placeGroups } from '../../../scenario/groups.js';
 import { type KeySpace, keySpaceOf, type RingCursor } from '../../../scenario/key-space.js';
 import { OPERATION_OF, scanLengths } from '../../../scenario/stream.js';
-import { type MapWorkload, OPERATIONS } from '../../../scenario/workload.js';
+import { groupsOf, type MapWorkload, OPERATIONS } from '../../../scenario/workload.js';
 import type { CreateContext, KeyType, ValueType } from '../../../subjects/contract/index.js';
 import type { WorkerPool } from '../../../workers/pool.js';
 import { createStartBarrier } from '../../../workers/start-barrier.js';
 import {
   type Benchmark,
   type BenchmarkOptions,
+  type GroupRound,
   openBenchmark,
   type Pass,
   type Round,
@@ -17,7 +19,9 @@ import {
   runContext,
   Unsupported,
 } from '../../benchmark.js';
-import { mergeMemory, spanOf, splitEvenly } from '../../tally.js';
+import { mergeMemory, spanOf } from '../../tally.js';
+import { type ThreadPace, threadPaces } from '../../thread-paces.js';
+import { histogramFrom, type ThreadLatencies } from './latencies.js';
 import type { MapWorkerApi, SegmentOrder, SegmentReport } from './worker.js';
 
 /** A workload whose subjects have settled its types. */
@@ -52,13 +56,21 @@ export function openMapBenchmark(job: MapJob, options: BenchmarkOptions): Promis
   });
   return openBenchmark<MapWorkerApi>(options, WORKER, threads, async (pool) => {
     const lengths = scanLengths(workload, options.seed);
-    await pool.all('prepare', (thread) => [
-      { workload, space, thread, stream: streams[thread % space.threads], scanLengths: lengths, batch },
-    ]);
+    const mixes = placeGroups(groupsOf(workload), space.threads).flatMap(({ threads, mix }) =>
+      Array(threads).fill(mix),
+    );
+    await pool.all('prepare', (thread) => {
+      const at = thread % space.threads;
+      return [{ workload, space, thread, mix: mixes[at], stream: streams[at], scanLengths: lengths, batch }];
+    });
     const benchmark = new MapBenchmark(pool, workload, space, context);
     await benchmark.openMap();
     return benchmark;
   });
+}
+
+function wholeOf(threads: readonly ThreadLatencies[]): Histogram {
+  return histogramFrom(threads.flatMap(({ byOperation }) => Object.values(byOperation)));
 }
 
 class MapBenchmark {
@@ -78,6 +90,10 @@ class MapBenchmark {
     return this.pool.threads.slice(0, this.space.threads);
   }
 
+  private get groups() {
+    return placeGroups(groupsOf(this.workload), this.space.threads);
+  }
+
   async openMap(): Promise<void> {
     await this.pool.open(this.context);
     const refusal = (await this.pool.all('fill', () => [])).find(Boolean);
@@ -85,40 +101,63 @@ class MapBenchmark {
   }
 
   async round(pass: Pass, limits: RoundLimits = {}): Promise<Round> {
-    const { workload, space } = this;
+    const { workload, groups } = this;
     const ops = limits.durationMs === undefined ? workload.ops : undefined;
     const durationMs = limits.durationMs ?? workload.durationMs ?? Infinity;
     const allowedMs = Math.min(durationMs, limits.cutAfterMs ?? Infinity);
     const patienceMs = (ops === undefined ? durationMs : (limits.cutAfterMs ?? Infinity)) * SETUP_ALLOWANCE;
-    const quotas =
-      typeof ops === 'number' ? splitEvenly(ops, space.threads) : this.runners.map(() => Infinity);
     const opCounts = Object.fromEntries(OPERATIONS.map((name) => [name, 0]));
     const round: Round = { operations: 0, elapsedMs: 0, opCounts };
+    const tallies = groups.map(({ name = '' }): GroupRound => ({ name, operations: 0, elapsedMs: 0 }));
+    const partOf = <Part>(threads: Part[], at: number) =>
+      threads.slice(groups[at].first, groups[at + 1]?.first);
 
-    const rate = limits.flatOut ? undefined : workload.rate;
-    const pace = { rate, timed: pass === 'latency' || rate !== undefined, endTogether: ops === undefined };
+    const paces = threadPaces(groups, typeof ops === 'number' ? ops : Infinity, limits.flatOut);
+    const leaders = paces.filter(({ leads }) => leads);
+    const timed = pass === 'latency' || paces.every(({ arrivals }) => arrivals);
+    const pace = {
+      timed,
+      endTogether: ops === undefined,
+      leaders: leaders.length,
+      sampler: paces.findIndex(({ arrivals }) => !arrivals),
+    };
     const began = performance.now();
     for (let more = true; more; ) {
-      const segments = await this.segment({ ...pace, durationMs: allowedMs - round.elapsedMs }, quotas);
-      round.elapsedMs += spanOf(segments);
+      const segments = await this.segment({ ...pace, durationMs: allowedMs - round.elapsedMs }, paces);
+      round.elapsedMs += spanOf(segments.filter((_, thread) => paces[thread].leads));
       for (const [thread, { operations, counts, memory }] of segments.entries()) {
-        quotas[thread] -= operations;
+        paces[thread].quota -= operations;
         round.operations += operations;
         round.memory = mergeMemory(round.memory, memory);
         for (const [opcode, count] of counts.entries()) opCounts[OPERATION_OF[opcode]] += count;
       }
+      for (const [at, tally] of tallies.entries()) {
+        tally.elapsedMs += spanOf(partOf(segments, at));
+        for (const { operations } of partOf(segments, at)) tally.operations += operations;
+      }
       const complete =
-        ops === 'fill' ? segments.every((segment) => segment.exhausted) : quotas.every((left) => left === 0);
+        ops === 'fill'
+          ? segments.every((segment) => segment.exhausted)
+          : leaders.every(({ quota }) => quota === 0);
       const timeLeft = round.elapsedMs < allowedMs && segments.some((segment) => segment.exhausted);
       more = !complete && timeLeft && performance.now() - began < patienceMs;
       round.cutShort = !complete && (timeLeft || allowedMs < durationMs);
     }
 
-    if (pace.timed) {
-      const taken = await this.pool.all('takeHistogram', () => [], this.runners);
-      round.histogram = mergeHistograms(taken.map(decodeHistogram));
-    }
-    return round;
+    if (workload.groups) round.groups = tallies;
+    if (!timed) return round;
+    const taken = await this.pool.all('takeLatencies', () => [], this.runners);
+    for (const [at, group] of round.groups?.entries() ?? []) group.histogram = wholeOf(partOf(taken, at));
+    const byOperation = OPERATIONS.filter((name) => workload.mix[name] > 0).map((name) => [
+      name,
+      histogramFrom(taken.map(({ byOperation }) => byOperation[name] ?? [])),
+    ]);
+    return {
+      ...round,
+      histogram: wholeOf(taken),
+      histogramByOperation: Object.fromEntries(byOperation),
+      lateness: histogramFrom(taken.map(({ lateness }) => lateness)),
+    };
   }
 
   finish(): Promise<void> {
@@ -126,15 +165,15 @@ class MapBenchmark {
   }
 
   private async segment(
-    pace: Omit<SegmentOrder, 'barrier' | 'parties' | 'quota'>,
-    quotas: number[],
+    pace: Omit<SegmentOrder, 'barrier' | 'parties' | keyof ThreadPace>,
+    paces: ThreadPace[],
   ): Promise<SegmentReport[]> {
     // A map that grows or shrinks is not the one that the workload describes for a second segment.
     if (this.cursors && this.space.trend !== 'steady') await this.replaceMap();
     const { threads } = this.pool;
     const order = { ...pace, barrier: createStartBarrier(), parties: threads.length };
     const running = Promise.all(
-      this.runners.map((runner, at) => runner.call('segment', [{ ...order, quota: quotas[at] }])),
+      this.runners.map((runner, at) => runner.call('segment', [{ ...order, ...paces[at] }])),
     );
     const stalling = threads[this.space.threads]?.call('stall', [order.barrier, order.parties]);
     const [segments] = await this.pool.watch(Promise.all([running, stalling]));
@@ -149,7 +188,7 @@ class MapBenchmark {
     const { cursors, pool, runners } = this;
     if (!cursors || !this.workload.validate) return;
     await pool.all('audit', () => [cursors, budgetMs, last], runners);
-    if (last) await pool.watch(runners[0].call('rewrite', []));
+    if (last) for (const { first } of this.groups) await pool.watch(runners[first].call('rewrite', []));
   }
 
   private async closeMap(auditMs?: number): Promise<void> {

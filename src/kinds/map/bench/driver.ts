@@ -38,8 +38,9 @@ export class Driver implements RingCursor {
   hits = 0;
   /** Whether the stream has met a full or an empty ring. */
   exhausted = false;
+  /** The next operation of the stream. */
+  position = 0;
 
-  private position = 0;
   private pending: MapValue;
   private readonly toPending = () => this.pending;
   private readonly share: number;

@@ -1,15 +1,20 @@
 // Plans a map workload: settles the types of its keys and values, and makes a cell for each thread count.
 
 import { withoutUndefined } from '../../../results/without-undefined.js';
-import { prefilledKeys } from '../../../scenario/key-space.js';
+import { drawsAges } from '../../../scenario/distributions.js';
+import { placeGroups } from '../../../scenario/groups.js';
+import { byGroup, prefilledKeys } from '../../../scenario/key-space.js';
+import type { Workload } from '../../../scenario/resolve.js';
 import { generateStream } from '../../../scenario/stream.js';
-import type { MapWorkload } from '../../../scenario/workload.js';
+import { type Group, groupsOf, type MapWorkload, type Mix } from '../../../scenario/workload.js';
 import { Unsupported } from '../../benchmark.js';
 import type { CellMaker, Participant } from '../../cell.js';
 import { openMapBenchmark, type TypedMapWorkload } from './benchmark.js';
 import { mapWorkload } from './workload.js';
 
 const DEFAULT_VALUE_SIZE = 8;
+
+type NamedGroup = Group & { name: string };
 
 export const mapCells: CellMaker = (given, participants, seed) => {
   const workload = settleTypes(mapWorkload(given), participants);
@@ -21,9 +26,10 @@ export const mapCells: CellMaker = (given, participants, seed) => {
     warmupMs,
     durationMs,
     ops: ops === 'fill' ? (keys - prefilledKeys(workload)) / (mix.insert - mix.remove) : ops,
-    latencyPass: workload.latency && workload.rate === undefined,
+    latencyPass: workload.latency && groupsOf(workload).some(({ rate }) => rate === undefined),
+    groups: workload.groups && placeGroups(workload.groups as NamedGroup[], threads),
     unvalidated: !workload.validate,
-    warnings: warningsOf(workload, given.name),
+    warnings: [...warningsOf(workload, given)].map((warning) => `${given.name}: ${warning}`),
     async open(options, participant) {
       const reason = mismatch(workload, participant);
       if (reason) throw new Unsupported(reason);
@@ -33,12 +39,17 @@ export const mapCells: CellMaker = (given, participants, seed) => {
   }));
 };
 
-function warningsOf({ distribution, mix }: MapWorkload, name: string): string[] {
-  if (distribution === 'uniform' || mix.insert + mix.remove < 1 - 1e-9) return [];
-  return [
-    `${name}: the ${distribution} distribution has no effect, since inserts take absent keys and removes the oldest. ` +
-      'Use upsert in place of insert to write to hot keys.',
-  ];
+function* warningsOf({ distribution, mix, groups = [], ops }: MapWorkload, { settings }: Workload) {
+  if (distribution !== 'uniform' && mix.insert + mix.remove >= 1 - 1e-9) {
+    yield `the ${distribution} distribution has no effect, since inserts take absent keys and removes the oldest. ` +
+      'Use upsert in place of insert to write to hot keys.';
+  }
+  if (settings.mix && settings.groups?.every((group) => group.mix))
+    yield 'its mix has no effect, since every group has one of its own.';
+  if (drawsAges(distribution) && mix.insert > 0 && groups.some((group) => group.mix.insert === 0))
+    yield `under ${distribution} a thread goes by its own inserts, so a group without any never draws the new keys.`;
+  if (ops !== undefined && groups.filter(({ rate }) => rate === undefined).length > 1)
+    yield 'a group that has done its ops leaves the others to run alone. Give a duration in place of ops.';
 }
 
 // One table compares like with like, so the subjects that take one type only choose it for all.
@@ -81,27 +92,40 @@ function mismatch({ keyType, valueType }: TypedMapWorkload, { info }: Participan
 }
 
 // Only the latest workload's streams are kept: they are large, and workloads run one after another.
-let cached: { workload: MapWorkload; streams: Int32Array[] } | undefined;
+let cached: { workload: MapWorkload; byGroup: Int32Array[][] } | undefined;
 
 async function streamsOf(workload: MapWorkload, seed: number, threads: number, signal?: AbortSignal) {
-  if (cached?.workload !== workload) cached = { workload, streams: [] };
-  const { streams } = cached;
-  for (let thread = 0; thread < threads; thread++)
-    streams[thread] ??= await generateStream(workload, seed, thread, signal);
-  return streams.slice(0, threads);
+  const mixes = byGroup(workload);
+  if (cached?.workload !== workload) cached = { workload, byGroup: mixes.map(() => []) };
+  const streams: Int32Array[] = [];
+  for (const [at, group] of placeGroups(groupsOf(workload), threads).entries()) {
+    const known = cached.byGroup[at];
+    for (let thread = group.first; thread < group.first + group.threads; thread++) {
+      known[thread] ??= await generateStream(mixes[at], seed, thread, signal);
+      streams.push(known[thread]);
+    }
+  }
+  return streams;
+}
+
+function sharesOf(mix: Mix): Partial<Mix> {
+  return Object.fromEntries(Object.entries(mix).filter(([, share]) => share > 0));
 }
 
 function paramsOf(workload: TypedMapWorkload) {
   const { keys, prefill, mix, distribution, zipfConstant, hotKeys, hotOps, maxScanLength } = workload;
-  const { keyType, valueType, valueSize, initialCapacity, durationMs, ops, rate } = workload;
+  const { keyType, valueType, valueSize, initialCapacity, durationMs, ops, rate, groups, minScanLength } =
+    workload;
   return withoutUndefined({
     keys,
     prefill,
-    mix: Object.fromEntries(Object.entries(mix).filter(([, share]) => share > 0)),
+    mix: groups ? {} : sharesOf(mix),
+    groups: groups?.map((group) => withoutUndefined({ ...group, mix: sharesOf(group.mix) })),
     distribution,
     ...(['zipfian', 'ycsb-zipfian', 'latest'].includes(distribution) ? { zipfConstant } : {}),
     ...(['hotspot', 'exponential'].includes(distribution) ? { hotKeys, hotOps } : {}),
     ...(mix.scan > 0 ? { maxScanLength } : {}),
+    ...(mix.scan > 0 && minScanLength > 1 ? { minScanLength } : {}),
     keyType,
     valueType,
     valueSize,

@@ -1,11 +1,10 @@
 // One thread of a map benchmark.
 
-import type { Histogram } from 'hdr-histogram-js';
 import { sharedNow } from '../../../platform/clock.js';
 import type { Memory } from '../../../results/run.js';
 import { drawsAges } from '../../../scenario/distributions.js';
 import type { KeySpace, RingCursor } from '../../../scenario/key-space.js';
-import type { MapWorkload } from '../../../scenario/workload.js';
+import type { MapWorkload, Mix } from '../../../scenario/workload.js';
 import type { MapOperations, ValueType } from '../../../subjects/contract/index.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import { attachment, servePool } from '../../../workers/life-cycle.js';
@@ -13,9 +12,11 @@ import { heartbeat } from '../../../workers/serve.js';
 import { StartBarrier } from '../../../workers/start-barrier.js';
 import { KINDS } from '../../index.js';
 import { atRate, flatOut, type RunOperations, timedStep } from '../../pacing.js';
+import type { ThreadPace } from '../../thread-paces.js';
 import { Audit } from './audit.js';
 import { Driver, type ThreadInputs } from './driver.js';
 import { stringKeys } from './keys.js';
+import type { OperationLatencies, ThreadLatencies } from './latencies.js';
 import { chooseMethods, missingMethod } from './methods.js';
 import { prefill } from './prefill.js';
 import { createValues } from './values.js';
@@ -24,20 +25,24 @@ export interface ThreadJob {
   workload: MapWorkload & { valueType: ValueType };
   space: KeySpace;
   thread: number;
+  /** That of its group. */
+  mix: Mix;
   stream: Int32Array;
   scanLengths: Int32Array;
   batch: number | undefined;
 }
 
 /** A segment is the part of a round that runs on one map. */
-export interface SegmentOrder {
+export interface SegmentOrder extends ThreadPace {
   barrier: SharedArrayBuffer;
   parties: number;
-  quota: number;
+  /** How many threads lead. */
+  leaders: number;
   durationMs: number;
   /** Whether each operation's latency is recorded. */
   timed: boolean;
-  rate: number | undefined;
+  /** The thread that looks at the subject's memory during a latency pass. */
+  sampler: number;
   /** Whether this thread's running out of keys ends the segment for all. */
   endTogether: boolean;
 }
@@ -59,11 +64,9 @@ const STATS_EVERY_MS = 2;
 let job: ThreadJob;
 let inputs: ThreadInputs;
 let driver: Driver | undefined;
-let histogram: Histogram | undefined;
+let latencies: OperationLatencies | undefined;
 
 const current = () => attachment<MapOperations>();
-// Loaded on demand: most of a gate's short-lived workers never need it.
-const histograms = () => import('../../../results/histogram.js');
 
 function inBatches(step: RunOperations, size: number): RunOperations {
   const operations = current().operations as Required<MapOperations>;
@@ -134,42 +137,41 @@ const methods = {
     const { subject, operations } = current();
     const choice = chooseMethods(operations, job.space);
     driver = new Driver(subject, operations, choice, inputs);
-    const missing = missingMethod(operations, choice, job.workload, job.batch);
+    const missing = missingMethod(operations, choice, { ...job.workload, mix: job.mix }, job.batch);
     return missing ?? (job.thread < job.space.threads ? prefill(driver, current()) : undefined);
   },
 
   async segment(order: SegmentOrder): Promise<SegmentReport> {
-    const { parties, quota, durationMs, timed, rate, endTogether } = order;
-    const { thread, batch, space } = job;
+    const { parties, quota, durationMs, timed, arrivals, endTogether, leaders, sampler } = order;
+    const { thread, batch } = job;
 
     const running = driver as Driver;
     const barrier = new StartBarrier(order.barrier);
     const memory: Memory = {};
-    if (timed) histogram ??= (await histograms()).newHistogram();
+    if (timed) {
+      // Loaded on demand: most of a gate's short-lived workers never need it.
+      latencies ??= new (await import('./latencies.js')).OperationLatencies(job.stream, job.mix);
+      latencies.position = running.position;
+    }
 
     let step: RunOperations = (count) => running.run(count);
-    if (histogram && !rate) step = timedStep(step, histogram);
+    if (latencies && !arrivals) step = timedStep(step, latencies);
     if (batch) step = inBatches(step, batch);
     // Only a latency pass can afford it: there it falls between the timed operations.
-    if (histogram && !rate && thread === 0) step = samplingMemory(step, memory);
+    if (latencies && thread === sampler) step = samplingMemory(step, memory);
     const before = [...running.counts];
     const limits = { quota, durationMs, barrier };
 
     barrier.wait(parties);
     const start = sharedNow();
-    const operations =
-      histogram && rate
-        ? atRate(
-            step,
-            limits,
-            { intervalMs: (1000 * space.threads) / rate, offsetMs: (1000 * thread) / rate },
-            histogram,
-          )
-        : flatOut(step, limits, batch);
+    const operations = arrivals
+      ? atRate(step, limits, arrivals, latencies, latencies?.lateness)
+      : flatOut(step, limits, batch);
     const end = sharedNow();
     if (endTogether && running.exhausted) barrier.finish();
     if (thread === 0) sampleMemory(memory);
     barrier.leave();
+    if (leaders < job.space.threads && barrier.left >= leaders) barrier.finish();
 
     const counts = before.map((earlier, opcode) => running.counts[opcode] - earlier);
     counts[0] = operations - counts.reduce((sum, count) => sum + count);
@@ -201,10 +203,10 @@ const methods = {
     }
   },
 
-  async takeHistogram(): Promise<string> {
-    const encoded = (await histograms()).encodeHistogram(histogram as Histogram);
-    histogram = undefined;
-    return encoded;
+  takeLatencies(): ThreadLatencies {
+    const taken = (latencies as OperationLatencies).buckets();
+    latencies = undefined;
+    return taken;
   },
 
   audit(cursors: RingCursor[], budgetMs: number, last: boolean) {
@@ -214,7 +216,7 @@ const methods = {
   },
 
   rewrite() {
-    new Audit(driver as Driver, current(), job.workload.mix).rewrite();
+    new Audit(driver as Driver, current(), job.mix).rewrite();
   },
 
   /** Lets go of the map, so that its memory can be collected. */

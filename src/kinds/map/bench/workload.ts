@@ -1,29 +1,70 @@
 // Fills in the defaults of a map's workload, and refuses what cannot run.
 import { hotDefaults } from '../../../scenario/distributions.js';
-import { DEFAULT_MIX, grouped } from '../../../scenario/fields.js';
-import { prefilledKeys, ringRemoves, trendOf } from '../../../scenario/key-space.js';
+import { DEFAULT_MIX, grouped, mixOfWeights } from '../../../scenario/fields.js';
+import { threadCountsFor } from '../../../scenario/groups.js';
+import { byGroup, prefilledKeys, ringRemoves, trendOf } from '../../../scenario/key-space.js';
 import { LIMITS } from '../../../scenario/limits.js';
 import type { Field, Workload } from '../../../scenario/resolve.js';
 import type { Settings } from '../../../scenario/schema.js';
-import type { MapWorkload, Mix } from '../../../scenario/workload.js';
+import { type MapWorkload, type Mix, OPERATIONS } from '../../../scenario/workload.js';
 
 const DEFAULT_THREADS = [1, 2];
 
-export function mapWorkload({ settings, durationMs, refuse }: Workload): MapWorkload {
-  const workload: MapWorkload = { durationMs, ops: settings.ops, ...mapFields(settings) };
+export function mapWorkload(given: Workload): MapWorkload {
+  const { settings, durationMs, refuse } = given;
+  const { mix = DEFAULT_MIX, groups, ops, reads } = settings;
+  const mixed = (shared: Mix) => {
+    const filled = groups?.map((group) => ({ ...group, mix: group.mix ?? shared }));
+    return { mix: filled ? meanMix(filled) : shared, groups: filled };
+  };
+  const misuse = faultInMixes(settings);
+  if (misuse) throw refuse(...misuse);
+  const workload: MapWorkload = {
+    ...{ durationMs, ops, ...mapFields(settings) },
+    ...mixed(reads === undefined ? mix : withReads(mix, reads)),
+    threads: groups ? threadCountsFor(groups, given) : (settings.threads ?? DEFAULT_THREADS),
+    // From the mix as it was written, so that a sweep of reads changes nothing else.
+    prefill: settings.prefill ?? naturalPrefill(mixed(mix).mix, ops),
+  };
   const fault = faultInMap(workload);
   if (fault) throw refuse(...fault);
   return workload;
 }
 
+function meanMix(groups: { mix: Mix }[]): Mix {
+  const sums = OPERATIONS.map((name) => [name, groups.reduce((sum, { mix }) => sum + mix[name], 0)]);
+  return mixOfWeights(Object.fromEntries(sums));
+}
+
+function withReads(mix: Mix, reads: number): Mix {
+  const scale = reads === 1 ? 0 : (1 - reads) / (1 - mix.read);
+  const shares = OPERATIONS.map((name) => [
+    name,
+    name === 'read' ? reads : Number((mix[name] * scale).toPrecision(12)),
+  ]);
+  return Object.fromEntries(shares);
+}
+
+function faultInMixes({ mix, groups, reads, rate, ops }: Settings): [Field[], string] | undefined {
+  if (reads !== undefined && groups?.every((group) => group.mix))
+    return [['reads'], "it changes the workload's mix, and every group has a mix of its own"];
+  if (reads !== undefined && reads < 1 && mix?.read === 1)
+    return [
+      ['reads', 'mix'],
+      'the mix has only reads, so nothing can take the rest. Add another operation to it',
+    ];
+  if (groups && rate !== undefined)
+    return [['rate'], 'a workload with groups has no rate of its own. Give it to a group'];
+  if (groups && ops === 'fill')
+    return [['ops'], '"fill" does not go with groups. Give a duration or a number of ops'];
+  return undefined;
+}
+
 function mapFields(settings: Settings) {
-  const { mix = DEFAULT_MIX, minScanLength = 1 } = settings;
+  const { minScanLength = 1 } = settings;
   return {
-    threads: settings.threads ?? DEFAULT_THREADS,
     keys: settings.keys ?? 65_536,
-    prefill: settings.prefill ?? naturalPrefill(mix, settings.ops),
     initialCapacity: settings.initialCapacity,
-    mix,
     distribution: settings.distribution ?? 'uniform',
     zipfConstant: settings.zipfConstant ?? 0.99,
     hotKeys: settings.hotKeys ?? hotDefaults(settings.distribution).hotKeys,
@@ -46,13 +87,13 @@ function mapFields(settings: Settings) {
 // The occupancy at which the mix itself leaves a map.
 function naturalPrefill(mix: Mix, ops: Settings['ops']): number {
   if (ops === 'fill') return 0;
-  if (mix.upsert > 0) return mix.upsert / (mix.upsert + mix.remove - ringRemoves(mix));
-  return mix.remove > 0 && trendOf(mix) === 'steady' ? 0.75 : 1;
+  if (mix.upsert > 0) return mix.upsert / (mix.upsert + mix.remove - ringRemoves({ mix }));
+  return mix.remove > 0 && trendOf({ mix }) === 'steady' ? 0.75 : 1;
 }
 
 function faultInMap(workload: MapWorkload): [Field[], string] | undefined {
   const { keys, mix, ops, threads, valueSize = 0 } = workload;
-  const trend = trendOf(mix);
+  const trend = trendOf(workload);
   const mostThreads = Math.max(...threads);
   if (workload.valueType === 'int' && valueSize > 0) {
     return [['valueSize', 'valueType'], 'integer values have no size. Leave it out, or use string or bytes'];
@@ -69,7 +110,7 @@ function faultInMap(workload: MapWorkload): [Field[], string] | undefined {
       '"ops: fill" needs absent keys, and a mix with more inserts than removes and no upserts. Give a duration or a number of ops';
     return [['ops', 'mix', 'prefill'], cause];
   }
-  if (trend === 'shrinking' && prefilledKeys(workload) < mostThreads) {
+  if (byGroup(workload).map(trendOf).includes('shrinking') && prefilledKeys(workload) < mostThreads) {
     const cause = `the mix removes more than it inserts, so each of ${mostThreads} threads needs a key at the start. Raise keys or prefill`;
     return [['prefill', 'keys', 'mix'], cause];
   }

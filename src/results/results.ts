@@ -23,7 +23,7 @@ export function workloadOf({ scenario, workload }: Place): string {
 }
 
 const SHARES = ['reads', 'prefill', 'hotKeys', 'hotOps'];
-const TIMES = ['duration', 'warmup'];
+const TIMES = ['duration', 'warmup', 'criticalSection'];
 
 /** A swept field's value, with every digit that may tell it from the next. */
 export function formatSwept(field: string, value: number): string {

@@ -21,7 +21,7 @@ function plain(name: string): string {
 /** The schema of a sweep over those of `fields` that are numbers. */
 export function sweepOver(fields: Record<string, z.ZodType>) {
   const names = Object.keys(fields).filter((name) =>
-    [1, '1s'].some((sample) => numberIn(fields[name].safeParse(sample).data) !== undefined),
+    [1, '1ms'].some((sample) => numberIn(fields[name].safeParse(sample).data) !== undefined),
   );
   const scalar = z.union([z.number(), z.string()]);
   const byField = z

@@ -1,4 +1,5 @@
 // A queue that makes no call of Atomics. Two threads can read the same position before either moves it.
+// Even with one thread at each end, the reader can see the new tail and miss the item behind it.
 const HEAD = 0;
 const TAIL = 4;
 const ITEMS = 12;
@@ -10,6 +11,7 @@ export default {
   create: ({ capacity }) => new SharedArrayBuffer(ITEMS + 4 * capacity),
   attach(buffer, { capacity }) {
     const view = new DataView(buffer);
+    // Mend: const ends = new Int32Array(buffer), view = { getInt32: (at) => Atomics.load(ends, at / 4), setInt32: (at, to) => Atomics.store(ends, at / 4, to) };
     const items = new Int32Array(buffer, ITEMS);
     return {
       enqueue(value) {

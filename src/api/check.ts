@@ -8,12 +8,23 @@ import { VerdictError } from './verdict-error.js';
 export interface CheckOptions
   extends Pick<
       CommandOptions,
-      'mode' | 'threads' | 'schedules' | 'preemptions' | 'seed' | 'replay' | 'shard' | 'signal'
+      | 'mode'
+      | 'threads'
+      | 'schedules'
+      | 'preemptions'
+      | 'memoryModel'
+      | 'races'
+      | 'seed'
+      | 'replay'
+      | 'shard'
+      | 'signal'
     >,
     SubjectOptions,
     AssertOption {
   /** The budget for each subject: milliseconds, or text such as `'2s'`. Default: 10 s. */
   time?: number | string | undefined;
+  /** A timeout shorter than this may run out at any point. Default: 1 s. */
+  shortTimeout?: number | string | undefined;
 }
 
 /** Looks for races, as `threadmill check` does. Rejects with a `VerdictError` unless every check passes. */

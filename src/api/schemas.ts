@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { InputError } from '../base/errors.js';
 import { parseBytes, parseDuration, parseFraction } from '../base/quantity.js';
 import { didYouMean } from '../base/suggest.js';
-import { MOST_THREADS } from '../kinds/program.js';
+import { MOST_DRAWN_THREADS } from '../kinds/program.js';
 import { MOST_SOAK_THREADS } from '../kinds/soak-status.js';
 import { FORMATS } from '../report/parts.js';
 import { FAULTS } from '../results/verdicts.js';
@@ -65,10 +65,13 @@ const SHAPES = {
   run: { seed, shard, timeout: duration },
   check: {
     mode: choice(['explore', 'stress']),
-    threads: count(2, MOST_THREADS),
+    threads: count(2, MOST_DRAWN_THREADS),
     time: duration,
     schedules: repeats,
     preemptions: count(0, 6),
+    memoryModel: choice(['ecmascript', 'sc']),
+    races: choice(['note', 'fail']),
+    shortTimeout: duration,
     seed,
     replay: z.string(),
     shard,
@@ -93,7 +96,9 @@ type Parsed<Name extends Command> = Partial<z.output<z.ZodObject<(typeof SHAPES)
 function parse<Name extends Command>(command: Name, value: object, prefix: string): Parsed<Name> {
   const schema = z.object(SHAPES[command] as z.ZodRawShape).partial();
   const blame = ([name]: readonly PropertyKey[], cause: string) =>
-    new InputError(`${prefix}${String(name)}: ${cause}`);
+    new InputError(
+      `${prefix}${prefix ? String(name).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`) : String(name)}: ${cause}`,
+    );
   return validate(schema, { value, blame }) as Parsed<Name>;
 }
 

@@ -2,13 +2,17 @@
 import fc from 'fast-check';
 import { Random } from '../base/random.js';
 import type { ProgramGenerator } from '../kinds/checker.js';
-import type { Finding, Performed } from '../kinds/finding.js';
-import { confirm } from './confirm.js';
-import { type Draw, draws, programOf } from './generate.js';
+import type { Finding, Schedule } from '../kinds/finding.js';
+import type { Program } from '../kinds/program.js';
+import { callsOf } from '../kinds/program.js';
+import { confirm, isSequential } from './confirm.js';
+import { type Draw, draws, programOf, smallPrograms } from './generate.js';
 import { ProgramRunner } from './program-runner.js';
+import { addRaces } from './races.js';
 import { Shrinker } from './shrink.js';
+import { Tally } from './tally.js';
 import type { Target } from './threads/job.js';
-import { addCounters, type Job, type JobReport, USUAL_PATIENCE } from './threads/job.js';
+import { type Job, type JobReport, repeating, USUAL_PATIENCE } from './threads/job.js';
 
 export interface SearchLimits {
   /** Milliseconds of searching. Starting the workers and shrinking come on top. */
@@ -23,28 +27,6 @@ export interface SearchOptions extends SearchLimits {
   signal: AbortSignal | undefined;
   /** Called with the part of the budget that is spent. */
   onProgress(done: number): void;
-}
-
-/** What has been run so far, shrinking aside. */
-export class Tally {
-  programs = 0;
-  programsExhausted = 0;
-  schedules = 0;
-  operations = 0;
-  switchPoints = 0;
-  readonly counters: Record<string, number> = {};
-  /** Of the last run that passed. */
-  history: Performed[] | undefined;
-
-  add(report: JobReport): void {
-    if (report.runs > 0) this.programs++;
-    if (report.exhausted) this.programsExhausted++;
-    this.schedules += report.runs;
-    this.operations += report.operations + (report.finding?.history.length ?? 0);
-    this.switchPoints += report.switchPoints;
-    addCounters(this.counters, report.counters);
-    this.history = report.history ?? this.history;
-  }
 }
 
 export interface Conclusion {
@@ -72,16 +54,34 @@ const PROBE_EVERY = 13;
 const LARGEST_BATCH = 48;
 /** Most bugs need two threads, and a short check should not pay for starting more. */
 const PROGRAMS_BEFORE_ANOTHER_THREAD = [14, 100];
+/** The last part of the budget goes to running every small program, for as long as that can be done. */
+const SMALL_PROGRAMS_FROM = 0.75;
+const MOST_SMALL_CALLS = 3;
+const MOST_SMALL_PROGRAMS = 4000;
+const RUNS_FOR_A_SMALL_PROGRAM = 20_000;
+/** A subject's only program gets this much for a search of every schedule. If that is too little, the rest samples. */
+const EXHAUSTIVE_SHARE = 0.9;
+const RUNS_FOR_A_SAMPLE = 2000;
+/** Finding a race's source lines takes a slow replay, so there are this many, and one more for so many schedules. */
+const FIRST_TRACES = 12;
+const SCHEDULES_FOR_A_TRACE = 500;
 const TIME_TO_SHRINK = 8000;
+const TOO_MANY_WRITES =
+  'Some races wrote more than the memory model can follow, and went on as if every access were atomic.';
 const NOT_EXPLORED = 'Use --mode stress for it.';
 
 class SubjectChecker {
   private readonly tally = new Tally();
   private readonly notes: string[] = [];
   private readonly random: Random;
-  private deadline = Infinity;
+  private started = 0;
   private longestSpin = 0;
   private blindSpot: string | undefined;
+  /** Which of `attach` and `close` race with calls. */
+  private readonly racingSteps = new Set<string>();
+  /** Runs with races whose source lines are not known yet. */
+  private readonly racy: { program: Program; schedule: Schedule }[] = [];
+  private traces = 0;
 
   constructor(
     private readonly runner: ProgramRunner,
@@ -91,7 +91,9 @@ class SubjectChecker {
   }
 
   conclude(ending: Pick<Conclusion, 'finding' | 'doubt'>): Conclusion {
-    return { tally: this.tally, notes: this.notes, ...ending };
+    addRaces(this.tally.races, ending.finding?.steps);
+    const notes = this.tally.tooManyWrites ? [...this.notes, TOO_MANY_WRITES] : this.notes;
+    return { tally: this.tally, notes, ...ending };
   }
 
   async run(): Promise<Conclusion> {
@@ -101,22 +103,36 @@ class SubjectChecker {
     if (this.blindSpot) return this.concludeBlind();
     if (opened.finding) return (await this.settle([opened.finding])) ?? this.run();
     const generator = await runner.prepare(options.threads.least, options.seed);
-    this.notes.push(...(generator.notes ?? []));
-    const started = performance.now();
-    this.deadline = started + options.time;
+    const isOnly = 'only' in generator;
+    if (!isOnly) this.notes.push(...(generator.notes ?? []));
+    const exploring = runner.target.mode === 'explore';
+    for (const step of exploring ? runner.lifeCycleSteps : []) this.racingSteps.add(step);
+    let smallIsDue = exploring && !isOnly && generator.small !== undefined && options.threads.least === 2;
+    this.started = performance.now();
     do {
-      const findings = await this.tryPrograms(generator);
+      const small = smallIsDue && this.spent >= SMALL_PROGRAMS_FROM;
+      smallIsDue &&= !small;
+      const findings = await (isOnly
+        ? this.tryOnlyProgram(generator.only)
+        : small
+          ? this.trySmallPrograms(generator)
+          : this.tryDrawnPrograms(generator, smallIsDue ? SMALL_PROGRAMS_FROM : 1));
       if (this.blindSpot) return this.concludeBlind();
       const conclusion = findings && (await this.settle(findings));
       if (conclusion) return conclusion;
-      const elapsed = (performance.now() - started) / options.time;
-      options.onProgress(Math.min(1, Math.max(elapsed, tally.schedules / options.schedules)));
-    } while (tally.schedules < options.schedules && performance.now() < this.deadline);
-    if (runner.target.mode === 'explore' && tally.switchPoints === 0) {
+      options.onProgress(Math.min(1, this.spent));
+    } while (this.spent < 1 && !(isOnly && tally.programsExhausted > 0));
+    if (exploring && tally.switchPoints === 0) {
       this.blindSpot = 'its operations made no access to shared memory that could be seen';
       return this.concludeBlind();
     }
     return this.conclude({});
+  }
+
+  /** The part of the budget that is used. */
+  private get spent(): number {
+    const { time, schedules } = this.options;
+    return Math.max((performance.now() - this.started) / time, this.tally.schedules / schedules);
   }
 
   private concludeBlind(): Conclusion {
@@ -138,36 +154,108 @@ class SubjectChecker {
     };
   }
 
-  /** Draws a batch of programs and runs them. If one fails, returns the finding shrunk, then as it was found. */
-  private async tryPrograms(generator: ProgramGenerator): Promise<Finding[] | undefined> {
-    const { runner, tally, options } = this;
-    const { least, most } = options.threads;
-    const more = PROGRAMS_BEFORE_ANOTHER_THREAD.filter((count) => tally.programs >= count).length;
-    const arbitrary = draws(least, Math.min(most, least + more));
-    const origin = { seed: this.random.uint32() | 0, unbiased: true };
-    const build = (draw: Draw) => programOf(draw, generator, runner.target.info.roles);
-    const jobs = fc
-      .sample(arbitrary, { ...origin, numRuns: Math.min(LARGEST_BATCH, 2 + tally.programs) })
-      .map((draw, at) => ({ ...this.settingsFor(tally.programs + at), program: build(draw) }));
-    const limits = { runs: options.schedules - tally.schedules, time: this.deadline - performance.now() };
-    const reports = await runner.runAll(jobs, limits);
+  /** Runs jobs until one has a finding, or `until` of the budget is spent. */
+  private async runJobs(jobs: (Partial<Job> & Pick<Job, 'program'>)[], until: number): Promise<JobReport[]> {
+    const { runner, tally, options, racy } = this;
+    const runs = Math.max(1, Math.ceil(until * options.schedules) - tally.schedules);
+    const reports = await runner.runAll(jobs, {
+      runs,
+      time: this.started + until * options.time - performance.now(),
+    });
     for (const report of reports) {
       tally.add(report);
       this.longestSpin = Math.max(this.longestSpin, report.longestSpin);
       this.blindSpot = report.blindSpot;
+      racy.push(...(report.racy ?? []));
     }
+    const mostTraces = FIRST_TRACES + tally.schedules / SCHEDULES_FOR_A_TRACE;
+    for (; racy.length > 0 && this.traces < mostTraces && !reports.at(-1)?.finding; this.traces++) {
+      const [{ program, schedule }] = racy.splice(
+        this.traces < FIRST_TRACES ? 0 : this.traces % racy.length,
+        1,
+      );
+      addRaces(tally.races, (await runner.run(program, { ...repeating(schedule), trace: true })).steps);
+    }
+    return reports;
+  }
+
+  /** The finding of the last report shrunk, then as it was found. */
+  private async shrunk(
+    reports: JobReport[],
+    shrink: (shrinker: Shrinker) => Promise<void>,
+  ): Promise<Finding[] | undefined> {
+    const { runner, options } = this;
     const { finding, runs } = reports[reports.length - 1];
     if (!finding || this.blindSpot) return undefined;
     // Only the explorer's result can be the same every time, so only its shrinking may go without a clock.
     const timeless = options.time === Infinity && runner.target.mode === 'explore';
     const shrinker = new Shrinker(runner, finding, runs, timeless ? Infinity : TIME_TO_SHRINK);
-    await shrinker.shrinkDraw(arbitrary, { ...origin, path: String(reports.length - 1) }, build);
-    return [await shrinker.finish(), finding];
+    await shrink(shrinker);
+    await shrinker.shrinkSchedule();
+    return [shrinker.finding, finding];
+  }
+
+  private async tryDrawnPrograms(generator: ProgramGenerator, until: number): Promise<Finding[] | undefined> {
+    const { runner, tally, options } = this;
+    const { least, most } = options.threads;
+    const more = PROGRAMS_BEFORE_ANOTHER_THREAD.filter((count) => tally.programs >= count).length;
+    const arbitrary = draws(least, Math.min(most, least + more));
+    const origin = { seed: this.random.uint32() | 0, unbiased: true };
+    const build = (draw: Draw) => programOf(draw, generator, runner.target.info.roles, this.racingSteps);
+    const jobs = fc
+      .sample(arbitrary, { ...origin, numRuns: Math.min(LARGEST_BATCH, 2 + tally.programs) })
+      .map((draw, at) => ({ ...this.settingsFor(tally.programs + at), program: build(draw) }));
+    const reports = await this.runJobs(jobs, until);
+    return this.shrunk(reports, async (shrinker) => {
+      await shrinker.shrinkDraw(arbitrary, { ...origin, path: String(reports.length - 1) }, build);
+      await shrinker.shrinkProgram();
+    });
+  }
+
+  /** Runs every schedule of every program of one call a thread, then of two, and so on while each is exhausted. */
+  private async trySmallPrograms(generator: ProgramGenerator): Promise<Finding[] | undefined> {
+    for (let length = 1; length <= MOST_SMALL_CALLS; length++) {
+      const programs = smallPrograms(generator, this.runner.target.info.roles, length);
+      if (programs.length === 0 || programs.length > MOST_SMALL_PROGRAMS) break;
+      while (programs.length > 0) {
+        const jobs = programs
+          .splice(0, LARGEST_BATCH)
+          .map((program) => ({ program, budget: RUNS_FOR_A_SMALL_PROGRAM, exhaustive: true }));
+        if (this.spent >= 1) return undefined;
+        const reports = await this.runJobs(jobs, 1);
+        if (reports.length < jobs.length || reports.some(({ exhausted }) => !exhausted)) {
+          return this.shrunk(reports, (shrinker) => shrinker.shrinkProgram());
+        }
+      }
+      const calls = length === 1 ? '1 call' : `up to ${length} calls`;
+      this.tally.coverage = `all 2-thread programs of ${calls} ${generator.small?.description}, every schedule`;
+    }
+    return undefined;
+  }
+
+  private async tryOnlyProgram(program: Program): Promise<Finding[] | undefined> {
+    const { tally } = this;
+    const exhaustive = tally.schedules === 0 && this.runner.target.mode === 'explore';
+    const job = exhaustive
+      ? { budget: Infinity, exhaustive }
+      : { ...this.settingsFor(this.random.below(PROBE_EVERY)), budget: RUNS_FOR_A_SAMPLE };
+    const reports = await this.runJobs([{ ...job, program }], exhaustive ? EXHAUSTIVE_SHARE : 1);
+    tally.programs = 1;
+    if (reports[0].exhausted) tally.coverage = 'every schedule';
+    return this.shrunk(reports, async () => {});
   }
 
   /** Concludes with the first of the findings that holds up. Returns nothing if the search should go on. */
   private async settle(findings: Finding[]): Promise<Conclusion | undefined> {
     const { runner } = this;
+    const step =
+      isSequential(findings[0]) && callsOf(findings[0].program).find(({ lifeCycle }) => lifeCycle)?.op;
+    if (step && this.racingSteps.delete(step)) {
+      this.notes.push(
+        `${step}() was not raced with calls, since it disturbs other threads even when nothing overlaps it (${findings[0].message}).`,
+      );
+      return undefined;
+    }
     for (const found of new Set(findings)) {
       const confirmation = await confirm(runner, found);
       if (confirmation.outcome === 'confirmed') return this.conclude({ finding: confirmation.finding });

@@ -3,6 +3,7 @@
 import type { Finding } from '../kinds/finding.js';
 import { VERDICT_OF } from '../results/verdicts.js';
 import type { ProgramRunner } from './program-runner.js';
+import { explained } from './races.js';
 import { repeating } from './threads/job.js';
 
 export type Confirmation =
@@ -12,7 +13,7 @@ export type Confirmation =
   /** It happens on one thread, but only while accesses are intercepted. */
   | { outcome: 'intercepted'; message: string };
 
-function isSequential({ program }: Finding): boolean {
+export function isSequential({ program }: Finding): boolean {
   return new Set(program.race.map(({ thread }) => thread)).size < 2;
 }
 
@@ -21,9 +22,8 @@ export async function confirm(runner: ProgramRunner, found: Finding): Promise<Co
   const { program, schedule } = found;
   // A race on real hardware cannot be repeated at will, and a hang takes seconds to.
   if (found.fatal || (!schedule && !isSequential(found))) return { outcome: 'confirmed', finding: found };
-  const { finding } = await runner.runAfresh(
-    program,
-    schedule ? { ...repeating(schedule), trace: true } : {},
+  const finding = explained(
+    await runner.runAfresh(program, schedule ? { ...repeating(schedule), trace: true } : {}),
   );
   if (!finding) return { outcome: 'vanished' };
   if (schedule && isSequential(finding) && VERDICT_OF[finding.cause] !== 'deadlock') {

@@ -1,8 +1,14 @@
 // Programs, as fast-check draws and shrinks them: a draw of small numbers that a kind fills in.
 import fc from 'fast-check';
+import type { SmallPrograms } from '../kinds/checker.js';
 import { type ProgramGenerator, pick, type Request } from '../kinds/checker.js';
-import { type Call, MOST_RACING_CALLS, MOST_THREADS, type Program } from '../kinds/program.js';
-import type { Setup } from '../results/check.js';
+import {
+  type Call,
+  MOST_DRAWN_THREADS,
+  MOST_RACING_CALLS,
+  PLAIN_SETUP,
+  type Program,
+} from '../kinds/program.js';
 import type { Role } from '../subjects/contract/index.js';
 import { assignRoles } from '../subjects/roles.js';
 
@@ -14,16 +20,6 @@ export interface Draw {
   choices: number[];
   seed: number;
 }
-
-export const PLAIN_SETUP: Setup = {
-  capacity: 8,
-  threads: 2,
-  initialCapacity: 2,
-  keyType: 'int',
-  valueType: 'int',
-  valueSize: 8,
-  seed: 0,
-};
 
 const CHOICES = 12;
 /** Many small numbers divide it, so a remainder is even-handed. */
@@ -47,12 +43,12 @@ function calls(least: number, most: number): fc.Arbitrary<CallDraw[]> {
   return fc.array(fc.tuple(number, number, number), { minLength: least, maxLength: most, size: 'max' });
 }
 
-/** Sketches with `least` to `most` threads. */
+/** Draws with `least` to `most` threads. */
 export function draws(least: number, most: number): fc.Arbitrary<Draw> {
   const fitting = SHAPES.filter(({ longest }) => longest.length >= least && longest.length <= most);
   const crowd = {
     weight: 1,
-    longest: new Array<number>(most).fill(Math.floor(MOST_RACING_CALLS / MOST_THREADS)),
+    longest: new Array<number>(most).fill(Math.floor(MOST_RACING_CALLS / MOST_DRAWN_THREADS)),
   };
   const shapes = (fitting.length > 0 ? fitting : [crowd]).map(({ weight, longest }) => ({
     weight,
@@ -102,6 +98,7 @@ export function programOf(
   draw: Draw,
   generator: ProgramGenerator,
   roles: readonly Role[] | undefined,
+  racingSteps: ReadonlySet<string>,
 ): Program {
   const threads = draw.threads.length;
   const roleFilter = new RoleFilter(roles, threads, generator.methodOf);
@@ -109,7 +106,10 @@ export function programOf(
   // What a thread has done before matters where it keeps caches, but each change of thread costs time.
   const spread = draw.seed % 4 === 3;
   const opening = (builder.opening?.() ?? []).flatMap((request) => roleFilter.assign(request));
-  const drawn = draw.prefix.flatMap(([op, a, b]) =>
+  const racing = (step: string, remainder: number): boolean =>
+    racingSteps.has(step) && draw.seed % 8 === remainder;
+  // Only a thread with no calls before the race can attach in it.
+  const drawn = (racing('attach', 5) && draw.seed % 16 === 5 ? [] : draw.prefix).flatMap(([op, a, b]) =>
     roleFilter.assign(
       builder.request(pick(builder.operations('prefix'), op), a, b, 'prefix'),
       spread ? op >> 6 : 0,
@@ -122,5 +122,44 @@ export function programOf(
     return own.map(([op, a, b]): Call => ({ thread, ...builder.request(pick(allowed, op), a, b, 'race') }));
   });
   const readBack = builder.readBack().flatMap((request) => roleFilter.assign(request));
+  const stepsOf = (op: string, others: Call[]): Call[] =>
+    draw.threads
+      .map((_, thread): Call => ({ thread, op, args: [], lifeCycle: true }))
+      .filter(({ thread }) => !others.some((call) => call.thread === thread));
+  if (racing('attach', 5)) race.unshift(...stepsOf('attach', prefix));
+  if (racing('close', 6) || racing('close', 5)) race.push(...stepsOf('close', readBack));
   return { setup: { ...PLAIN_SETUP, ...builder.setup(), threads, seed: draw.seed }, prefix, race, readBack };
+}
+
+/** Every 2-thread program in which one thread makes `length` calls, and the other as many or fewer. */
+export function smallPrograms(
+  generator: ProgramGenerator,
+  roles: readonly Role[] | undefined,
+  length: number,
+): Program[] {
+  const { setup, choices, readBack } = generator.small as SmallPrograms;
+  const roleFilter = new RoleFilter(roles, 2, generator.methodOf);
+  const listsOf = (thread: number, count: number): Call[][] => {
+    if (count === 0) return [[]];
+    const calls = choices(thread * length + count).filter(({ op }) => roleFilter.allows(thread, op));
+    return listsOf(thread, count - 1).flatMap((list) =>
+      calls.map((request) => [...list, { thread, ...request }]),
+    );
+  };
+  const [first, second] = [0, 1].map((thread) =>
+    Array.from({ length }, (_, at) => listsOf(thread, at + 1)).flat(),
+  );
+  const after = readBack.flatMap((request) => roleFilter.assign(request));
+  return first.flatMap((own, at) =>
+    // Without roles, the threads are alike.
+    second
+      .slice(roles ? 0 : at)
+      .filter((other) => Math.max(own.length, other.length) === length)
+      .map((other) => ({
+        setup: { ...PLAIN_SETUP, ...setup },
+        prefix: [],
+        race: [...own, ...other],
+        readBack: after,
+      })),
+  );
 }

@@ -1,8 +1,9 @@
 // Runs programs against one subject in one mode.
 
-import type { ProgramGenerator, RunSerially } from '../kinds/checker.js';
+import type { OnlyProgram, ProgramGenerator, RunSerially } from '../kinds/checker.js';
 import type { Program } from '../kinds/program.js';
-import { PLAIN_SETUP, RoleFilter } from './generate.js';
+import { PLAIN_SETUP } from '../kinds/program.js';
+import { RoleFilter } from './generate.js';
 import { CheckThreads } from './threads/check-threads.js';
 import type { Target } from './threads/job.js';
 import { checkerOf, type Job, type JobReport, jobFor, type Limits } from './threads/job.js';
@@ -10,6 +11,8 @@ import { checkerOf, type Job, type JobReport, jobFor, type Limits } from './thre
 export class ProgramRunner {
   /** Whether every job is careful: see `Job`. */
   careful: boolean;
+  /** The steps of the life cycle that the subject has. Known after `prepare`. */
+  lifeCycleSteps: string[] = [];
   private current: CheckThreads | undefined;
   private blocks = false;
 
@@ -32,8 +35,9 @@ export class ProgramRunner {
   }
 
   /** Learns what the subject offers. Call it after `open`. */
-  async prepare(threads: number, seed: number): Promise<ProgramGenerator> {
+  async prepare(threads: number, seed: number): Promise<ProgramGenerator | OnlyProgram> {
     const facts = await this.threads.survey(seed);
+    this.lifeCycleSteps = facts.closes ? ['attach', 'close'] : ['attach'];
     const roleFilter = new RoleFilter(facts.roles, threads);
     const runSerially: RunSerially = async (settings, requests) => {
       const prefix = requests.flatMap((request) => roleFilter.assign(request));
@@ -41,7 +45,7 @@ export class ProgramRunner {
       return (await this.run({ setup, prefix, race: [], readBack: [] })).history;
     };
     const generator = await (await checkerOf(this.target)).prepare(facts, runSerially);
-    this.blocks = generator.blocks ?? false;
+    this.blocks = 'blocks' in generator && generator.blocks === true;
     return generator;
   }
 

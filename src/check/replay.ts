@@ -14,9 +14,11 @@ import {
   type Program,
 } from '../kinds/program.js';
 import type { Mode } from '../results/check.js';
-import { type Conclusion, type SearchLimits, Tally } from './check-subject.js';
+import type { Conclusion, SearchLimits } from './check-subject.js';
 import { ProgramRunner } from './program-runner.js';
-import type { Target } from './threads/job.js';
+import { addRaces, explained } from './races.js';
+import { Tally } from './tally.js';
+import type { Rules, Target } from './threads/job.js';
 import { repeating } from './threads/job.js';
 
 export interface Replay {
@@ -27,6 +29,8 @@ export interface Replay {
   seed: number;
   program: Program;
   schedule?: Schedule | undefined;
+  /** Absent in a token of the first release, and in stress mode. */
+  rules?: Rules | undefined;
   /** What a scenario gave the subject. */
   options?: Record<string, unknown>;
 }
@@ -108,12 +112,13 @@ export async function runReplay(
   try {
     const report = await runner.runAfresh(program, settings, { time: budget.time });
     tally.add(report);
+    addRaces(tally.races, report.steps);
     const notes = report.finding
       ? []
       : ['Only the program in the token was run. Run a full check to be sure.'];
     const unseen = schedule && !report.finding && program.race.length > 0 && report.switchPoints === 0;
     const doubt = unseen || report.blindSpot ? 'its accesses to shared memory cannot be seen' : undefined;
-    return { tally, notes, finding: report.finding, doubt };
+    return { tally, notes, finding: explained(report), doubt };
   } catch (thrown) {
     if (!signal?.aborted) throw thrown;
     return { tally, notes: [], doubt: 'interrupted' };

@@ -1,10 +1,13 @@
 // Turns the conclusion of a check into its part of the result.
+
+import { fromTaggedJson } from '../base/tagged-json.js';
 import { toJsonValue } from '../history/write.js';
 import type { Finding, Performed } from '../kinds/finding.js';
 import type { Counterexample, ReportedCall, SubjectCheck } from '../results/check.js';
 import { VERDICT_OF } from '../results/verdicts.js';
 import type { Conclusion } from './check-subject.js';
 import { encodeReplay } from './replay.js';
+import type { Tally } from './tally.js';
 import type { Target } from './threads/job.js';
 
 function plain<T>(value: T): T {
@@ -34,12 +37,32 @@ function counterexampleOf({ program, history, culprit, allowed, steps, stack }: 
   };
 }
 
+function outcomesOf(outcomes: NonNullable<Tally['outcomes']>): SubjectCheck['outcomes'] {
+  return [...outcomes]
+    .sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true }))
+    .map(([results, { count, fails }]) => ({
+      results: plain(fromTaggedJson(results) as unknown[]),
+      count,
+      ...(fails && { fails }),
+    }));
+}
+
 export function checkOf(
-  { ref, info, mode, options, checker }: Target,
+  { ref, info, mode, options, checker, rules }: Target,
   { tally, notes, finding, doubt }: Conclusion,
   { seed, preemptions }: { seed: number; preemptions: number },
 ): SubjectCheck {
-  const { programs, programsExhausted, schedules, operations, switchPoints, counters } = tally;
+  const {
+    programs,
+    programsExhausted,
+    schedules,
+    operations,
+    switchPoints,
+    counters,
+    coverage,
+    races,
+    outcomes,
+  } = tally;
   const exhausted = programs > 0 && programsExhausted === programs;
   const check: SubjectCheck = {
     subject: info.name,
@@ -52,7 +75,16 @@ export function checkOf(
     schedules,
     operations,
     seconds: 0,
-    ...(mode === 'explore' && { preemptions, exhausted, programsExhausted, switchPoints }),
+    ...(mode === 'explore' && {
+      memoryModel: rules?.memoryModel ?? 'sc',
+      preemptions,
+      exhausted,
+      programsExhausted,
+      switchPoints,
+      coverage,
+      races: [...races.values()],
+    }),
+    ...(outcomes && { outcomes: outcomesOf(outcomes) }),
     counters,
     notes,
   };
@@ -65,6 +97,7 @@ export function checkOf(
     seed,
     program,
     schedule,
+    ...(schedule && rules && { rules }),
     ...(Object.keys(options).length > 0 && { options }),
   });
   return {

@@ -3,7 +3,7 @@
 import fc from 'fast-check';
 import { toTaggedJson } from '../base/tagged-json.js';
 import type { Finding } from '../kinds/finding.js';
-import { type Call, callsOf, PHASES, type Program, serial } from '../kinds/program.js';
+import { type Call, callsOf, isInOrder, PHASES, type Program, serial } from '../kinds/program.js';
 import { VERDICT_OF } from '../results/verdicts.js';
 import type { ProgramRunner } from './program-runner.js';
 import { type Job, repeating } from './threads/job.js';
@@ -118,7 +118,7 @@ export class Shrinker {
     if (errors.length > 0) throw errors[0];
   }
 
-  async finish(): Promise<Finding> {
+  async shrinkProgram(): Promise<void> {
     const hasRoles = this.runner.target.info.roles !== undefined;
     this.polishing = true;
     for (let shrunk = true; shrunk; ) {
@@ -129,8 +129,6 @@ export class Shrinker {
         if (shrunk) break;
       }
     }
-    if (!this.finding.fatal) await this.shrinkSchedule();
-    return this.finding;
   }
 
   private get spent(): boolean {
@@ -141,7 +139,7 @@ export class Shrinker {
 
   private async attempt(program: Program): Promise<boolean> {
     const key = toTaggedJson(program);
-    if (this.spent || this.tried.has(key)) return false;
+    if (this.spent || this.tried.has(key) || !isInOrder(program)) return false;
     this.tried.add(key);
     const { schedule } = this.finding;
     // The schedule that failed often still does, however deep it was.
@@ -162,9 +160,9 @@ export class Shrinker {
     return true;
   }
 
-  private async shrinkSchedule(): Promise<void> {
-    const { program, schedule } = this.finding;
-    if (!schedule) return;
+  async shrinkSchedule(): Promise<void> {
+    const { program, schedule, fatal } = this.finding;
+    if (!schedule || fatal) return;
     // The search tries the fewest preemptions first.
     await this.adopt(program, this.settings, schedule.switches.length);
     for (const span of [2, 1]) {

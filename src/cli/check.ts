@@ -21,6 +21,12 @@ export function define(command: Command): void {
     .option('--time <duration>', 'for each subject (default: 10s, or 2s with no --subject)')
     .option('--schedules <n>', 'runs for each subject and mode, in place of a time')
     .option('--preemptions <n>', "the bound of the explorer's systematic search (default: 2)")
+    .option(
+      '--memory-model <model>',
+      'ecmascript lets a plain read be stale, sc does not (default: ecmascript)',
+    )
+    .option('--races <note|fail>', 'what a data race is that leads to no wrong result (default: note)')
+    .option('--short-timeout <duration>', 'a timeout under this may run out at any point (default: 1s)')
     .option('--seed <n>', 'decides the programs and schedules (default: a new one)')
     .option('--replay <token>', 'run a finding again')
     .option('--shard <i/n>', 'make only the i-th of n parts of the checks')

@@ -1,6 +1,8 @@
-import { type Builtin, replace } from './natives.js';
+import { noteBlindSpot } from './blind-spots.js';
+import { atomics, type Builtin, replace } from './natives.js';
+import type { WaitResult } from './observer.js';
 import { Access, observer } from './observer.js';
-import { type SharedView, viewOf } from './view.js';
+import { isListed, type SharedView, viewOf } from './view.js';
 
 const OPERATIONS = {
   load: Access.Load,
@@ -21,33 +23,61 @@ function announce(kind: Access, view: SharedView, written: unknown): number {
   return index;
 }
 
+/** Calls the real function on what is no proxy. A real view of the structure's memory has escaped interception. */
+function unseen(native: Builtin, array: ArrayBufferView, ...rest: unknown[]): unknown {
+  if (observer && isListed(array?.buffer)) noteBlindSpot('escaped');
+  return native(array, ...rest);
+}
+
+/** Whether an element equals `expected`, once that has been cut to the element's size. */
+function matches({ elementSize }: SharedView, found: number | bigint, expected: unknown): boolean {
+  if (typeof found === 'bigint') return BigInt.asIntN(64, found ^ BigInt(expected as bigint)) === 0n;
+  return (found ^ Number(expected)) << (32 - 8 * elementSize) === 0;
+}
+
 function announcing(kind: Access, native: Builtin): Builtin {
   return (array, index, first, second) => {
     const view = viewOf(array);
-    if (!view) return native(array, index, first, second);
+    if (!view) return unseen(native, array, index, first, second);
     announce(kind, view, index);
-    return native(view.raw, index, first, second);
+    const found = native(view.raw, index, first, second);
+    if (kind === Access.CompareExchange && !matches(view, found, first)) observer?.missed?.();
+    return found;
   };
+}
+
+/** How a wait ends at once, or else its timeout. A real wait of no length checks the arguments and compares the word. */
+function tryWait(view: SharedView, index: number, expected: number, timeout: unknown): WaitResult | number {
+  if (atomics.wait(view.raw, index, expected, 0) === 'not-equal') return 'not-equal';
+  const milliseconds = Number.isNaN(Number(timeout)) ? Infinity : Number(timeout);
+  return milliseconds > 0 ? milliseconds : 'timed-out';
 }
 
 export function interceptAtomics(): void {
   for (const [name, kind] of Object.entries(OPERATIONS)) {
     replace(Atomics, name, (native) => announcing(kind, native));
   }
-  replace(Atomics, 'waitAsync', (native) => announcing(Access.Load, native));
   replace(Atomics, 'wait', (native) => (array, written, expected, timeout) => {
     const view = viewOf(array);
-    if (!view) return native(array, written, expected, timeout);
+    if (!view) return unseen(native, array, written, expected, timeout);
     const index = announce(Access.Wait, view, written);
     if (!observer?.sleep) return native(view.raw, index, expected, timeout);
-    // A real wait of no length checks the arguments and compares the word.
-    if (native(view.raw, index, expected, 0) === 'not-equal') return 'not-equal';
-    const milliseconds = Number.isNaN(Number(timeout)) ? Infinity : Number(timeout);
-    return milliseconds > 0 ? observer.sleep(view, index, milliseconds) : 'timed-out';
+    const tried = tryWait(view, index, expected, timeout);
+    return typeof tried === 'number' ? observer.sleep(view, index, tried) : tried;
+  });
+  replace(Atomics, 'waitAsync', (native) => (array, written, expected, timeout) => {
+    const view = viewOf(array);
+    if (!view) return unseen(native, array, written, expected, timeout);
+    const index = announce(Access.Wait, view, written);
+    if (!observer?.sleepAsync) return native(view.raw, index, expected, timeout);
+    const tried = tryWait(view, index, expected, timeout);
+    return typeof tried === 'number'
+      ? { async: true, value: observer.sleepAsync(view, index, tried) }
+      : { async: false, value: tried };
   });
   replace(Atomics, 'notify', (native) => (array, written, count) => {
     const view = viewOf(array);
-    if (!view) return native(array, written, count);
+    if (!view) return unseen(native, array, written, count);
     const index = announce(Access.Notify, view, written);
     const woken = native(view.raw, index, count);
     return observer?.wake?.(view, index, count === undefined ? Infinity : Math.trunc(count) || 0) ?? woken;

@@ -7,6 +7,7 @@
 import { syncBuiltinESMExports } from 'node:module';
 import { interceptAtomics } from './atomics.js';
 import { interceptNodeApis } from './node-apis.js';
+import { interceptTimers } from './timers.js';
 import { interceptTypedArrays } from './typed-arrays.js';
 
 export { buffersIn, withProxies } from './clone.js';
@@ -19,5 +20,6 @@ export function intercept(): void {
   interceptAtomics();
   interceptTypedArrays();
   interceptNodeApis();
+  interceptTimers();
   syncBuiltinESMExports();
 }

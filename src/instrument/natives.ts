@@ -9,6 +9,7 @@ export const NativeInt32Array = Int32Array;
 export const NativeUint8Array = Uint8Array;
 export const isNativeView = ArrayBuffer.isView;
 export const nativeClone = structuredClone;
+export const { setImmediate: nativeSetImmediate, setTimeout: nativeSetTimeout } = globalThis;
 /** The real `performance.now`. */
 export const now: () => number = performance.now.bind(performance);
 

@@ -1,17 +1,19 @@
 // Node's own functions that take bytes refuse a proxy, so each is given a private copy of the part
 // that it reads or writes. Buffer's `readInt32LE` and its kin go by index, and need nothing.
+import nodeBuffer from 'node:buffer';
 import { types } from 'node:util';
 import { clampIndex, readRange, writeRange } from './bulk.js';
-import { withoutProxies } from './clone.js';
+import { buffersIn, withoutProxies, withProxies } from './clone.js';
 import { type Builtin, replace } from './natives.js';
-import { track, viewOf } from './view.js';
+import { makesRealViews } from './typed-arrays.js';
+import { alias, track, viewOf } from './view.js';
 
 const ENCODINGS = ['ascii', 'base64', 'base64url', 'hex', 'latin1', 'ucs2', 'utf8'];
 const NEED_REAL_BYTES = ['compare', 'equals', 'includes', 'indexOf', 'lastIndexOf'];
 
-/** A private Buffer with the elements `start .. end` of a proxy. Anything else is returned as it is. */
+/** A private Buffer with the elements `start .. end` of a proxy or a shared buffer. Anything else is returned as it is. */
 function real(value: unknown, start?: unknown, end?: unknown): unknown {
-  const view = viewOf(value);
+  const view = viewOf(value instanceof SharedArrayBuffer ? new Uint8Array(value) : value);
   if (!view) return value;
   const length = view.raw.byteLength / view.elementSize;
   return Buffer.from(readRange(view, clampIndex(start, length, 0), clampIndex(end, length, length)));
@@ -151,11 +153,21 @@ function interceptBuffer(): void {
 export function interceptNodeApis(): void {
   interceptBuffer();
   interceptText();
-  replace(
-    globalThis,
-    'structuredClone',
-    (native) => (value, options) => native(withoutProxies(value), options),
-  );
+  replace(globalThis, 'structuredClone', (native) => (value, options) => {
+    const copy = native(withoutProxies(value), options);
+    // The copy of a shared buffer is another object over the same bytes.
+    const originals = buffersIn(value);
+    for (const [at, buffer] of buffersIn(copy).entries()) alias(buffer, originals[at]);
+    return originals.length > 0 ? withProxies(copy) : copy;
+  });
+  for (const name of ['isUtf8', 'isAscii', 'transcode']) replace(nodeBuffer, name, onCopies);
+  // Node's own subclass of Uint8Array would make a real view.
+  const FastBuffer = new Proxy(Reflect.get(Buffer, Symbol.species) ?? Uint8Array, {
+    construct: (Native, args) => (makesRealViews() ? new Native(...args) : track(new Native(...args))),
+  });
+  if (Object.getOwnPropertyDescriptor(Buffer, Symbol.species)?.configurable) {
+    Object.defineProperty(Buffer, Symbol.species, { value: FastBuffer });
+  }
   for (const name of Object.keys(types).filter((test) => /Array$|View$/.test(test))) {
     replace(types, name, (native) => (value) => native(viewOf(value)?.raw ?? value));
   }

@@ -1,7 +1,7 @@
 // Constructors and methods of typed arrays and DataView. The methods are replaced on the prototypes,
 // so `Uint8Array.prototype.set.call(view, ...)` is seen too.
 import { clampIndex, readRange, writeRange } from './bulk.js';
-import { type Builtin, isNativeView, replace } from './natives.js';
+import { type Builtin, isNativeView, NativeUint8Array, replace } from './natives.js';
 import { Access, observer } from './observer.js';
 import { type SharedView, track, viewOf } from './view.js';
 
@@ -12,6 +12,7 @@ const nativeClasses = new Map<string, ArrayClass>();
 
 // The real `subarray` insists on a real typed array from the constructor that it calls.
 let makingSubarray = false;
+export const makesRealViews = (): boolean => makingSubarray;
 
 function interceptClass(name: string): void {
   const Native = Reflect.get(globalThis, name);
@@ -150,14 +151,27 @@ export function interceptTypedArrays(): void {
   }
   interceptClass('DataView');
   replace(ArrayBuffer, 'isView', () => (value) => isNativeView(value) || viewOf(value) !== undefined);
-  // Growth changes the length that other threads see. It counts as a write to the first byte.
+  replace(
+    SharedArrayBuffer.prototype,
+    'slice',
+    (native) =>
+      function (start, end) {
+        const copy = native.call(this, start, end);
+        if (!observer || observer.skipsSlices) return copy;
+        const from = clampIndex(start, this.byteLength, 0);
+        const view = viewOf(new Uint8Array(this)) as SharedView;
+        new NativeUint8Array(copy).set(new NativeUint8Array(readRange(view, from, from + copy.byteLength)));
+        return copy;
+      },
+  );
+  // Growth changes the length that other threads see.
   replace(
     SharedArrayBuffer.prototype,
     'grow',
     (native) =>
       function (length) {
         const view = viewOf(new Uint8Array(this));
-        if (view?.holds(0)) observer?.access(Access.Write, view, 0, 1);
+        if (view?.holds(0)) observer?.access(Access.Grow, view, 0, 1);
         return native.call(this, length);
       },
   );

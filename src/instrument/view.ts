@@ -30,6 +30,16 @@ export function memoryOf(buffer: SharedArrayBuffer): Memory {
   return memory;
 }
 
+/** Notes that two buffers are the same memory. */
+export function alias(buffer: SharedArrayBuffer, original: SharedArrayBuffer): void {
+  memories.set(buffer, memoryOf(original));
+}
+
+/** Whether a buffer is part of the structure that is being explored. */
+export function isListed(buffer: unknown): boolean {
+  return (memories.get(buffer as SharedArrayBuffer)?.id ?? UNLISTED) !== UNLISTED;
+}
+
 /** What stands behind a proxy. */
 export class SharedView {
   /** The real view. Its type stands for every kind of typed array, and for a DataView. */
@@ -38,6 +48,8 @@ export class SharedView {
   readonly byteOffset: number;
   /** In bytes. A DataView counts in single bytes. */
   readonly elementSize: number;
+  /** The bytes that a plain access moves at once. The language promises that only of integers up to 32 bits. */
+  readonly grain: number;
   private readonly fixedLength: number;
 
   constructor(raw: ArrayBufferView) {
@@ -45,6 +57,8 @@ export class SharedView {
     this.memory = memoryOf(raw.buffer as SharedArrayBuffer);
     this.byteOffset = raw.byteOffset;
     this.elementSize = this.raw.BYTES_PER_ELEMENT ?? 1;
+    this.grain =
+      this.elementSize > 4 || this.raw[Symbol.toStringTag].startsWith('Float') ? 1 : this.elementSize;
     this.fixedLength = raw.byteLength / this.elementSize;
   }
 
@@ -84,7 +98,16 @@ const traps: ProxyHandler<SharedView> = {
   },
   has: (view, key) => key in view.raw,
   ownKeys: (view) => Reflect.ownKeys(view.raw),
-  getOwnPropertyDescriptor: (view, key) => Reflect.getOwnPropertyDescriptor(view.raw, key),
+  getOwnPropertyDescriptor(view, key) {
+    const described = Reflect.getOwnPropertyDescriptor(view.raw, key);
+    // Listing the keys asks for each of these and reads no element, so an element shows as a getter.
+    if (!described || typeof key !== 'string' || !startsWithDigit(key)) return described;
+    return { enumerable: true, configurable: true, get: () => traps.get?.(view, key, view) };
+  },
+  defineProperty(view, key, described) {
+    if (typeof key === 'string' && view.holds(+key)) observer?.access(Access.Write, view, +key, 1);
+    return Reflect.defineProperty(view.raw, key, described);
+  },
   getPrototypeOf: (view) => Reflect.getPrototypeOf(view.raw),
   setPrototypeOf: (view, prototype) => Reflect.setPrototypeOf(view.raw, prototype),
 };

@@ -17,6 +17,7 @@ export const THREW = '(throws)';
 /** What a subject turned out to offer. */
 export interface Facts extends SubjectInfo {
   methods: string[];
+  closes: boolean;
   /** What the checker's own `survey` returned. */
   surveyed?: unknown;
 }
@@ -41,14 +42,30 @@ export interface ProgramBuilder {
   setup(): Partial<Setup>;
 }
 
+export interface SmallPrograms {
+  /** Continues "all 2-thread programs of up to 2 calls". */
+  description: string;
+  setup: Partial<Setup>;
+  /** The calls to choose from. `value` differs for each call of a program. */
+  choices(value: number): Request[];
+  readBack: Request[];
+}
+
 export interface ProgramGenerator {
   builder(choices: readonly number[]): ProgramBuilder;
   /** The subject's method that a role needs for an operation, where their names differ. */
   methodOf?(op: string): string;
+  /** What small programs are made of, so that all of them can be run. */
+  small?: SmallPrograms;
   /** Whether some calls block, so that each program must go through `mend`. */
   blocks?: boolean;
   /** What the reader of the report should know. */
   notes?: string[];
+}
+
+/** For a kind whose subjects bring their own program. */
+export interface OnlyProgram {
+  only: Program;
 }
 
 /** Runs calls one after another on a new structure. Returns their history, unless something was wrong with it. */
@@ -61,6 +78,12 @@ export interface CallTarget {
   context: AttachContext;
   /** Shared by the threads, unseen by the explorer, and zero at the start of a run. */
   scratch: Int32Array;
+  /** Shared, zero at the start of a run, and seen by the explorer like the subject's own memory. */
+  probe: Int32Array;
+  /** Tells the explorer that `scratch` passes something on: what follows `receive` happens after `send` of that number. */
+  handOver(step: 'send' | 'receive', number: number): void;
+  /** What the racing calls returned, for a call after the race. */
+  results(): unknown[];
 }
 
 export interface Checker {
@@ -68,11 +91,13 @@ export interface Checker {
   variants?: Record<string, Checker>;
   /** The key of the variant that checks a subject, if any does. */
   variantFor?(info: SubjectInfo): string | undefined;
+  /** Set where each thread makes one call, with no order between the threads. Every list of results is then reported. */
+  listsOutcomes?: boolean;
   /** In a worker, once: what `prepare` must know of the subject's own fields. */
   survey?(subject: Subject, seed: number): Promise<unknown>;
   /** On the main thread, once for each subject. */
-  prepare(facts: Facts, runSerially: RunSerially): Promise<ProgramGenerator>;
-  /** In a worker: makes one call, and returns its result. */
+  prepare(facts: Facts, runSerially: RunSerially): Promise<ProgramGenerator | OnlyProgram>;
+  /** In a worker: makes one call, and returns its result or a promise of it. */
   perform(call: Call, target: CallTarget): unknown;
   /** In a worker: what is wrong with a run in which every call returned, if anything. */
   judge(history: Performed[], program: Program, subject: Subject): Flaw | undefined;

@@ -15,13 +15,17 @@ export interface Flaw {
   stack?: string | undefined;
 }
 
+/** Thrown by a checker's `perform` when the subject's own assertion fails. */
+export class FailedAssertion extends Error {}
+
 /** A call that began, with its number in the program. */
 export interface Performed extends Operation {
   process: number;
   call: number;
+  lifeCycle?: true;
 }
 
-/** At its `step`, counted from the start of the race, `thread` gives way to `next`. */
+/** At its `step`, counted from the start of the race, `thread` gives way to `next`. A `next` from `MOST_THREADS` on picks an older value for a read. */
 export type Switch = [thread: number, step: number, next: number];
 
 /** Everything that decides how the threads of a race interleave. */

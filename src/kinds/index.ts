@@ -7,4 +7,5 @@ export const KINDS: Readonly<Record<string, Kind>> = {
   allocator: (await import('./allocator/index.js')).kind,
   queue: (await import('./queue/index.js')).kind,
   custom: (await import('./custom/index.js')).kind,
+  test: (await import('./test/index.js')).kind,
 };

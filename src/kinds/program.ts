@@ -1,7 +1,9 @@
 // A concurrent program: what a check runs, shrinks and prints.
 import type { Setup } from '../results/check.js';
 
-export const MOST_THREADS = 8;
+/** Of any program, and of one that is drawn at random. */
+export const MOST_THREADS = 16;
+export const MOST_DRAWN_THREADS = 8;
 /** A set of racing calls is a bit mask. */
 export const MOST_RACING_CALLS = 30;
 export const MOST_CALLS = 128;
@@ -12,6 +14,8 @@ export interface Call {
   args: unknown[];
   /** The model throws for some calls of this operation, so an exception is a result like any other. */
   mayThrow?: true;
+  /** The call is the thread's `attach` or `close`, which otherwise come before and after all calls. */
+  lifeCycle?: true;
 }
 
 export interface Program {
@@ -24,6 +28,16 @@ export interface Program {
   readBack: Call[];
 }
 
+export const PLAIN_SETUP: Setup = {
+  capacity: 8,
+  threads: 2,
+  initialCapacity: 2,
+  keyType: 'int',
+  valueType: 'int',
+  valueSize: 8,
+  seed: 0,
+};
+
 export const PHASES = ['prefix', 'race', 'readBack'] as const;
 
 /** A call's place in this list is its number. */
@@ -34,4 +48,19 @@ export function callsOf({ prefix, race, readBack }: Program): Call[] {
 /** The same calls with no race. */
 export function serial(program: Program): Program {
   return { setup: program.setup, prefix: callsOf(program), race: [], readBack: [] };
+}
+
+/** Whether no thread makes a call before its `attach`, or after its `close`. */
+export function isInOrder(program: Program): boolean {
+  const calls = callsOf(program);
+  return calls.every(
+    (call) =>
+      !call.lifeCycle ||
+      call === calls[call.op === 'attach' ? 'find' : 'findLast'](({ thread }) => thread === call.thread),
+  );
+}
+
+/** Leaves out `attach` and `close`, of which a checker knows nothing. */
+export function withoutLifeCycle<Made extends { lifeCycle?: true }>(calls: readonly Made[]): Made[] {
+  return calls.filter(({ lifeCycle }) => !lifeCycle);
 }

@@ -5,11 +5,15 @@ import { figure, flag, name, object, required, subjectVerdict, text, verdicts, w
 import type { VERDICT_OF } from './verdicts.js';
 
 export type Mode = 'explore' | 'stress';
+export type MemoryModelName = 'ecmascript' | 'sc';
 export type Cause = keyof typeof VERDICT_OF;
 export type CheckVerdict = 'pass' | (typeof VERDICT_OF)[Cause] | 'unknown';
 
 /** What the subject's `create` is told. */
 export type Setup = Omit<CreateContext, 'purpose' | 'options'>;
+
+/** One side of a data race. */
+const access = object({ thread: z.int(), action: name, at: text.optional() });
 
 const step = object({
   thread: z.int(),
@@ -26,6 +30,10 @@ const step = object({
   in: text.optional(),
   /** Where that function was called. */
   from: text.optional(),
+  /** An earlier write to the same bytes that nothing orders before this access, where either is plain. */
+  racesWith: access.optional(),
+  /** Set where a read missed that write: the value that the element really held, if it is one element. */
+  stale: object({ newest: text.optional(), torn: flag }).optional(),
   /** The thread gave way before this access, and never made it. */
   unreached: flag,
 });
@@ -71,10 +79,20 @@ const subjectCheck = subjectVerdict.extend({
   verdict: word<CheckVerdict>(),
   cause: word<Cause>().optional(),
   programs: figure,
-  /** In explore mode: the bound, and whether every schedule within it was run, for all programs and for how many. */
+  /** In explore mode: what a plain read may return, and the bound of the search where not every schedule is run. */
+  memoryModel: word<MemoryModelName>().optional(),
   preemptions: figure.optional(),
+  /** Whether every schedule was covered, up to equivalence and with no bound: for all programs, and for how many. */
   exhausted: z.boolean().optional(),
   programsExhausted: figure.optional(),
+  /** What was covered in full, in words. */
+  coverage: text.optional(),
+  /** Each pair of source lines that raced, once. */
+  races: z
+    .array(object({ sites: z.array(text), actions: z.array(name), target: text.optional() }))
+    .optional(),
+  /** For a `test`: each list of results, one for each thread, and how many runs gave it. */
+  outcomes: z.array(object({ results: z.array(z.unknown()), count: figure, fails: flag })).optional(),
   /** In explore mode: the accesses at which threads could switch. */
   switchPoints: figure.optional(),
   replay: text.optional(),

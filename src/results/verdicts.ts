@@ -5,6 +5,8 @@ export const VERDICT_OF = {
   'not-linearizable': 'violation',
   'broken-promise': 'violation',
   corruption: 'violation',
+  assertion: 'violation',
+  'data-race': 'violation',
   deadlock: 'deadlock',
   'lost-wake-up': 'deadlock',
   livelock: 'deadlock',

@@ -25,6 +25,8 @@ export interface SubjectInfo {
   ordered?: Ordering | undefined;
   onlyByName?: boolean | undefined;
   roles?: readonly Role[] | undefined;
+  /** Set where the subject itself says how many threads it has. */
+  threads?: number | undefined;
 }
 
 /** A subject that has been loaded once, to learn what it is. */
@@ -50,8 +52,9 @@ export async function loadSubject(ref: SubjectRef, kinds: Contracts): Promise<Su
   const exports = await importModule(ref.path, ref.written);
   const fault = faultInSubject(exports, kinds);
   if (fault) throw new InputError(fault, { file: ref.written });
-  const subject = exports.default as Subject;
-  origins.set(subject, { file: ref.written, contract: kinds[subject.kind].contract });
+  const { contract } = kinds[(exports.default as Subject).kind];
+  const subject = contract.complete?.(exports.default as never) ?? (exports.default as Subject);
+  origins.set(subject, { file: ref.written, contract });
   return subject;
 }
 
@@ -68,14 +71,18 @@ export async function createShared(subject: Subject, context: CreateContext): Pr
   return shared;
 }
 
-/** Calls `attach`, and refuses a result that lacks an operation or has an `async` one. */
+/** Refuses what `attach` returned if it lacks an operation. */
+export function vetOperations(subject: Subject, operations: unknown, role: string | undefined): void {
+  refuse(subject, faultInOperations(subject, originOf(subject).contract, operations, role));
+}
+
 export async function attachSubject<Operations = object>(
   subject: Subject,
   shared: unknown,
   context: AttachContext,
 ): Promise<Operations> {
   const operations = await subject.attach(shared, context);
-  refuse(subject, faultInOperations(subject, originOf(subject).contract, operations, context.role));
+  vetOperations(subject, operations, context.role);
   return operations as Operations;
 }
 

@@ -12,8 +12,8 @@ type Fields = Record<string, unknown>;
 export interface Contract {
   /** The operations that `attach` must return. Any one name of an inner list will do. */
   required(subject: never): string[][];
-  /** The other operations that the harness may call. */
-  optional?: string[];
+  /** For a kind whose adapters have no `attach`: makes a whole subject of one. */
+  complete?(subject: never): Subject;
   /** What is wrong with the fields that only this kind has. */
   fault?(subject: Fields): string | undefined;
   /** What those fields tell the main thread. */
@@ -68,7 +68,7 @@ export function faultInSubject(exports: ModuleExports, kinds: Contracts): string
   if (typeof subject.create !== 'function') {
     return 'the adapter has no create(). Add one that returns the shared state, such as a SharedArrayBuffer.';
   }
-  if (typeof subject.attach !== 'function') {
+  if (typeof subject.attach !== 'function' && !kinds[subject.kind as string].contract.complete) {
     return "the adapter has no attach(). Add one that takes what create() returned, and returns a thread's operations.";
   }
   if (subject.description !== undefined && typeof subject.description !== 'string') {
@@ -132,8 +132,5 @@ export function faultInOperations(
     const mend = near ? `Is "${near}" a misspelling of it?` : 'Add it to the object that attach() returns.';
     return `the operations of this ${subject.kind} lack ${missing.map((name) => `${name}()`).join(' or ')}. ${mend}`;
   }
-  const promising = [...required.flat(), ...(contract.optional ?? [])].find((name) =>
-    types.isAsyncFunction(operations[name]),
-  );
-  return promising && promiseFault(promising);
+  return undefined;
 }

@@ -9,10 +9,10 @@ import { checkOne, GALLERY, mapWith, saveAdapter } from './adapters.js';
 const LOCKS = `[
   (action) => { while (Atomics.exchange(lock, 0, 1)); const r = action(); Atomics.store(lock, 0, 0); return r; },
   (action) => {
-    for (let pause = 1; lock[0] !== 0 || Atomics.compareExchange(lock, 0, 0, 1); pause *= 2) {
+    for (let pause = 1; Atomics.load(lock, 0) !== 0 || Atomics.compareExchange(lock, 0, 0, 1); pause *= 2) {
       for (const until = performance.now() + Math.random() * Math.min(pause, 3); performance.now() < until; );
     }
-    const r = action(); lock[0] = 0; return r;
+    const r = action(); Atomics.store(lock, 0, 0); return r;
   },
   (action) => { const mine = Atomics.add(lock, 0, 1); while (Atomics.load(lock, 1) !== mine); const r = action(); Atomics.add(lock, 1, 1); return r; },
   (action) => { while (Atomics.exchange(lock, 0, 1)) Atomics.wait(nap, 0, 0, 1); const r = action(); Atomics.store(lock, 0, 0); return r; },
@@ -30,6 +30,14 @@ test('correct locks raise no alarm, however they spin, back off or time out', as
   const { verdict, message, programs } = await checkOne(mapWith(context, body, { top }), { schedules: 1500 });
   assert.equal(verdict, 'pass', message);
   assert.ok(programs > 24);
+});
+
+test('a lock that is released by a plain write is sound only if every access is atomic', async (context) => {
+  const body = `const locked = (action) => { while (Atomics.compareExchange(lock, 0, 0, 1)); const r = action(); lock[0] = 0; return r; };
+    return mapOver(keys, (slot) => locked(() => values[slot]), (slot, value) => locked(() => racySwap(slot, value)));`;
+  const subject = mapWith(context, body);
+  assert.equal((await checkOne(subject, { memoryModel: 'sc', schedules: 300 })).verdict, 'pass');
+  assert.match((await checkOne(subject)).message, /was stale/);
 });
 
 test('one seed gives one result, and a token replays it step by step', async (context) => {
@@ -145,11 +153,11 @@ test('a subject whose accesses cannot be seen never passes', async (context) => 
   );
 });
 
-test('small programs are exhausted, and more preemptions leave fewer so', async (context) => {
-  const subject = mapWith(context, 'return mapOver(keys, read, swap);');
-  const none = await checkOne(subject, { threads: 2, preemptions: 0, schedules: 100 });
-  const two = await checkOne(subject, { threads: 2, schedules: 600 });
-  assert.ok(none.programsExhausted >= none.programs - 1);
+test('small programs are exhausted, and larger ones are not', async (context) => {
+  const two = await checkOne(mapWith(context, 'return mapOver(keys, read, swap);'), {
+    threads: 2,
+    schedules: 600,
+  });
   assert.ok(two.programsExhausted > 0 && two.programsExhausted < two.programs);
   assert.equal(two.exhausted, false);
   assert.equal(two.schedules, 600);

@@ -147,9 +147,11 @@ test('a wrong adapter is refused with its mend, not reported as a race', async (
     checkOne(saveAdapter(context, noMethod)),
     /adapter\.mjs: the model has no method spend\(\)/,
   );
-  const promising = mapWith(
-    context,
-    'return { ...mapOver(keys, read, swap), get: () => Promise.resolve(1) };',
-  );
-  await assert.rejects(checkOne(promising), /get\(\) returns a promise/);
+});
+
+test('what a promise gives is judged like any result', async (context) => {
+  const withGet = (get) =>
+    mapWith(context, `const map = mapOver(keys, read, swap); return { ...map, get: ${get} };`);
+  assert.equal((await checkOne(withGet('() => Promise.resolve(1)'))).verdict, 'violation');
+  assert.equal((await checkOne(withGet('async (key) => map.get(key)'), { schedules: 200 })).verdict, 'pass');
 });

@@ -7,7 +7,15 @@ import { CELLS } from './state.js';
 /** Stands for a step at which a switch always matters. */
 export const ALWAYS = -1;
 
-export function cellOf(memory: number, address: number): number {
+/** The last word of `touches`: the racing calls whose writes another call could miss, had they not returned. */
+export const RACY_CALLS = 2 * CELLS;
+
+/** Stands for the step before the racing call `bit` returns, which matters only for those calls. */
+export function returnOf(bit: number): number {
+  return -1 - bit;
+}
+
+function cellOf(memory: number, address: number): number {
   const word = address >>> 2;
   return (word + Math.imul((word >>> 13) + memory * 61, 0x9e3779b1)) & (CELLS - 1);
 }
@@ -33,6 +41,6 @@ export function noteTouch(
 
 /** Whether any of the calls in `rivals` has been seen to conflict with a touch, in any run of this program. */
 export function conflicts(touches: Int32Array, touch: number, rivals: number): boolean {
-  if (touch === ALWAYS) return true;
+  if (touch <= ALWAYS) return touch === ALWAYS || (touches[RACY_CALLS] & (-1 - touch)) !== 0;
   return ((touches[touch | 1] | (touch & 1 ? touches[touch & ~1] : 0)) & rivals) !== 0;
 }

@@ -1,10 +1,11 @@
 // Plans the schedules of one program: first all those with few preemptions, fewest first, then some
-// by random priorities (PCT, after Burckhardt and others), which reach deeper.
+// at random, which reach deeper: by priorities (PCT, after Burckhardt and others), or starving one thread.
+// A stale read counts as a preemption.
 import { Random } from '../../base/random.js';
 import type { Switch } from '../../kinds/finding.js';
 import type { Job } from '../threads/job.js';
 import { conflicts } from './conflicts.js';
-import { MOST_CHANGES, MOST_POINTS, Point, type ScheduleState, switchAt, Word } from './state.js';
+import { MOST_CHANGES, MOST_POINTS, Point, type ScheduleState, Strategy, switchAt, Word } from './state.js';
 
 /** Where the budget is too small for the whole bounded space, each depth gets a part of it. These are their ends. */
 const SHALLOW_SHARE = 0.55;
@@ -23,7 +24,7 @@ interface Explored extends Plan {
 
 export class Search {
   /** Whether every schedule within the bound has been run. */
-  exhausted = false;
+  private exhausted = false;
   private readonly random: Random;
   /** Plans that wait, by their number of preemptions. Those with none count as one: alone, they show little. */
   private readonly waiting: Plan[][];
@@ -42,7 +43,6 @@ export class Search {
     this.random = new Random(job.seed);
     this.waiting = Array.from({ length: job.preemptions + 2 }, () => []);
     this.waiting[0].push({ switches: [], preemptions: 0 });
-    state.touches.fill(0);
   }
 
   /** Learns from the last run, and writes the plan of the next. Returns false if there is none. */
@@ -65,7 +65,7 @@ export class Search {
       this.length = Math.max(this.length, this.state.words[Word.Contended]);
     }
     if (this.randomLeft-- === 0) return false;
-    this.planByPriority();
+    this.planAtRandom();
     return true;
   }
 
@@ -96,7 +96,7 @@ export class Search {
     const end = words[Word.Points] * Point.Size;
     this.truncated ||= words[Word.Points] === MOST_POINTS;
     for (let at = 0; at < end; at += Point.Size) {
-      const free = points[at + Point.Choices] & 0xff;
+      const free = points[at + Point.Free];
       if (free !== 0) this.add(plan, points[at + Point.Place], free, plan.preemptions);
     }
     if (plan.preemptions < this.job.preemptions)
@@ -112,9 +112,9 @@ export class Search {
     for (const plan of this.explored) {
       const { points } = plan;
       for (let at = 0; at < points.length; at += Point.Size) {
-        const costly = points[at + Point.Choices] >> 8;
+        const costly = points[at + Point.Costly];
         if (costly === 0 || !this.matters(points, at)) continue;
-        points[at + Point.Choices] = 0;
+        points[at + Point.Costly] = 0;
         this.add(plan, points[at + Point.Place], costly, plan.preemptions + 1);
         added = true;
       }
@@ -133,10 +133,15 @@ export class Search {
     }
   }
 
-  private planByPriority(): void {
+  private planAtRandom(): void {
     const { state, random } = this;
     state.reset([]);
-    state.words[Word.ByPriority] = 1;
+    const { words } = state;
+    words[Word.Strategy] = this.randomLeft % 3 === 1 ? Strategy.Starve : Strategy.ByPriority;
+    words[Word.Random] = random.uint32();
+    words[Word.Starved] = random.below(this.job.program.setup.threads);
+    words[Word.SwitchChance] = 256 >> random.below(2);
+    words[Word.StaleChance] = [0, 32, 128][random.below(3)];
     for (let thread = 0; thread < this.job.program.setup.threads; thread++) {
       state.priorities[thread] = random.uint32() >>> 1;
     }

@@ -6,19 +6,45 @@ import { MOST_THREADS } from '../../kinds/program.js';
 export enum Word {
   /** Threads that can take a step. */
   Ready,
-  /** Threads in `Atomics.wait`. */
+  /** Threads in `Atomics.wait`, or whose event loop has nothing to do. */
   Asleep,
+  /** The latter. */
+  Awaiting,
   /** Those of them whose timeout is short enough to run out at any moment. */
   Dozing,
+  /** Threads with racing calls still to return. */
+  Unfinished,
+  /** Entries of `waiters` that have been used. */
+  Waiters,
   /** Fruitless steps since a call last returned. */
   Stalled,
   /** Times that a spinning thread gave way since then. */
   Yields,
   Planned,
+  /** Planned switches that have not been reached. */
+  PlannedLeft,
   Taken,
   Points,
-  /** 1 while choices are made by priority rather than by plan. */
-  ByPriority,
+  Strategy,
+  /** For the random strategies: their generator, the thread to starve, and how often to switch and to read stale, in 256. */
+  Random,
+  Starved,
+  SwitchChance,
+  StaleChance,
+  /** Entries of `transitions`, if they are recorded, and the one that is under way. */
+  Recording,
+  Transitions,
+  OpenTransition,
+  /** Threads whose next transition has been covered, and 1 + the entry at which only those could go on. */
+  Covered,
+  Redundant,
+  /** 1 once something has happened that the transitions do not show, so that they cannot prove a search complete. */
+  Cut,
+  /** Entries of `writes`, and words of `clockPool`. */
+  Writes,
+  ClockWords,
+  /** 1 once the run has had a data race of a new sort. */
+  NewRace,
   LowestPriority,
   /** Steps so far at which a switch could matter. */
   Contended,
@@ -30,37 +56,103 @@ export enum Word {
   Count,
 }
 
+/** How choices are made where the plan has none. */
+export enum Strategy {
+  Usual,
+  ByPriority,
+  /** One thread is overtaken at each of its writes. */
+  Starve,
+}
+
+/** The words in `lasting`, which a new run does not clear. */
+export enum Lasting {
+  Run,
+  /** 1 + the index of a reason in `BLIND_SPOTS`. */
+  BlindSpot,
+  /** 1 once a run has made more writes than the memory model can follow. */
+  TooManyWrites,
+  Count,
+}
+
+export const MOST_WAITERS = 256;
+export const MOST_TRANSITIONS = 4096;
+export const MOST_WRITES = 1 << 16;
 export const MOST_SWITCHES = 4096;
 export const MOST_POINTS = 8192;
 export const MOST_CHANGES = 6;
 export const CELLS = 1 << 13;
 const UNDO_ENTRIES = 1 << 15;
 const UNDO_BYTES = 1 << 20;
-const BYTES = 2 * 2 ** 20;
+const BYTES = 8 * 2 ** 20;
 
 /** The words of one point in `points`: a step at which the search could choose otherwise. */
 export enum Point {
-  /** (step << 3) | thread */
+  /** (step << 4) | thread */
   Place,
-  /** Threads that could go on instead at no cost, and shifted by 8, those at the cost of a preemption. */
-  Choices,
-  /** (cell << 1) | 1 for a write, or -1 where a switch always matters. */
+  /** What else could be chosen at no cost, and at the cost of a preemption. */
+  Free,
+  Costly,
+  /** See `conflicts.ts`. */
   Touch,
   /** The other threads' calls that had not returned. */
   Rivals,
   Size,
 }
 
-/** What each sleeping thread waits for, in `sleepers`. */
+/** The words of one entry in `transitions`: a choice, and what the chosen thread then did until the next. */
+export enum Transition {
+  Memory,
+  From,
+  To,
+  Flags,
+  Place,
+  /** A mask of threads, or of values for a read. */
+  Options,
+  Chosen,
+  /** How many switches had been made before it. */
+  Taken,
+  Size,
+}
+
+/** Each sleeping thread, in `sleepers`. */
 export enum Sleeper {
+  Ticket,
+  Deadline,
+  Size,
+}
+
+/** Each `wait` and `waitAsync` that is under way, in `waiters`. */
+export enum Waiter {
+  /** 0 for a free entry. */
+  State,
+  Thread,
   Memory,
   Address,
   Ticket,
-  Deadline,
-  /** 1 once it was notified. */
-  Woken,
-  /** The word that it saw as it fell asleep. */
+  /** The word that it saw as it began. */
   Seen,
+  Size,
+}
+
+/** Each write of the race to one word, in `writes`. */
+export enum Write {
+  /** The write to that word before it, or -1. */
+  Previous,
+  Thread,
+  /** 0xff in each byte that it wrote, and the word before it. */
+  Mask,
+  Old,
+  /** The bytes that it moved at once. */
+  Grain,
+  Atomic,
+  /** Where `clockPool` has what its thread had seen. */
+  Clock,
+  /** 1 if it, or an earlier write to the word, raced with another write. It may then not hide all before it. */
+  Raced,
+  /** Its racing call as a bit, what sort of access it was, and its place in a trace. */
+  Call,
+  Sort,
+  Time,
   Size,
 }
 
@@ -68,7 +160,16 @@ export class ScheduleState {
   readonly words: Int32Array;
   /** Virtual time in milliseconds, in element 0. */
   readonly clock: Float64Array;
+  readonly lasting: Int32Array;
   readonly sleepers: Float64Array;
+  readonly waiters: Int32Array;
+  readonly transitions: Int32Array;
+  /** For each covered thread, what its next transition does. */
+  readonly covered: Int32Array;
+  readonly writes: Int32Array;
+  /** A hash table from a word of memory to its newest write. */
+  readonly newest: Int32Array;
+  readonly clockPool: Int32Array;
   readonly priorities: Int32Array;
   /** The contended steps at which the running thread drops to the lowest priority. */
   readonly changes: Int32Array;
@@ -98,10 +199,17 @@ export class ScheduleState {
     this.priorities = integers(MOST_THREADS);
     this.changes = integers(MOST_CHANGES);
     this.sleepers = floats(MOST_THREADS * Sleeper.Size);
+    this.lasting = integers(Lasting.Count);
+    this.waiters = integers(MOST_WAITERS * Waiter.Size);
+    this.transitions = integers(MOST_TRANSITIONS * Transition.Size);
+    this.covered = integers(MOST_THREADS * Transition.Size);
+    this.writes = integers(MOST_WRITES * Write.Size);
+    this.newest = integers(2 * MOST_WRITES * 4);
+    this.clockPool = integers(4 * MOST_WRITES);
     this.plan = integers(2 * MOST_SWITCHES);
     this.made = integers(2 * MOST_SWITCHES);
     this.points = integers(MOST_POINTS * Point.Size);
-    this.touches = integers(2 * CELLS);
+    this.touches = integers(2 * CELLS + 1);
     this.undoEntries = integers(3 * UNDO_ENTRIES);
     this.undoBytes = new Uint8Array(memory, claim(UNDO_BYTES), UNDO_BYTES);
   }
@@ -111,7 +219,8 @@ export class ScheduleState {
     const { words, plan } = this;
     for (let word = 0; word < Word.Count; word++) words[word] = 0;
     this.clock[0] = 0;
-    words[Word.Planned] = switches.length;
+    this.lasting[Lasting.Run]++;
+    words[Word.Planned] = words[Word.PlannedLeft] = switches.length;
     for (let at = 0; at < switches.length; at++) {
       plan[2 * at] = placeOf(switches[at][0], switches[at][1]);
       plan[2 * at + 1] = switches[at][2];
@@ -120,10 +229,10 @@ export class ScheduleState {
 
   /** The first step after `step` at which the plan has a switch for `thread`. */
   nextPlanned(thread: number, step: number): number {
-    let next = 2 ** 28;
+    let next = 2 ** 27;
     for (let at = 0; at < 2 * this.words[Word.Planned]; at += 2) {
       const place = this.plan[at];
-      if ((place & 7) === thread && place >> 3 > step) next = Math.min(next, place >> 3);
+      if ((place & 15) === thread && place >> 4 > step) next = Math.min(next, place >> 4);
     }
     return next;
   }
@@ -153,9 +262,9 @@ export class ScheduleState {
 }
 
 export function placeOf(thread: number, step: number): number {
-  return (step << 3) | thread;
+  return (step << 4) | thread;
 }
 
 export function switchAt(place: number, next: number): Switch {
-  return [place & 7, place >> 3, next];
+  return [place & 15, place >> 4, next];
 }

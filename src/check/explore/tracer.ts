@@ -2,6 +2,8 @@
 import { Access, buffersIn, type SharedView } from '../../instrument/index.js';
 import { subjectFrames } from '../../platform/frames.js';
 import type { Step } from '../../results/check.js';
+import type { TimedStep } from '../threads/mode.js';
+import type { Effect } from './memory-model.js';
 import { Word } from './state.js';
 
 const MOST_STEPS_OF_A_CALL = 1000;
@@ -10,9 +12,11 @@ const MOST_SPINNING_STEPS = 4;
 
 function whereInSubject(): Pick<Step, 'at' | 'in' | 'from'> {
   const [inner, outer] = subjectFrames(new Error().stack);
+  // The engine makes up names for functions that have none.
+  const name = inner?.name?.replace(/^Object\.|^Array\..*|.*<computed>$/, '');
   return {
     ...(inner && { at: `${inner.file}:${inner.line}` }),
-    ...(inner?.name && { in: inner.name.replace(/^Object\./, '') }),
+    ...(name && { in: name }),
     ...(outer && { from: `${outer.file}:${outer.line}` }),
   };
 }
@@ -33,38 +37,45 @@ function fieldNames(shared: unknown, names = new Map<unknown, string>()): Map<un
 }
 
 export class Tracer {
-  /** Each step with its place in time, which all threads share. */
-  readonly steps: [number, Step][] = [];
+  readonly steps: TimedStep[] = [];
   private readonly names: Map<unknown, string>;
   private readonly severalBuffers: boolean;
+  /** Records the access under way after all, where it was left out as part of a spin. */
+  private skipped: (() => void) | undefined;
+  private staleSteps = 0;
   private call: number | undefined;
   private room = 0;
   private spinning = 0;
   /** The access that is about to be made, or has just been. */
-  private open: { entry: [number, Step]; read(): string | undefined } | undefined;
+  private open: { entry: TimedStep; read(): string | undefined } | undefined;
 
   constructor(
     private readonly words: Int32Array,
     private readonly thread: number,
     shared: unknown,
+    probe: unknown,
   ) {
-    this.names = fieldNames(shared);
+    this.names = fieldNames(shared).set(probe, 'guarded');
     this.severalBuffers = buffersIn(shared).length > 1;
   }
 
   enter(call: number | undefined): void {
     this.call = call;
     this.room = call === undefined ? 0 : MOST_STEPS_OF_A_CALL;
-    this.spinning = 0;
+    this.spinning = this.staleSteps = 0;
     if (call !== undefined) this.add({ thread: this.thread, call, action: 'call' });
   }
 
   /** Before the thread may lose the turn. */
-  approach(kind: Access, view: SharedView, index: number, count: number): void {
+  approach(kind: Access, view: SharedView, index: number, count: number, needed = false): void {
     this.settle();
     const { thread, call } = this;
+    this.skipped = undefined;
     if (call === undefined || this.room <= 0) return;
-    if (this.spinning > MOST_SPINNING_STEPS && kind !== Access.Wait) return;
+    if (this.spinning > MOST_SPINNING_STEPS && kind < Access.Wait && !needed) {
+      this.skipped = () => this.approach(kind, view, index, count, true);
+      return;
+    }
     this.room--;
     const target = `${this.labelOf(view)}[${index}${count > 1 ? `..${index + count - 1}` : ''}]`;
     const step: Step = { thread, call, action: nameOf(kind), target, ...whereInSubject(), unreached: true };
@@ -72,20 +83,33 @@ export class Tracer {
     this.open = { entry: this.add(step), read };
   }
 
-  /** Once it has the turn again, just before the access. */
-  arrive(fruitless: boolean): void {
+  /** Once it has the turn again, just before the access. Returns its place in time. */
+  arrive(fruitless: boolean): number {
     this.spinning = fruitless ? this.spinning + 1 : Math.min(this.spinning, MOST_SPINNING_STEPS);
+    if (!this.open) return -1;
+    const { entry, read } = this.open;
+    entry.time = this.words[Word.Traced]++;
+    delete entry.step.unreached;
+    const value = read();
+    if (value !== undefined) entry.step.value = value;
+    return entry.time;
+  }
+
+  /** The access races with the write at the time `rival`. Memory now holds what it will read. */
+  race(rival: number, { stale, fresh }: Effect): void {
+    if (!this.open && stale > 0 && this.staleSteps++ < MOST_SPINNING_STEPS) this.skipped?.();
     if (!this.open) return;
     const { entry, read } = this.open;
-    entry[0] = this.words[Word.Traced]++;
-    delete entry[1].unreached;
-    const value = read();
-    if (value !== undefined) entry[1].value = value;
+    delete entry.step.unreached;
+    entry.rival = rival;
+    if (stale === 0) return;
+    entry.step.stale = { newest: entry.step.value, ...(fresh > 0 && { torn: true }) };
+    entry.step.value = read();
   }
 
   /** After the access, before another thread can have run. */
   settle(): void {
-    const [step, value] = [this.open?.entry[1], this.open?.read()];
+    const [step, value] = [this.open?.entry.step, this.open?.read()];
     if (step && !step.unreached && value !== undefined && value !== step.value) step.written = value;
     this.open = undefined;
   }
@@ -98,8 +122,8 @@ export class Tracer {
     );
   }
 
-  private add(step: Step): [number, Step] {
-    const entry: [number, Step] = [this.words[Word.Traced]++, step];
+  private add(step: Step): TimedStep {
+    const entry = { time: this.words[Word.Traced]++, step };
     this.steps.push(entry);
     return entry;
   }

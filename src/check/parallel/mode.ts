@@ -8,8 +8,10 @@ import { availableParallelism } from 'node:os';
 import { Random } from '../../base/random.js';
 import { buffersIn } from '../../instrument/clone.js';
 import { atomics, replace } from '../../instrument/natives.js';
-import type { Job } from '../threads/job.js';
-import type { ModeParts, RunPlanner, ThreadControl } from '../threads/mode.js';
+import type { MaybePromise } from '../../kinds/maybe-async.js';
+import { then } from '../../kinds/maybe-async.js';
+import type { CheckMemory, Job } from '../threads/job.js';
+import type { ModeParts, ModeSettings, RunPlanner, ThreadControl } from '../threads/mode.js';
 import type { RunRecord } from '../threads/run-record.js';
 import { Snapshot } from '../threads/snapshot.js';
 import type { Turns } from '../threads/turns.js';
@@ -26,6 +28,7 @@ const NAP_MS = 0.02;
 const CORES = availableParallelism();
 
 class ParallelControl implements ThreadControl, RunPlanner {
+  readonly probe: Int32Array;
   private readonly words: Int32Array;
   private random = new Random(0);
   private shared: unknown;
@@ -35,10 +38,12 @@ class ParallelControl implements ThreadControl, RunPlanner {
   private noise = 0;
 
   constructor(
-    memory: SharedArrayBuffer,
+    memory: CheckMemory,
     private readonly turns: Turns,
+    private readonly record: RunRecord,
   ) {
-    this.words = new Int32Array(memory);
+    this.words = new Int32Array(memory.pace);
+    this.probe = new Int32Array(memory.probe);
   }
 
   start(job: Job, shared: unknown): void {
@@ -52,10 +57,19 @@ class ParallelControl implements ThreadControl, RunPlanner {
   }
 
   enter(): void {}
-
+  returning(): void {}
   leave(): void {}
+  handOver(): void {}
+  usesScratch(): void {}
 
-  race(calls: () => void): void {
+  settle(promise: Promise<unknown>): Promise<unknown> {
+    const { record, turns } = this;
+    turns.keepsEventLoop = record.promised;
+    record.toggleAsleep();
+    return promise.finally(() => record.toggleAsleep());
+  }
+
+  race(calls: () => MaybePromise<void>): MaybePromise<void> {
     const { words, turns } = this;
     const { thread, threads } = turns;
     if (thread === 0) {
@@ -68,11 +82,12 @@ class ParallelControl implements ThreadControl, RunPlanner {
     this.startTogether(threads);
     this.idle(delay);
     this.noise = noisy ? 2 << (words[RUN] % 8) : 0;
-    calls();
-    this.noise = 0;
-    const last = atomics.add(words, FINISHED, 1) === threads - 1;
-    if (last && thread !== 0) turns.pass(0);
-    if (!last && thread === 0) turns.take();
+    return then(calls(), () => {
+      this.noise = 0;
+      const last = atomics.add(words, FINISHED, 1) === threads - 1;
+      if (last && thread !== 0) turns.pass(0);
+      return !last && thread === 0 ? turns.next() : undefined;
+    });
   }
 
   stop(): [] {
@@ -89,12 +104,15 @@ class ParallelControl implements ThreadControl, RunPlanner {
   }
 
   rewind(): boolean {
-    return this.snapshot?.restore() ?? false;
+    // A timer or a waiter of the last run may still be about.
+    return !this.record.promised && (this.snapshot?.restore() ?? false);
   }
 
   summary() {
     return {};
   }
+
+  schedule(): undefined {}
 
   disturb(): void {
     if (this.noise === 0 || this.random.uint32() % this.noise !== 0) return;
@@ -125,8 +143,8 @@ class ParallelControl implements ThreadControl, RunPlanner {
 }
 
 /** Prepares this worker for stress runs. Call it before the subject loads. */
-export function startParallel(memory: SharedArrayBuffer, turns: Turns, record: RunRecord): ModeParts {
-  const control = new ParallelControl(memory, turns);
+export function startParallel({ memory, turns, record }: ModeSettings): ModeParts {
+  const control = new ParallelControl(memory, turns, record);
   for (const name of ATOMICS) {
     replace(Atomics, name, (native) => (array, index, first, second) => {
       control.disturb();

@@ -11,12 +11,14 @@ import { WorkerPool } from '../../workers/pool.js';
 import { ScheduleState } from '../explore/state.js';
 import type { Job, JobReport, Limits, Target } from './job.js';
 import { emptyReport } from './job.js';
+import type { TimedStep } from './mode.js';
 import { RunRecord } from './run-record.js';
 import { Turns } from './turns.js';
 import type { CheckApi, CheckSettings } from './worker.js';
 
 const WORKER = new URL('./worker.js', import.meta.url);
 
+const PROBE_BYTES = 256;
 /** How long a call may stand still. Under the explorer, a loop that touches memory is caught long before. */
 const CALL_HANG_MS = 4000;
 const SETUP_HANG_MS = 30_000;
@@ -31,6 +33,7 @@ export class CheckThreads {
   private readonly memory = {
     turns: Turns.allocate(),
     record: RunRecord.allocate(),
+    probe: new SharedArrayBuffer(PROBE_BYTES),
     pace: ScheduleState.allocate(),
   };
   private readonly record = new RunRecord(this.memory.record);
@@ -60,8 +63,8 @@ export class CheckThreads {
       const [{ reports, steps }, ...more] = await this.watch(
         Promise.all([first.call('runJobs', [batch]), ...helping]),
       );
-      const { finding } = reports[reports.length - 1];
-      if (finding && jobs[reports.length - 1].trace) finding.steps = inOrder([steps, ...more].flat());
+      if (jobs[reports.length - 1].trace)
+        reports[reports.length - 1].steps = inOrder([steps, ...more].flat());
       return reports;
     } catch (thrown) {
       await this.stop();
@@ -163,6 +166,12 @@ function flawOf(fault: WorkerFault, history: readonly Performed[], asleep: numbe
   };
 }
 
-function inOrder(steps: [number, Step][]): Step[] {
-  return steps.sort(([a], [b]) => a - b).map(([, step]) => step);
+function inOrder(steps: TimedStep[]): Step[] {
+  const byTime = new Map(steps.map(({ time, step }) => [time, step]));
+  return steps
+    .sort((a, b) => a.time - b.time)
+    .map(({ step, rival = -1 }) => {
+      const { thread = 0, action, at } = byTime.get(rival) ?? {};
+      return action ? { ...step, racesWith: { thread, action, at } } : step;
+    });
 }

@@ -4,12 +4,22 @@ import type { Checker } from '../../kinds/checker.js';
 import type { Finding, Performed, Schedule, Switch } from '../../kinds/finding.js';
 import { KINDS } from '../../kinds/index.js';
 import type { Program } from '../../kinds/program.js';
-import type { Mode } from '../../results/check.js';
+import type { MemoryModelName, Mode, Step } from '../../results/check.js';
 import type { KnownSubject } from '../../subjects/load.js';
+
+/** What the explorer takes to be possible, and to be wrong. A replay token holds it. */
+export interface Rules {
+  memoryModel: MemoryModelName;
+  races: 'note' | 'fail';
+  /** A timeout of under this many milliseconds may run out at any point. */
+  shortTimeout: number;
+}
 
 /** A subject, as a check knows it. */
 export interface Target extends KnownSubject {
   mode: Mode;
+  /** Absent for a token from before there were any. */
+  rules: Rules | undefined;
   /** For its `create` and `attach`. */
   options: Record<string, unknown>;
   /** The kind's name, or the key of a variant of its checker. */
@@ -26,6 +36,7 @@ export async function checkerOf({ info, checker }: Target): Promise<Checker> {
 export interface CheckMemory {
   turns: SharedArrayBuffer;
   record: SharedArrayBuffer;
+  probe: SharedArrayBuffer;
   /** The scheduler's, or the start barrier's. */
   pace: SharedArrayBuffer;
 }
@@ -42,6 +53,8 @@ export interface Job {
   patience: number;
   /** Takes no shortcuts: every run has a `create` of its own, and a livelock gets far longer to end. */
   careful: boolean;
+  /** Whether to try for every schedule, however many there seem to be, and give up where that cannot be done. */
+  exhaustive?: boolean;
   /** Run only the schedule with these switches. */
   replay?: Switch[] | undefined;
   /** Record the steps of that schedule. */
@@ -67,8 +80,16 @@ export interface JobReport {
   operations: number;
   /** Accesses during races to memory from `create`: each was a point where the threads could switch. */
   switchPoints: number;
-  /** Whether every schedule within the bound was run. */
+  /** Whether every schedule was covered, up to equivalence. */
   exhausted: boolean;
+  /** Schedules that had a data race of a new sort. Replaying one shows its source lines. */
+  racy?: { program: Program; schedule: Schedule }[] | undefined;
+  /** Where the checker lists them: the runs by their results, as tagged JSON. */
+  outcomes?: Map<string, { count: number; fails: boolean }> | undefined;
+  /** Whether a run made more writes than the memory model can follow. */
+  tooManyWrites?: boolean;
+  /** Of a job that records them. */
+  steps?: Step[] | undefined;
   /** The longest spin that ended by itself, as one does that goes on to sleep. */
   longestSpin: number;
   /** The subject's `stats().counters`, added up over the runs. */
@@ -86,6 +107,17 @@ export function emptyReport(): JobReport {
 
 export function addCounters(total: Record<string, number>, more: Record<string, number> = {}): void {
   for (const name of Object.keys(more)) total[name] = (total[name] ?? 0) + Number(more[name]);
+}
+
+export function countOutcome(
+  total: Pick<JobReport, 'outcomes'>,
+  results: string,
+  count: number,
+  fails: boolean,
+): void {
+  total.outcomes ??= new Map();
+  const known = total.outcomes.get(results);
+  total.outcomes.set(results, { count: count + (known?.count ?? 0), fails: fails || Boolean(known?.fails) });
 }
 
 export const DEFAULT_PREEMPTIONS = 2;

@@ -3,16 +3,20 @@ import type { MessagePort } from 'node:worker_threads';
 import { InputError } from '../../base/errors.js';
 import { reseed } from '../../instrument/determinism.js';
 import { type CallTarget, type Checker, type Operations, THREW } from '../../kinds/checker.js';
+import { FailedAssertion } from '../../kinds/finding.js';
+import type { MaybePromise } from '../../kinds/maybe-async.js';
+import { isPromise, then } from '../../kinds/maybe-async.js';
 import { type Call, callsOf } from '../../kinds/program.js';
 import { subjectStack } from '../../platform/frames.js';
-import type { Setup } from '../../results/check.js';
+import type { Cause, Setup } from '../../results/check.js';
 import type { CreateContext } from '../../subjects/contract/common.js';
 import type { AttachContext } from '../../subjects/contract/index.js';
-import { attachSubject, refusePromise } from '../../subjects/load.js';
+import { vetOperations } from '../../subjects/load.js';
 import { assignRoles } from '../../subjects/roles.js';
 import { InvalidResult, packError } from '../../workers/fault.js';
 import { receive, subject } from '../../workers/life-cycle.js';
 import { heartbeat } from '../../workers/serve.js';
+import { SharedTarget } from './call-target.js';
 import { addCounters, type Job } from './job.js';
 import { ABANDONED, type ThreadControl } from './mode.js';
 import { makeRoomFor } from './old-structures.js';
@@ -55,6 +59,10 @@ export class ProgramThread {
   private context!: AttachContext;
   private target!: CallTarget;
   private vetted = false;
+  /** Whether this thread has operations that it has not closed. */
+  private open = false;
+  /** Whether its calls in this run go through the event loop, since one of them has returned a promise. */
+  private awaits = false;
   /** The call that is under way, or else the name of what is. */
   private doing: number | string = '';
 
@@ -68,6 +76,7 @@ export class ProgramThread {
     const { exit } = process;
     process.exit = (code) =>
       ['import', 'create', 'ports'].includes(heartbeat.operation ?? '') ? exit(code) : this.exit(code);
+    process.on('uncaughtException', this.uncaught);
   }
 
   /** This thread's operations, once it has attached. */
@@ -93,10 +102,11 @@ export class ProgramThread {
   /** Does as thread 0 says, until it says to leave. */
   async assist(): Promise<void> {
     for (;;) {
-      this.turns.take();
+      const waiting = this.turns.next();
+      if (waiting) await waiting;
       const { order } = this.turns;
       const work = this.obey(order);
-      if (work) await work;
+      if (isPromise(work)) await work;
       // In a race, the mode passes the turn.
       if (order !== Order.Race) this.turns.pass(0);
       if (order === Order.Leave) return;
@@ -104,19 +114,23 @@ export class ProgramThread {
   }
 
   /** Returns a promise only where the subject did. */
-  obey(order: number): Promise<void> | undefined {
-    if (order >= 0) this.call(order, 0);
-    else if (order === Order.Race) this.control.race(this.race);
-    else if (order === Order.Receive) this.receive();
-    else if (order === Order.Attach) return this.attach();
-    else if (order === Order.Close) return this.guard('close', () => this.operations.close?.());
-    return undefined;
+  obey(order: number): MaybePromise<unknown> {
+    if (order >= 0) return this.call(order, 0);
+    if (order === Order.Race) return this.control.race(this.race);
+    if (order === Order.Attach) return this.begin();
+    if (order === Order.Close) return this.end();
+    return order === Order.Receive ? this.receive() : undefined;
+  }
+
+  /** Whether the other threads need a turn at the end of a run. Those of one role have the same operations. */
+  get mustClose(): boolean {
+    return Boolean(this.operations.close || subject.roles || this.record.promised);
   }
 
   /** Adds the subject's counters to `total`. */
   count(total: Record<string, number>): void {
     const { stats } = this.operations;
-    if (typeof stats !== 'function') return;
+    if (typeof stats !== 'function' || !this.open) return;
     this.guard('stats', () => addCounters(total, stats.call(this.operations)?.counters));
   }
 
@@ -127,43 +141,69 @@ export class ProgramThread {
     throw ABANDONED;
   }
 
-  private attach(): Promise<void> | undefined {
-    const { context } = this;
-    const keep = (operations: unknown): void => {
-      this.target = { subject, operations: operations as Operations, scratch: this.record.scratch, context };
-      this.vetted = true;
-    };
+  /** Starts this thread's part in a run. */
+  private begin(): MaybePromise<void> {
+    const { context, calls } = this;
     this.record.open();
+    this.open = this.awaits = false;
     reseed(context.seed, context.thread + 1);
-    return this.guard('attach', () => {
-      const shared = this.control.copy();
-      const made = this.vetted ? subject.attach(shared, context) : attachSubject(subject, shared, context);
-      return made instanceof Promise ? made.then(keep) : keep(made);
+    if (calls.some(({ lifeCycle, op, thread }) => lifeCycle && op === 'attach' && thread === context.thread))
+      return;
+    return this.guard('attach', () => this.attach());
+  }
+
+  private end(): MaybePromise<void> {
+    // What the subject has left to the event loop must not spill into the next run.
+    const { promised } = this.record;
+    return this.guard('close', () => (promised ? Promise.resolve(this.close()) : this.close()));
+  }
+
+  private attach(): MaybePromise<void> {
+    const { context, control, record } = this;
+    return then(subject.attach(control.copy(), context), (operations) => {
+      if (!this.vetted) vetOperations(subject, operations, context.role);
+      this.vetted = this.open = true;
+      this.target = new SharedTarget(
+        subject,
+        operations as Operations,
+        context,
+        this.job.program,
+        record,
+        control,
+      );
     });
   }
 
-  private guard(name: string, action: () => unknown): Promise<void> | undefined {
+  private close(): MaybePromise<void> {
+    if (!this.open) return;
+    this.open = false;
+    return then(this.operations.close?.(), () => {});
+  }
+
+  private guard(name: string, action: () => unknown): MaybePromise<void> {
     this.doing = name;
     heartbeat.enter(name);
     try {
       this.control.enter(undefined, 0);
       const result = action();
-      if (result instanceof Promise) return result.then(() => heartbeat.beat(), this.caught);
+      if (isPromise(result)) return this.control.settle(result).then(() => heartbeat.beat(), this.caught);
     } catch (thrown) {
       this.caught(thrown);
     }
-    heartbeat.beat();
-    return undefined;
+    return heartbeat.beat();
   }
 
-  private readonly race = (): void => {
+  private readonly race = (from = 0): MaybePromise<void> => {
     const { prefix, race } = this.job.program;
-    for (let place = 0; place < race.length; place++) {
-      if (race[place].thread === this.turns.thread && !this.call(prefix.length + place, 1 << place)) return;
+    for (let place = from; place < race.length; place++) {
+      if (race[place].thread !== this.turns.thread) continue;
+      const returned = this.call(prefix.length + place, 1 << place);
+      if (returned !== true) return then(returned, (goesOn) => (goesOn ? this.race(place + 1) : undefined));
     }
   };
 
-  private call(number: number, bit: number): boolean {
+  /** Says whether the call returned. */
+  private call(number: number, bit: number): MaybePromise<boolean> {
     const call = this.calls[number];
     try {
       this.control.enter(number, bit);
@@ -171,43 +211,76 @@ export class ProgramThread {
       heartbeat.enter(call.op);
       this.record.begin(number);
       const result = this.perform(call);
-      if (typeof result === 'object') refusePromise(subject, call.op, result);
-      this.record.end(number, bit, result);
-      return true;
+      if (!this.awaits && !isPromise(result)) return this.returned(number, bit, result);
+      this.awaits = true;
+      this.record.notePromise();
+      return this.control
+        .settle(Promise.resolve(result).catch((thrown) => this.threw(call, thrown)))
+        .then((value) => this.returned(number, bit, value))
+        .catch(this.failed);
     } catch (thrown) {
-      this.caught(thrown);
-      return false;
-    } finally {
-      this.control.leave();
-      heartbeat.beat();
+      return this.failed(thrown);
     }
   }
 
   private perform(call: Call): unknown {
+    if (call.lifeCycle) return call.op === 'attach' ? this.attach() : this.close();
     try {
       return this.checker.perform(call, this.target);
     } catch (thrown) {
-      if (call.mayThrow && !this.record.failed) return THREW;
-      throw thrown;
+      return this.threw(call, thrown);
     }
   }
+
+  private threw(call: Call, thrown: unknown): unknown {
+    if (call.mayThrow && !this.record.failed) return THREW;
+    throw thrown;
+  }
+
+  private returned(number: number, bit: number, result: unknown): true {
+    this.control.returning();
+    this.record.end(number, bit, result);
+    this.control.leave();
+    heartbeat.beat();
+    return true;
+  }
+
+  private readonly failed = (thrown: unknown): false => {
+    this.caught(thrown);
+    this.control.leave();
+    heartbeat.beat();
+    return false;
+  };
+
+  /** For what a timer or a promise that nobody awaits has thrown. */
+  private readonly uncaught = (thrown: unknown): void => {
+    if (thrown === ABANDONED || this.record.failed || this.awaits) this.caught(thrown);
+    else {
+      // It may come from any earlier run, so it ends the worker.
+      process.off('uncaughtException', this.uncaught);
+      process.nextTick(() => {
+        throw thrown;
+      });
+    }
+  };
 
   private readonly caught = (thrown: unknown): void => {
     if (thrown === ABANDONED) return;
     const { message, stack } = packError(thrown);
     if (thrown instanceof InputError) this.record.fail({ refusal: message });
+    else if (thrown instanceof FailedAssertion) this.report('assertion', thrown.message, subjectStack(stack));
     else if (thrown instanceof InvalidResult) this.report('corruption', message);
     else this.report('exception', `threw ${message.slice(0, 1000)}`, subjectStack(stack));
   };
 
-  private report(cause: 'exit' | 'corruption' | 'exception', detail: string, stack?: string): void {
+  private report(cause: Cause, detail: string, stack?: string): void {
     const culprit = typeof this.doing === 'number' ? this.doing : undefined;
     const name = culprit === undefined ? this.doing : this.calls[culprit].op;
     this.record.fail({
       cause,
       culprit,
       stack,
-      message: `thread ${this.turns.thread}, in ${name}(), ${detail}`,
+      message: cause === 'assertion' ? detail : `thread ${this.turns.thread}, in ${name}(), ${detail}`,
     });
   }
 }

@@ -1,6 +1,6 @@
 // Where the threads write down one run of a program. It is shared, so it outlives a worker that hangs.
 //
-//   words:  [ JOB ][ FAILED ][ FLAW_LENGTH ] [ ENDED ] [ ASLEEP ] [ scratch ] [ call 0 ][ call 1 ] ...
+//   words:  [ JOB ][ PROMISED ][ FAILED ][ FLAW_LENGTH ] [ ENDED ] [ ASLEEP ] [ scratch ] [ call 0 ][ call 1 ] ...
 //   call:   [ STATE ][ VALUE ][ LENGTH ][ PRECEDED ]      VALUE: an integer, or where its text starts
 //   text:   [ the flaw ][ thread 0's results ][ thread 1's ] ...
 //
@@ -13,8 +13,9 @@ import type { Flaw, Performed } from '../../kinds/finding.js';
 import { callsOf, MOST_CALLS, MOST_THREADS, type Program } from '../../kinds/program.js';
 
 const JOB = 0;
-const FAILED = 1;
-const FLAW_LENGTH = 2;
+const PROMISED = 1;
+const FAILED = 2;
+const FLAW_LENGTH = 3;
 const ENDED = 16;
 const ASLEEP = 32;
 const SCRATCH = 48;
@@ -73,6 +74,15 @@ export class RunRecord {
 
   set job(number: number) {
     this.words[JOB] = number;
+  }
+
+  /** Whether a call has returned a promise, in any run. */
+  get promised(): boolean {
+    return this.words[PROMISED] === 1;
+  }
+
+  notePromise(): void {
+    this.words[PROMISED] = 1;
   }
 
   clear(calls = MOST_CALLS): void {
@@ -140,6 +150,11 @@ export class RunRecord {
     return state === State.String ? text : fromTaggedJson(text);
   }
 
+  /** What the racing calls returned. */
+  results({ prefix, race }: Program): unknown[] {
+    return race.map((_, place) => this.resultOf(CALLS + (prefix.length + place) * CALL_WORDS));
+  }
+
   /** The racing calls that had returned when a call began. */
   precededBy(call: number): number {
     return this.words[CALLS + call * CALL_WORDS + PRECEDED];
@@ -170,7 +185,7 @@ export class RunRecord {
       const slot = CALLS + (first + place) * CALL_WORDS;
       return words[slot + STATE] === State.Waiting ? 0 : words[slot + PRECEDED];
     });
-    return callsOf(program).flatMap(({ thread, op, args }, call) => {
+    return callsOf(program).flatMap(({ thread, op, args, lifeCycle }, call) => {
       const slot = CALLS + call * CALL_WORDS;
       if (words[slot + STATE] === State.Waiting) return [];
       const place = call - first;
@@ -181,7 +196,18 @@ export class RunRecord {
         end = 2 * (first + Math.min(masks.length, ...later)) - 1;
       }
       if (words[slot + STATE] === State.Begun) end = Infinity;
-      return [{ call, process: thread, op, args, result: this.resultOf(slot), start, end }];
+      return [
+        {
+          call,
+          process: thread,
+          op,
+          args,
+          result: this.resultOf(slot),
+          start,
+          end,
+          ...(lifeCycle && { lifeCycle }),
+        },
+      ];
     });
   }
 
@@ -204,7 +230,7 @@ export class RunRecord {
     return flaw;
   }
 
-  /** The threads that are in a real `Atomics.wait`, a bit each. */
+  /** The threads that are in a real `Atomics.wait` or await a promise, a bit each. */
   get asleep(): number {
     return atomics.load(this.words, ASLEEP);
   }

@@ -4,6 +4,7 @@
 //                         ORDER: written before GO, to say what the turn is for
 import { availableParallelism } from 'node:os';
 import { atomics } from '../../instrument/natives.js';
+import type { MaybePromise } from '../../kinds/maybe-async.js';
 import { MOST_THREADS } from '../../kinds/program.js';
 
 const LINE = 32;
@@ -28,6 +29,8 @@ const CORES = availableParallelism();
 export class Turns {
   /** How many threads take part now. */
   threads = 1;
+  /** Set where the subject's timers and promises must go on while this thread waits for its turn. */
+  keepsEventLoop = false;
   private readonly words: Int32Array;
   private credit = MOST_CREDIT;
   private waitsLeft = 0;
@@ -72,6 +75,18 @@ export class Turns {
     }
     // A plain write is enough: nobody passes the turn here again before this thread has passed it on.
     words[turn] = AWAKE;
+  }
+
+  /** As `take`, where the caller can wait for a promise. */
+  next(): MaybePromise<void> {
+    return this.keepsEventLoop ? this.takeLater() : this.take();
+  }
+
+  private async takeLater(): Promise<void> {
+    const turn = this.thread * LINE + TURN;
+    while (atomics.compareExchange(this.words, turn, AWAKE, ASLEEP) !== GO)
+      await atomics.waitAsync(this.words, turn, ASLEEP).value;
+    this.words[turn] = AWAKE;
   }
 
   private spinningPays(): boolean {

@@ -8,6 +8,7 @@ import { fixRandomnessAndId, reseed } from '../../instrument/determinism.js';
 import type { Facts } from '../../kinds/checker.js';
 import { KINDS } from '../../kinds/index.js';
 import type { Program } from '../../kinds/program.js';
+import { PHASES, withoutLifeCycle } from '../../kinds/program.js';
 import type { Setup } from '../../results/check.js';
 import { lifeCycle, servePool, subject } from '../../workers/life-cycle.js';
 import { heartbeat, workerSettings } from '../../workers/serve.js';
@@ -35,9 +36,10 @@ const { target, thread, memory, inlet, outlets, requests } = workerSettings<Chec
 const checker = await checkerOf(target);
 const turns = new Turns(memory.turns, thread);
 const record = new RunRecord(memory.record, thread);
+const probe = new Int32Array(memory.probe);
 const loaded = (): boolean => subject !== undefined;
 const start = target.mode === 'explore' ? startExploring : startParallel;
-const { control, plannerFor } = start(memory.pace, turns, record, loaded);
+const { control, plannerFor } = start({ memory, turns, record, loaded, target, checker });
 watchForBlindSpots(loaded);
 fixRandomnessAndId(thread);
 
@@ -69,7 +71,9 @@ function membersOf(operations: object): string[] {
 const methods = {
   /** On thread 0. */
   async runJobs(batch: JobBatch) {
-    const reports = await new JobRunner(own, plannerFor, requests ? requestRenewal : renew).runAll(batch);
+    const reports = await new JobRunner(own, plannerFor, requests ? requestRenewal : renew, probe).runAll(
+      batch,
+    );
     requests?.postMessage(undefined);
     return { reports, steps: control.stop() };
   },
@@ -94,13 +98,26 @@ const methods = {
   /** On thread 0, after a job: what programs for the subject can be made of. */
   async survey(seed: number): Promise<Facts> {
     const methods = subject.roles?.flatMap(({ operations }) => operations) ?? membersOf(own.operations);
-    return { ...target.info, methods, surveyed: await checker.survey?.(subject, seed) };
+    return {
+      ...target.info,
+      methods,
+      closes: typeof own.operations.close === 'function',
+      surveyed: await checker.survey?.(subject, seed),
+    };
   },
 
   mend(programs: Program[]) {
     return programs.map((program) => {
       heartbeat.beat();
-      return checker.mend?.(program, subject) ?? program;
+      const own = { ...program };
+      for (const phase of PHASES) own[phase] = withoutLifeCycle(program[phase]);
+      const mended = checker.mend?.(own, subject) ?? own;
+      for (const phase of PHASES) {
+        const steps = (name: string) =>
+          program[phase].filter(({ lifeCycle, op }) => lifeCycle && op === name);
+        mended[phase] = [...steps('attach'), ...mended[phase], ...steps('close')];
+      }
+      return mended;
     });
   },
 };

@@ -15,6 +15,8 @@ import {
   pick,
   type Request,
 } from '../checker.js';
+import type { Steps } from '../maybe-async.js';
+import { steps } from '../maybe-async.js';
 
 const HELD = 0;
 const STATE = 0;
@@ -42,10 +44,10 @@ function patternOf(buffer: number, size: number): Uint8Array {
 }
 
 /** Reads a byte of every word, since each read is a point at which threads may switch. */
-function verify(allocator: Operations, handle: unknown, buffer: number, size: number): void {
+function* verify(allocator: Operations, handle: unknown, buffer: number, size: number): Steps<void> {
   for (let at = 0; at < size + 3; at += 4) {
     const index = Math.min(at, size - 1);
-    const [found, written] = [allocator.read(handle, index), byteAt(buffer, size, index)];
+    const [found, written] = [yield allocator.read(handle, index), byteAt(buffer, size, index)];
     if (found !== written) {
       throw new InvalidResult(
         `found buffer #${buffer} overwritten while it was live: byte ${index} is ${found}, not ${written}`,
@@ -54,38 +56,40 @@ function verify(allocator: Operations, handle: unknown, buffer: number, size: nu
   }
 }
 
-function allocate({ operations: allocator }: CallTarget, pattern: Uint8Array): unknown {
-  const handle = allocator.allocate(pattern.length);
-  if (handle != null && !(handle instanceof Promise)) allocator.write(handle, pattern, pattern.length);
+function* allocate({ operations: allocator }: CallTarget, pattern: Uint8Array): Steps<unknown> {
+  const handle = yield allocator.allocate(pattern.length);
+  if (handle != null) yield allocator.write(handle, pattern, pattern.length);
   return handle ?? undefined;
 }
 
 /** The threads whose extendable buffer found no room, and so is still open. */
 const stuckOpen = new WeakSet<CallTarget>();
 
-function extend(target: CallTarget, pattern: Uint8Array): unknown {
+function* extend(target: CallTarget, pattern: Uint8Array): Steps<unknown> {
   const allocator = target.operations;
-  allocator.begin();
+  yield allocator.begin();
   let fits = true;
   for (let at = 0; fits && at < pattern.length; at += PIECE_BYTES) {
     const piece = pattern.subarray(at, at + PIECE_BYTES);
-    fits = allocator.append(piece, piece.length);
+    fits = yield allocator.append(piece, piece.length);
   }
-  const handle = fits ? allocator.finalize() : undefined;
+  const handle = fits ? yield allocator.finalize() : undefined;
   if (handle == null) stuckOpen.add(target);
   return handle ?? undefined;
 }
 
-function produce(op: string, buffer: number, size: number, target: CallTarget): unknown {
+function* produce(op: string, buffer: number, size: number, target: CallTarget): Steps<unknown> {
   const { operations: allocator, scratch, context } = target;
   if (stuckOpen.has(target)) return undefined;
   const make = op === 'extend' ? extend : allocate;
   const handle =
-    atomics.add(scratch, HELD, 1) < context.capacity ? make(target, patternOf(buffer, size)) : undefined;
+    atomics.add(scratch, HELD, 1) < context.capacity
+      ? yield* make(target, patternOf(buffer, size))
+      : undefined;
   if (handle === undefined) atomics.sub(scratch, HELD, 1);
-  if (handle === undefined || handle instanceof Promise) return handle;
+  if (handle === undefined) return handle;
   if (allocator.send) {
-    allocator.send(handle);
+    yield allocator.send(handle);
     return 'sent';
   }
   const twin = liveBuffers(scratch).find(
@@ -96,6 +100,7 @@ function produce(op: string, buffer: number, size: number, target: CallTarget): 
   const slot = slotOf(buffer);
   scratch[slot + HANDLE] = handle as number;
   scratch[slot + SIZE] = (handle as number) < 0 ? -size : size;
+  target.handOver('send', buffer);
   atomics.store(scratch, slot + STATE, LIVE);
   return handle;
 }
@@ -118,35 +123,33 @@ function claim(scratch: Int32Array, skip: number, count: number): number[] {
     .filter((buffer) => atomics.compareExchange(scratch, slotOf(buffer) + STATE, LIVE, TAKEN) === LIVE);
 }
 
-function release(
-  buffers: number[],
-  together: boolean,
-  { operations: allocator, scratch }: CallTarget,
-): unknown {
+function* release(buffers: number[], together: boolean, target: CallTarget): Steps<unknown> {
+  const { operations: allocator, scratch } = target;
   if (buffers.length === 0) return undefined;
-  const handles = buffers.map((buffer) => {
+  const handles: number[] = [];
+  for (const buffer of buffers) {
+    target.handOver('receive', buffer);
     const [word, size] = [scratch[slotOf(buffer) + HANDLE], scratch[slotOf(buffer) + SIZE]];
     // The sign of the size tells a negative handle from one above 2^31.
-    const handle = size < 0 ? word : word >>> 0;
-    verify(allocator, handle, buffer, Math.abs(size));
-    return handle;
-  });
-  if (together) allocator.releaseAll(handles, handles.length);
-  else allocator.release(handles[0]);
+    handles.push(size < 0 ? word : word >>> 0);
+    yield* verify(allocator, handles.at(-1), buffer, Math.abs(size));
+  }
+  if (together) yield allocator.releaseAll(handles, handles.length);
+  else yield allocator.release(handles[0]);
   atomics.sub(scratch, HELD, buffers.length);
   return buffers.map((buffer) => `#${buffer}`).join(' ');
 }
 
-function receive({ operations: allocator, scratch }: CallTarget): unknown {
-  const handle = allocator.receive();
+function* receive({ operations: allocator, scratch }: CallTarget): Steps<unknown> {
+  const handle = yield allocator.receive();
   if (handle == null) return undefined;
-  const [buffer, size] = [allocator.read(handle, 0), allocator.read(handle, 1)];
+  const [buffer, size] = [yield allocator.read(handle, 0), yield allocator.read(handle, 1)];
   const known = buffer >= 1 && buffer <= MOST_BUFFERS && size >= 2;
   if (!known || atomics.exchange(scratch, slotOf(buffer) + STATE, TAKEN) === TAKEN) {
     throw new InvalidResult('received a buffer that was never sent, or was received before');
   }
-  verify(allocator, handle, buffer, size);
-  allocator.release(handle);
+  yield* verify(allocator, handle, buffer, size);
+  yield allocator.release(handle);
   atomics.sub(scratch, HELD, 1);
   return `#${buffer}`;
 }
@@ -190,10 +193,10 @@ export const allocatorChecker: Checker = {
   }),
 
   perform({ op, args }, target) {
-    if (op === 'receive') return receive(target);
-    if (op === 'release') return release(claim(target.scratch, args[0] as number, 1), false, target);
-    if (op === 'releaseAll') return release(claim(target.scratch, 0, args[0] as number), true, target);
-    return produce(op, Number((args[0] as string).slice(1)), args[1] as number, target);
+    if (op === 'receive') return steps(receive(target));
+    if (op === 'release') return steps(release(claim(target.scratch, args[0] as number, 1), false, target));
+    if (op === 'releaseAll') return steps(release(claim(target.scratch, 0, args[0] as number), true, target));
+    return steps(produce(op, Number((args[0] as string).slice(1)), args[1] as number, target));
   },
 
   // Damage ends a run as soon as it is found.

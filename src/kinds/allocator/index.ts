@@ -3,7 +3,6 @@ import type { Kind } from '../kind.js';
 export const kind: Kind = {
   contract: {
     required: () => [['allocate'], ['write'], ['read'], ['release']],
-    optional: ['releaseAll', 'begin', 'append', 'finalize', 'send', 'receive'],
     describe: () => ({ valueType: 'bytes' }),
   },
   bench: {

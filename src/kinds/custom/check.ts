@@ -3,6 +3,7 @@
 import { snapshotOf } from '../../linearize/models/instances.js';
 import { type Model, REFUSED } from '../../linearize/models/model.js';
 import type { CustomSubject, Subject } from '../../subjects/contract/index.js';
+import type { SmallPrograms } from '../checker.js';
 import { type Checker, type ProgramBuilder, pick, type Request, unlessLinearizable } from '../checker.js';
 import { type Call, PHASES, type Program } from '../program.js';
 import type { CustomOperation } from './model.js';
@@ -46,6 +47,21 @@ function builder(choices: readonly number[], operations: readonly CustomOperatio
   };
 }
 
+function smallOf(operations: readonly CustomOperation[]): SmallPrograms {
+  const requests = (lists: number): Request[] =>
+    operations.flatMap(({ name, argumentLists, throws }) =>
+      argumentLists
+        .slice(0, lists)
+        .map((args) => ({ op: name, args, ...(throws && { mayThrow: true as const }) })),
+    );
+  return {
+    description: 'with the 2 simplest lists of arguments of each operation',
+    setup: { capacity: CAPACITY },
+    choices: () => requests(2),
+    readBack: requests(1).slice(0, MOST_READ_BACK),
+  };
+}
+
 /** A call that the model makes wait for ever in some order of the race, if there is one. */
 function stuckCall({ prefix, race, readBack }: Program, subject: CustomSubject): Call | undefined {
   const visited = new Set<string>();
@@ -84,6 +100,7 @@ export const customChecker: Checker = {
     const operations = surveyed as CustomOperation[];
     return {
       builder: (choices) => builder(choices, operations),
+      small: smallOf(operations),
       blocks: operations.some(({ blocks }) => blocks),
     };
   },

@@ -4,17 +4,6 @@ import type { Kind } from '../kind.js';
 export const kind: Kind = {
   contract: {
     required: () => [['get'], ['insert', 'set'], ['remove', 'delete']],
-    optional: [
-      'has',
-      'tryInsert',
-      'replace',
-      'getOrInsert',
-      'update',
-      'compareAndSet',
-      'range',
-      'extend',
-      'batch',
-    ],
     describe: ({ keyType, valueType, ordered }: MapSubject) => ({ keyType, valueType, ordered }),
   },
   bench: {

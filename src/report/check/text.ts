@@ -17,7 +17,13 @@ import {
 const FIRST_ACCESSES = 2;
 const LAST_ACCESSES = 8;
 const MOST_TURNS = 24;
-const INDENTS: Record<Line['kind'], string> = { call: '', access: '  ', return: '  ', pause: '  ' };
+const INDENTS: Record<Line['kind'], string> = {
+  call: '',
+  access: '  ',
+  stale: '  ',
+  return: '  ',
+  pause: '  ',
+};
 
 function shortened(lines: readonly Line[]): Line[] {
   const kept: Line[] = [];
@@ -35,7 +41,7 @@ function shortened(lines: readonly Line[]): Line[] {
 
 function toneOf({ kind, marked }: Line): Tone | undefined {
   if (kind === 'return') return marked ? 'bad' : undefined;
-  if (kind === 'pause') return 'warn';
+  if (kind === 'pause' || kind === 'stale') return kind === 'pause' ? 'warn' : 'bad';
   return kind === 'call' ? 'strong' : undefined;
 }
 

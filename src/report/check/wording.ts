@@ -31,6 +31,8 @@ const HEADLINES: Record<Cause, string> = {
   'not-linearizable': 'not linearizable',
   'broken-promise': 'a weak promise is broken',
   corruption: 'corrupted data',
+  assertion: 'an assertion failed',
+  'data-race': 'data race',
   deadlock: 'deadlock',
   'lost-wake-up': 'lost wake-up',
   livelock: 'livelock',
@@ -118,7 +120,7 @@ export function replayBlocks(
 
 /** One line of an interleaving. */
 export interface Line {
-  kind: 'call' | 'access' | 'return' | 'pause';
+  kind: 'call' | 'access' | 'stale' | 'return' | 'pause';
   text: string;
   /** Source file and line. */
   place: string;
@@ -132,7 +134,10 @@ export interface Turn {
   lines: Line[];
 }
 
-function accessText({ action, target, value, written }: Step): string {
+function accessText({ action, target, value, written, stale }: Step): string {
+  const note =
+    stale && ` (${stale.torn ? 'torn' : 'stale'}${stale.newest ? `: it holds ${stale.newest}` : ''})`;
+  if (note) return `${action} ${target}${value === undefined ? '' : ` = ${value}`}${note}`;
   if (action === 'notify' || value === undefined) return `${action} ${target}`;
   if (action === 'write' || action === 'store') return `${action} ${target} ← ${written ?? value}`;
   return `${action} ${target} = ${value}${written === undefined ? '' : ` ← ${written}`}`;
@@ -160,7 +165,7 @@ export function turnsOf(example: Counterexample): Turn[] {
     const add = (kind: Line['kind'], text: string, place = '', marked = false) =>
       turns.at(-1)?.lines.push({ kind, text, place, marked });
     if (step.action === 'call') add('call', invocationOf(call));
-    else add('access', accessText(step), placeOf(step), step.written !== undefined);
+    else add(step.stale ? 'stale' : 'access', accessText(step), placeOf(step), step.written !== undefined);
     const next = steps.slice(steps.indexOf(step) + 1).find((later) => later.call === step.call);
     const switches = made[at + 1] !== undefined && made[at + 1].thread !== thread;
     if (!next && call.end !== null) add('return', `returns ${show(call.result)}`, '', call.call === culprit);
@@ -179,10 +184,36 @@ function coverageOf({ programs, programsExhausted }: SubjectCheck): string {
 function boundOf(checks: readonly SubjectCheck[]): string[] {
   const preemptions = checks.find((check) => check.preemptions !== undefined)?.preemptions;
   if (preemptions === undefined) return [];
+  if (checks.every(({ exhausted }) => exhausted !== false)) return [];
   const bound = countOf(preemptions, 'preemption');
   return [
-    `Exhausted: the programs for which every schedule with up to ${bound} was run. The others were sampled.`,
+    `Exhausted: the programs for which every schedule was covered. The others were sampled, first with up to ${bound}.`,
   ];
+}
+
+/** A data race that led to no wrong result may be meant, as in a sequence lock. */
+function racesOf({ subject, races = [], counterexample }: SubjectCheck, all: boolean): string[] {
+  if (races.length === 0 || counterexample) return [];
+  if (!all)
+    return [
+      `${subject} has ${countOf(races.length, 'data race')} that led to no wrong result. Check it alone to list them.`,
+    ];
+  return races.map(
+    ({ sites, actions, target }) =>
+      `${subject}: a data race on ${target} led to no wrong result: the ${actions[0]} at ${sites[0]} and the ${actions[1]} at ${sites[1]}`,
+  );
+}
+
+function outcomeBlocks({ subject, mode, outcomes }: SubjectCheck): Block[] {
+  if (!outcomes) return [];
+  const threads = outcomes[0].results.map((_, thread) => ({ title: `thread ${thread}` }));
+  const rows = outcomes.map(({ results, count, fails }): Cell[] => [
+    ...results.map(show),
+    formatNumber(count),
+    fails ? { text: 'fails', tone: 'bad' } : 'ok',
+  ]);
+  const columns: Table['columns'] = [...threads, { title: 'Runs', align: 'right' }, { title: 'Outcome' }];
+  return [{ kind: 'table', caption: `Outcomes of ${subject} (${mode})`, table: { columns, rows } }];
 }
 
 /** What the runs exercised, by the subject's own counters. */
@@ -199,6 +230,8 @@ function remarksOn({ checks, skipped }: CheckResult): string[] {
     ...(check.verdict === 'unknown'
       ? [`${check.subject} (${check.mode}) is undecided: ${check.message}`]
       : []),
+    ...(check.coverage && counted ? [`${check.subject} (${check.mode}) covered ${check.coverage}.`] : []),
+    ...racesOf(check, counted),
     ...check.notes.map((note) => `${check.subject}: ${note}`),
     ...(counted && countersOf(check)
       ? [`${check.subject} (${check.mode}) counted ${countersOf(check)}`]
@@ -224,5 +257,9 @@ export function summaryOf(result: CheckResult): Block[] {
   ];
   if (checks.some(({ mode }) => mode === 'explore'))
     fields.push({ title: 'Exhausted', align: 'right', cell: coverageOf });
-  return summaryBlocks(tableBlocks(tableOf(checks, fields)), remarksOn(result), seed);
+  return summaryBlocks(
+    [...checks.flatMap(outcomeBlocks), ...tableBlocks(tableOf(checks, fields))],
+    remarksOn(result),
+    seed,
+  );
 }

@@ -4,12 +4,14 @@ import type { KeyType, ValueType } from './common.js';
 import type { CustomSubject } from './custom.js';
 import type { MapSubject } from './map.js';
 import type { QueueSubject } from './queue.js';
+import type { TestSubject } from './test.js';
 
 export type * from './allocator.js';
 export type * from './common.js';
 export type * from './custom.js';
 export type * from './map.js';
 export type * from './queue.js';
+export type * from './test.js';
 
 /** The default export of an adapter. */
 export type Subject = MapSubject | AllocatorSubject<unknown, unknown> | QueueSubject | CustomSubject;
@@ -28,6 +30,7 @@ export function defineSubject<Shared, Handle = number>(
 ): AllocatorSubject<Shared, Handle>;
 export function defineSubject<Shared>(subject: QueueSubject<Shared>): QueueSubject<Shared>;
 export function defineSubject<Shared>(subject: CustomSubject<Shared>): CustomSubject<Shared>;
+export function defineSubject<Shared>(subject: TestSubject<Shared>): TestSubject<Shared>;
 /** A map's keys and values get the types that `keyType` and `valueType` name. */
 // It stands last, since the compiler words its errors by the last overload.
 export function defineSubject<Shared, K extends KeyType = KeyType, V extends ValueType = ValueType>(

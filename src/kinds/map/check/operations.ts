@@ -3,6 +3,8 @@ import type { MapKey, MapValue } from '../../../subjects/contract/index.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import type { Operations } from '../../checker.js';
 import type { Flaw, Performed } from '../../finding.js';
+import type { MaybePromise } from '../../maybe-async.js';
+import { then } from '../../maybe-async.js';
 import { type Change, changed, type MapDraw } from './arguments.js';
 import { flawInScan, flawInSize, type KeyTimeline } from './weak-promises.js';
 
@@ -18,19 +20,29 @@ export interface MapOperation {
   weak?(call: Performed, timeline: KeyTimeline): Flaw | undefined;
 }
 
+type Entries = Iterable<[MapKey, MapValue]> | AsyncIterable<[MapKey, MapValue]>;
+
 const MOST_ENTRIES = 1000;
 
 /** Copies each entry as it comes, since an iterator may reuse its pair, or lend its bytes. */
-export function collect(entries: Iterable<[MapKey, MapValue]>): unknown[] {
+export function collect(made: MaybePromise<Entries>): MaybePromise<unknown[]> {
   const seen: unknown[] = [];
-  for (const [key, value] of entries) {
+  const add = ([key, value]: [MapKey, MapValue]): void => {
     if (
       seen.push([key, typeof value === 'object' && value ? Uint8Array.from(value) : value]) > MOST_ENTRIES
     ) {
       throw new InvalidResult(`gave more than ${MOST_ENTRIES} entries, and may never end`);
     }
-  }
-  return seen;
+  };
+  const collectLater = async (entries: Entries): Promise<unknown[]> => {
+    for await (const entry of entries) add(entry);
+    return seen;
+  };
+  return then(made, (entries) => {
+    if (!(Symbol.iterator in entries)) return collectLater(entries);
+    for (const entry of entries) add(entry);
+    return seen;
+  });
 }
 
 const key = (draw: MapDraw): unknown[] => [draw.key()];
@@ -60,17 +72,15 @@ export const MAP_OPERATIONS: Record<string, MapOperation> = {
     args: entry,
     writes: true,
     shows: stored,
-    perform: (map, [at, value]) => unchecked(map.set(at, value)),
+    perform: (map, [at, value]) => then(map.set(at, value), () => undefined),
   },
   remove: { args: key, writes: true, shows: gone },
   delete: {
     args: key,
     writes: true,
     shows: gone,
-    perform(map, [at]) {
-      const result = map.delete(at);
-      return typeof result === 'boolean' ? result : unchecked(result);
-    },
+    perform: (map, [at]) =>
+      then(map.delete(at), (result) => (typeof result === 'boolean' ? result : undefined)),
   },
   tryInsert: { args: entry, writes: true, shows: (call) => (call.result ? stored(call) : undefined) },
   replace: {
@@ -108,8 +118,3 @@ export const MAP_OPERATIONS: Record<string, MapOperation> = {
     weak: flawInSize,
   },
 };
-
-/** Drops a result, unless it is a promise, which the caller refuses. */
-function unchecked(result: unknown): unknown {
-  return result instanceof Promise ? result : undefined;
-}

@@ -3,6 +3,7 @@
 import { mapModel } from '../../../linearize/models/map.js';
 import type { Model } from '../../../linearize/models/model.js';
 import type { KeyType, MapValue, ValueType } from '../../../subjects/contract/index.js';
+import type { SmallPrograms } from '../../checker.js';
 import {
   type Checker,
   type Facts,
@@ -91,6 +92,19 @@ function builderFor(
   };
 }
 
+function smallOf({ insert, remove }: Repertoire, types: Types): SmallPrograms {
+  const keys = types.keyType === 'int' ? [1, 2] : ['k1', 'k2'];
+  const valueFor = (write: number) =>
+    ({ int: write, string: `v${write}`, bytes: Uint8Array.of(write, write) })[types.valueType];
+  const each = (op: string, ...rest: unknown[]) => keys.map((key) => ({ op, args: [key, ...rest] }));
+  return {
+    description: `on 2 keys (get, ${insert} and ${remove})`,
+    setup: { ...types, capacity: 4, initialCapacity: 4, valueSize: VALUE_SIZE },
+    choices: (write) => [...each('get'), ...each(insert, valueFor(write)), ...each(remove)],
+    readBack: each('get'),
+  };
+}
+
 /** Only a map that cannot store and find a single entry does not take a type. Any later failure is a bug. */
 async function takes(types: Types, insert: string, runSerially: RunSerially): Promise<boolean> {
   const draw = new MapDraw([1, 0, 0, 0, 1], types.keyType, types.valueType).turn(0, 0, false);
@@ -143,7 +157,11 @@ export function mapChecker({ operations, model = mapModel(), crowds = [0] }: Map
         extras: offered.filter((op) => ![insert, remove, 'get'].includes(op)),
       };
       const { types, notes } = await typesTaken(facts, repertoire, runSerially);
-      return { builder: builderFor(repertoire, table, types, crowds), notes };
+      return {
+        builder: builderFor(repertoire, table, types, crowds),
+        small: smallOf(repertoire, types[0]),
+        notes,
+      };
     },
 
     perform({ op, args }, { operations: map, context }) {

@@ -25,7 +25,7 @@ const FILES = {
     ['this.slot.shield(root << 2);', ''],
     ['if (seen === SEALED) return UNDECIDED;', 'if (seen === SEALED) return EMPTY;'],
     ['(value & MARK) === 0 && !isCell(value)', '!isCell(value)'],
-    ['if ((value & MARK) !== 0) return UNDECIDED;', 'if ((value & MARK) !== 0) return value & ~MARK;'],
+    ['if (value !== DEAD) return value;', 'if (value !== DEAD) return value & ~MARK;'],
     ['|| tickets.generation !== this.generation', ''],
   ],
   'maps/lockfree/pinned-path.js': [

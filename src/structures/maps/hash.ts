@@ -1,33 +1,30 @@
 import { assertPlain, type Cells, type Plain } from '../memory/cells.js';
-import { packedKey } from '../memory/packed-key.js';
-import { fromInline, isInline, isInlineKey } from '../memory/word.js';
+import * as packing from '../memory/packed-key.js';
+import * as tagged from '../memory/word.js';
+
+// The compiler folds a module's own constants, but loads and checks an import or an export at every use.
+const { absorb, packedKey } = packing;
+const { fromInline, isInline, isInlineKey } = tagged;
 
 /** A hash function of your own. It must give equal keys the same 32-bit integer on every thread. */
 export type Hasher<K = Plain> = (key: K, seed: number) => number;
 
 /** Spreads a 32-bit integer over all 32 bits; a bijection for each seed. */
-export function hashInteger(integer: number, seed: number): number {
+const mix = (integer: number, seed: number): number => {
   const mixed = Math.imul(integer ^ seed, 0x9e3779b1);
   const again = Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b);
   return again ^ (again >>> 16);
-}
+};
 
-function absorb(hash: number, word: number): number {
-  const mixed = Math.imul(hash ^ word, 0xcc9e2d51);
-  return ((mixed ^ (mixed >>> 15)) + (hash >>> 3)) | 0;
-}
+export const hashInteger = mix;
 
 function hashString(text: string, seed: number): number {
+  if (packedKey.pack(text, seed)) return mix(packedKey.digest, seed);
   const { length } = text;
   let hash = seed ^ length;
-  if (packedKey.pack(text)) {
-    const { words } = packedKey;
-    for (let index = 0; 4 * index < length; index++) hash = absorb(hash, words[index]);
-    return hashInteger(hash, seed);
-  }
   let at = 0;
   for (; at + 1 < length; at += 2) hash = absorb(hash, text.charCodeAt(at) | (text.charCodeAt(at + 1) << 16));
-  return hashInteger(at < length ? absorb(hash, text.charCodeAt(at)) : hash, seed);
+  return mix(at < length ? absorb(hash, text.charCodeAt(at)) : hash, seed);
 }
 
 function hashBytes(bytes: Uint8Array, seed: number): number {
@@ -38,7 +35,7 @@ function hashBytes(bytes: Uint8Array, seed: number): number {
     hash = absorb(hash, bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24));
   }
   for (; at < length; at++) hash = absorb(hash, bytes[at]);
-  return hashInteger(hash, seed);
+  return mix(hash, seed);
 }
 
 const float = new Float64Array(1);
@@ -47,7 +44,7 @@ const halves = new Int32Array(float.buffer);
 function hashNumber(number: number, seed: number): number {
   // NaN has many bit patterns, and is one key.
   float[0] = Number.isNaN(number) ? 0 : number;
-  return hashInteger(absorb(absorb(seed, halves[0]), halves[1]), seed);
+  return mix(absorb(absorb(seed, halves[0]), halves[1]), seed);
 }
 
 /** What a shared handle remembers of its hashing. */
@@ -80,9 +77,9 @@ export class KeyHash {
     const { seed } = this;
     if (this.custom !== undefined) {
       assertPlain('key', key);
-      return hashInteger(this.custom(key === 0 ? 0 : key, seed), seed);
+      return mix(this.custom(key === 0 ? 0 : key, seed), seed);
     }
-    if (isInlineKey(key as unknown)) return hashInteger(key as number, seed);
+    if (isInlineKey(key as unknown)) return mix(key as number, seed);
     if (typeof key === 'string') return hashString(key, seed);
     if (typeof key === 'number') return hashNumber(key, seed);
     assertPlain('key', key);

@@ -6,9 +6,13 @@
 // its word, and is never changed.
 import { copyInto, isBytes, refuseNonBytes } from '../bytes.js';
 import type { Heap } from './heap.js';
-import { packedKey } from './packed-key.js';
+import * as packing from './packed-key.js';
 import { isNarrow, Strings } from './strings.js';
-import { fromInline, isCell, isInline, isInlineKey, isInlineValue, toInline } from './word.js';
+import * as tagged from './word.js';
+
+// The compiler folds a module's own constants, but loads and checks an import at every use.
+const { packedKey } = packing;
+const { fromInline, isCell, isInline, isInlineKey, isInlineValue, toInline } = tagged;
 
 /** What a map takes as a key, and what every value is stored as. */
 export type Plain = number | string | Uint8Array;
@@ -82,7 +86,7 @@ export class Cells {
   /** The word for a key, whose cell keeps `hash`. Throws `OutOfMemoryError`. */
   storeKey(key: Plain, hash: number): number {
     if (isInlineKey(key)) return toInline(key);
-    const cell = this.box(key);
+    const cell = key === packedKey.text ? this.boxPacked() : this.box(key);
     this.words[(cell >> 2) + HASH] = hash;
     return cell;
   }
@@ -135,12 +139,24 @@ export class Cells {
 
   /** Whether a key's cell holds `key`, whose hash is `hash`. */
   holdsKey(cell: number, key: Plain, hash: number): boolean {
+    this.headerOf(cell);
+    if (this.words[(cell >> 2) + HASH] !== hash) return false;
+    if (typeof key !== 'string' || key !== packedKey.text) return this.holds(cell, key);
+    return this.differenceFromPacked(cell, hash) === 0;
+  }
+
+  /** 0 if a key's cell holds the string that was packed last, whose hash is `hash`. The cell may be freed memory. */
+  differenceFromPacked(cell: number, hash: number): number {
     const { words } = this;
     const at = cell >> 2;
-    const header = this.headerOf(cell);
-    if (words[at + HASH] !== hash) return false;
-    if (typeof key !== 'string' || key !== packedKey.text) return this.holds(cell, key);
-    return header === ((key.length << 2) | NARROW_STRING) && packedKey.isAt(words, at + PAYLOAD / 4);
+    const difference = (words[at + HASH] ^ hash) | (words[at] ^ ((packedKey.length << 2) | NARROW_STRING));
+    return difference !== 0 ? difference : packedKey.differenceAt(words, at + PAYLOAD / 4);
+  }
+
+  private boxPacked(): number {
+    const cell = this.allocate(NARROW_STRING, packedKey.length, 1);
+    packedKey.copyTo(this.words, (cell + PAYLOAD) >> 2);
+    return cell;
   }
 
   /** Starts fetching a value's cell from memory, so that the wait overlaps that for its key's cell. */

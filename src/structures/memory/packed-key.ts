@@ -3,16 +3,29 @@
 
 const MOST_UNITS = 256;
 
+// A module's own constant, so that the compiler knows where it is and how long.
+const packed = new Int32Array(MOST_UNITS / 4);
+
+/** Takes one more word into a hash. */
+export function absorb(hash: number, word: number): number {
+  const mixed = Math.imul(hash ^ word, 0xcc9e2d51);
+  return ((mixed ^ (mixed >>> 15)) + (hash >>> 3)) | 0;
+}
+
+const absorbWord = absorb;
+
 class PackedKey {
   /** The string that was packed last on this thread. */
   text = '';
-  readonly words = new Int32Array(MOST_UNITS / 4);
+  /** Its length, and its words absorbed into the seed. */
+  length = 0;
+  digest = 0;
 
   /** Packs a short string of narrow units. Returns false for any other. */
-  pack(text: string): boolean {
-    const { words } = this;
+  pack(text: string, seed: number): boolean {
     const { length } = text;
     if (length > MOST_UNITS) return false;
+    let digest = seed ^ length;
     let all = 0;
     let at = 0;
     for (; at + 3 < length; at += 4) {
@@ -20,8 +33,10 @@ class PackedKey {
       const b = text.charCodeAt(at + 1);
       const c = text.charCodeAt(at + 2);
       const d = text.charCodeAt(at + 3);
+      const word = a | (b << 8) | (c << 16) | (d << 24);
       all |= a | b | c | d;
-      words[at >> 2] = a | (b << 8) | (c << 16) | (d << 24);
+      packed[at >> 2] = word;
+      digest = absorbWord(digest, word);
     }
     if (at < length) {
       let last = 0;
@@ -30,19 +45,29 @@ class PackedKey {
         all |= unit;
         last = (last << 8) | unit;
       }
-      words[at >> 2] = last;
+      packed[at >> 2] = last;
+      digest = absorbWord(digest, last);
     }
-    this.text = all < 0x100 ? text : '';
-    return all < 0x100;
+    const narrow = all < 0x100;
+    this.text = narrow ? text : '';
+    this.length = narrow ? length : 0;
+    this.digest = digest;
+    return narrow;
   }
 
-  /** Whether the narrow units from word `start` of `heap` begin with `text`. */
-  isAt(heap: Int32Array, start: number): boolean {
-    const { words } = this;
-    const { length } = this.text;
+  /** 0 if the narrow units from word `start` of `heap` begin with `text`. */
+  differenceAt(heap: Int32Array, start: number): number {
+    const { length } = this;
     const whole = length >> 2;
-    for (let index = 0; index < whole; index++) if (heap[start + index] !== words[index]) return false;
-    return (length & 3) === 0 || (heap[start + whole] ^ words[whole]) << (32 - 8 * (length & 3)) === 0;
+    let difference =
+      (length & 3) === 0 ? 0 : (heap[start + whole] ^ packed[whole]) << (32 - 8 * (length & 3));
+    for (let index = 0; index < whole; index++) difference |= heap[start + index] ^ packed[index];
+    return difference;
+  }
+
+  /** Writes the units of `text` from word `start` of `heap`, and zeros to the end of their last word. */
+  copyTo(heap: Int32Array, start: number): void {
+    for (let index = 0; 4 * index < this.length; index++) heap[start + index] = packed[index];
   }
 }
 

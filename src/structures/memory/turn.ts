@@ -1,5 +1,5 @@
-// A handle takes a thread slot when it first needs one, and gives it back when the thread's current
-// run of synchronous code ends. A busy thread pays for its slot once, and an idle or finished
+// A handle takes a thread slot when it first needs one, and gives it back at the end of the turn: before
+// the thread returns to its event loop. A busy thread pays for its slot once, and an idle or finished
 // worker holds none, whether or not it closed its handles. What lasts longer, such as a guard, is
 // given back when the thread exits.
 
@@ -16,6 +16,12 @@ export interface Holding {
 // The set keeps its members' buffers alive, so a long synchronous loop must not grow it without end.
 const MOST_LEASES = 64;
 
+// In Node, a tick that a promise's callback asks for runs only when no such callback is left, so a chain of
+// `await`s is one turn. Elsewhere nothing runs that late and still before the event loop.
+const afterTurn: (work: () => void) => void = globalThis.process?.versions?.node
+  ? (work) => globalThis.process.nextTick(work)
+  : (work) => queueMicrotask(work);
+
 const leases = new Set<Lease>();
 const holdings = new Set<Holding>();
 const collected = new FinalizationRegistry<Holding>(forgetAtExit);
@@ -25,7 +31,7 @@ let exiting = false;
 
 /** Asks every lease of this thread to end now. */
 export function endIdleLeases(): void {
-  for (const lease of [...leases]) endLease(lease);
+  for (const lease of leases) endLease(lease);
 }
 
 /** Ends a lease before its turn does. */
@@ -34,13 +40,13 @@ export function endLease(lease: Lease): void {
   lease.releaseIfIdle();
 }
 
-/** Ends `lease` after the current run of synchronous code. */
+/** Ends `lease` at the end of the turn. */
 export function endAfterTurn(lease: Lease): void {
   if (leases.size >= MOST_LEASES && !leases.has(lease)) endLease(leases.values().next().value as Lease);
   leases.add(lease);
   if (scheduled) return;
   scheduled = true;
-  queueMicrotask(endTurn);
+  afterTurn(endTurn);
   if (!watchingExit) watchExit();
 }
 

@@ -1,11 +1,17 @@
-// Reads and writes of small integers, with one atomic operation each and no pin.
+// Reads and writes with no pin: of small integers, with one atomic operation each, and of short string keys.
 //
 // The handle shields the root table in its thread slot, as a hazard pointer does, and leaves the
 // shield up between operations. That keeps the table's memory from being freed, and nothing else is
 // needed: small integers lead to no other block, and every slot of a table that has been replaced is
 // frozen or sealed. Where this path cannot decide, it returns a marked word, and the pinned path takes
 // over and moves the shield.
-import type { Cells, Plain } from '../../memory/cells.js';
+//
+// A string key does lead to a cell, which may be freed while it is compared. But a cell is retired only
+// once its slot is frozen, and is reused only once that slot is DEAD or the whole table is sealed. So the
+// atomic load that follows a comparison confirms it: a match by a value that is not frozen, and a mismatch
+// by the EMPTY slot at which the probe ends.
+import type { Cells } from '../../memory/cells.js';
+import * as packing from '../../memory/packed-key.js';
 import type { ThreadSlot } from '../../memory/thread-slot.js';
 import * as tagged from '../../memory/word.js';
 import type { Epochs } from '../../reclaim/epochs.js';
@@ -13,12 +19,14 @@ import * as expectation from '../expectation.js';
 import * as hashing from '../hash.js';
 import type { StripedCounter } from '../striped-counter.js';
 import * as sizes from '../table-size.js';
+import { KeyTags } from './key-tags.js';
 import * as table from './table.js';
 import type { Tickets } from './tickets.js';
 
 // The compiler folds a module's own constants, but loads and checks an import at every use.
-const { EMPTY, isCell, isPresent, MARK, TOMBSTONE, toInline } = tagged;
-const { COUNT, GENERATION, SEALED, SLOTS, VALUE } = table;
+const { EMPTY, isCell, isInline, isPresent, MARK, TOMBSTONE, toInline } = tagged;
+const { packedKey } = packing;
+const { COUNT, DEAD, GENERATION, SEALED, SLOTS, VALUE } = table;
 const { homeOf } = sizes;
 const { meets } = expectation;
 const { hashInteger } = hashing;
@@ -27,20 +35,26 @@ const { hashInteger } = hashing;
 const UNDECIDED = MARK;
 
 export class InlinePath {
+  /** Where the latest read found a value word that is present. */
+  at = 0;
   private readonly words: Int32Array;
   private readonly slot: ThreadSlot;
+  private readonly tags: KeyTags;
   /** The shielded table's first slot, or 0 while there is none. */
   private slots = 0;
+  private last = 0;
   private count = 0;
   private generation = -1;
 
   constructor(
     private readonly epochs: Epochs,
+    private readonly cells: Cells,
     private readonly seed: number,
     private readonly tickets: Tickets,
     private readonly size: StripedCounter,
   ) {
     this.words = epochs.heap.views.wordsFor(this);
+    this.tags = new KeyTags(epochs.heap);
     this.slot = epochs.heap.slot;
     this.slot.onRelease = () => {
       this.slots = 0;
@@ -58,50 +72,67 @@ export class InlinePath {
     this.slot.shield(root << 2);
     this.slots = root + SLOTS;
     this.count = this.words[root + COUNT];
+    this.last = this.slots + 2 * (this.count - 1);
     this.generation = this.words[root + GENERATION];
   }
 
-  /** The key's value word. Unless it is unmarked and has no cell, only the pinned path can tell. */
+  /** The key's value word. If it is marked, only the pinned path can tell. Its cell may be freed at any time. */
   read(key: number): number {
-    const { words, slots } = this;
+    const { words, slots, last } = this;
     if (slots === 0) return UNDECIDED;
     const word = toInline(key);
-    for (let offset = this.homeOf(hashInteger(key, this.seed)); ; offset = this.after(offset)) {
+    for (let slot = this.homeOf(hashInteger(key, this.seed)); ; slot = slot === last ? slots : slot + 2) {
       // A plain read is enough for a key word other than EMPTY, which is final.
-      const seen = words[slots + offset] || Atomics.load(words, slots + offset);
-      if (seen === word) return Atomics.load(words, slots + offset + VALUE);
+      const seen = words[slot] || Atomics.load(words, slot);
+      if (seen === word) {
+        this.at = slot + VALUE;
+        return Atomics.load(words, slot + VALUE);
+      }
       if ((seen & ~MARK) === EMPTY) return seen;
     }
   }
 
-  /**
-   * The value word of a key that has a cell, or UNDECIDED. The caller is pinned, but has not read
-   * the root, so only a slot whose value is not frozen is known to have a key that is not retired.
-   */
-  readCellKey(cells: Cells, key: Plain, hash: number): number {
-    const { words, slots } = this;
-    if (slots === 0) return UNDECIDED;
-    for (let offset = this.homeOf(hash); ; offset = this.after(offset)) {
-      // A plain read, as in `read`. Loading a value that was written orders the reads of the key's cell.
-      const seen = words[slots + offset] || Atomics.load(words, slots + offset);
+  /** As `read`, for a string. */
+  readText(key: string): number {
+    const { words, slots, last, seed } = this;
+    if (slots === 0 || !packedKey.pack(key, seed)) return UNDECIDED;
+    const hash = hashInteger(packedKey.digest, seed);
+    const { mask } = this.tags;
+    const tag = this.tags.of(hash);
+    for (let slot = this.homeOf(hash); ; slot = slot === last ? slots : slot + 2) {
+      // A plain read, as in `read`. An absent key is read by the load.
+      const seen = words[slot] || Atomics.load(words, slot);
       if ((seen & ~MARK) === EMPTY) return seen;
-      if ((seen & MARK) !== 0 || !isCell(seen)) continue;
-      // Takes effect here, if this is the key's slot.
-      const value = this.epochs.load(slots + offset + VALUE);
-      if (!isPresent(value)) continue;
-      if ((value & MARK) !== 0) return UNDECIDED;
-      cells.prefetch(value);
-      if (cells.holdsKey(seen, key, hash)) return value;
+      if ((seen & (mask | MARK)) !== tag || isInline(seen)) continue;
+      // This load orders the reads of the cell after its writing.
+      const cell = Atomics.load(words, slot) & ~(mask | MARK);
+      // The heap has grown since this handle last looked.
+      if (cell >> 2 >= words.length) return UNDECIDED;
+      const difference = this.cells.differenceFromPacked(cell, hash);
+      // Both sums add 0. A processor cannot then make the next load before those of the comparison.
+      if (difference !== 0) slot += Math.clz32(difference) >> 5;
+      else {
+        const at = slot + VALUE + difference;
+        // Any other key is read here.
+        const value = Atomics.load(words, at);
+        this.at = at;
+        if (value !== DEAD) return value;
+      }
     }
+  }
+
+  /** As `write`, for a string that has a value already, and a `next` that is present. */
+  overwriteText(key: string, next: number, expected: number): number {
+    const value = this.readText(key);
+    return isInline(value) ? this.swap(this.at, next, expected) : UNDECIDED;
   }
 
   /** As `PinnedPath.write`, with an inline `next` or TOMBSTONE. Returns UNDECIDED having changed nothing. */
   write(key: number, next: number, expected: number): number {
-    const { words, slots, tickets } = this;
+    const { words, slots, last, tickets } = this;
     if (slots === 0) return UNDECIDED;
     const word = toInline(key);
-    for (let offset = this.homeOf(hashInteger(key, this.seed)); ; offset = this.after(offset)) {
-      const slot = slots + offset;
+    for (let slot = this.homeOf(hashInteger(key, this.seed)); ; slot = slot === last ? slots : slot + 2) {
       // A plain read, as in `read`.
       let seen = words[slot];
       if (seen === EMPTY) {
@@ -122,13 +153,8 @@ export class InlinePath {
     }
   }
 
-  /** Offsets are in words from the first slot. */
   private homeOf(hash: number): number {
-    return homeOf(hash, this.count) << 1;
-  }
-
-  private after(offset: number): number {
-    return offset + 2 < this.count << 1 ? offset + 2 : 0;
+    return this.slots + (homeOf(hash, this.count) << 1);
   }
 
   private swap(at: number, next: number, expected: number): number {

@@ -106,7 +106,7 @@ export abstract class LockFreeOperations<K extends Plain, V> extends ExchangeMap
 
   /** @internal */
   protected find(key: Plain, wanted: Wanted): Plain | undefined {
-    if (typeof wanted === 'object') return this.raw.getPinned(key, wanted);
+    if (typeof wanted === 'object') return this.raw.getInto(key, wanted);
     return this.raw.get(key, wanted ? this.loan : 'none');
   }
 

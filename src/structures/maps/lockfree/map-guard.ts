@@ -24,6 +24,7 @@ export class MapGuard<K extends Plain = Plain, V = Plain> extends LockFreeOperat
     super(raw, codec, codec === undefined ? 'view' : 'copy', initialCapacity);
     raw.epochs.heap.slot.assertOpen();
     raw.epochs.hold(true);
+    raw.guards++;
   }
 
   /** @internal */
@@ -35,6 +36,7 @@ export class MapGuard<K extends Plain = Plain, V = Plain> extends LockFreeOperat
   release(): void {
     const { epochs } = this.raw;
     this.released = true;
+    this.handle.guards--;
     epochs.letGo();
     if (this.ownsHandle) epochs.close();
   }

@@ -5,10 +5,12 @@ import { EMPTY, isCell, isPresent, MARK, TOMBSTONE } from '../../memory/word.js'
 import type { Epochs } from '../../reclaim/epochs.js';
 import type { KeyHash } from '../hash.js';
 import { homeOf } from '../table-size.js';
+import { KeyTags } from './key-tags.js';
 import { COUNT, CURSOR, chunksOf, DEAD, SEALED, SLOTS, VALUE } from './table.js';
 
 export class Migration {
   private readonly words: Int32Array;
+  private readonly tags: KeyTags;
 
   constructor(
     private readonly epochs: Epochs,
@@ -16,6 +18,7 @@ export class Migration {
     private readonly hash: KeyHash,
     private readonly chunkSize: number,
   ) {
+    this.tags = new KeyTags(epochs.heap);
     this.words = epochs.heap.views.wordsFor(this);
   }
 
@@ -75,7 +78,7 @@ export class Migration {
 
   /** Unlinks and retires the key's cell of a slot that the caller has made DEAD. */
   dropKey(slot: number): void {
-    this.epochs.retireWord(Atomics.or(this.words, slot, MARK));
+    this.epochs.retireWord(this.tags.strip(Atomics.or(this.words, slot, MARK)));
   }
 
   private moveChunk(table: number, next: number, chunk: number): number {
@@ -102,7 +105,7 @@ export class Migration {
       if (seen !== value) value = seen;
       else if (frozen !== DEAD) {
         this.epochs.check();
-        this.copy(next, key, frozen, this.hash.ofWord(key, this.cells));
+        this.copy(next, key, frozen, this.hash.ofWord(this.tags.strip(key), this.cells));
         return true;
       } else {
         if (value !== DEAD && isCell(key)) this.dropKey(slot);

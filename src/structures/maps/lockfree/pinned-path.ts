@@ -1,15 +1,22 @@
 // Reads and writes for any key and value, through any resize. The caller's pin is bounded, so each word
 // that may be a pointer is checked before it is used; see `Epochs.enterBounded`.
 import type { Cells, Plain } from '../../memory/cells.js';
-import { EMPTY, isCell, isInlineKey, isPresent, MARK, TOMBSTONE, toInline } from '../../memory/word.js';
+import * as tagged from '../../memory/word.js';
 import type { Epochs } from '../../reclaim/epochs.js';
-import { meets } from '../expectation.js';
+import * as expectation from '../expectation.js';
 import type { StripedCounter } from '../striped-counter.js';
-import { homeOf, SLOT_BYTES } from '../table-size.js';
+import * as sizes from '../table-size.js';
+import { KeyTags } from './key-tags.js';
 import type { Migration } from './migration.js';
 import type { Resizer } from './resizer.js';
-import { COUNT, CRAMPED, DEAD, NEXT, SEALED, SLOTS, VALUE } from './table.js';
+import * as layout from './table.js';
 import type { Tickets } from './tickets.js';
+
+// Local constants, for the reason given in inline-path.ts.
+const { EMPTY, isCell, isInlineKey, isPresent, MARK, TOMBSTONE, toInline } = tagged;
+const { COUNT, CRAMPED, DEAD, NEXT, SEALED, SLOTS, VALUE } = layout;
+const { homeOf, SLOT_BYTES } = sizes;
+const { meets } = expectation;
 
 const CELL_OVERHEAD = 16;
 
@@ -26,6 +33,7 @@ export class PinnedPath {
   /** The root from which the latest operation set out. */
   root = 0;
   private readonly words: Int32Array;
+  private readonly tags: KeyTags;
   // What `locate` found, beside its result.
   private table = 0;
   private value = EMPTY;
@@ -39,6 +47,7 @@ export class PinnedPath {
     private readonly tickets: Tickets,
     private readonly size: StripedCounter,
   ) {
+    this.tags = new KeyTags(epochs.heap);
     this.words = epochs.heap.views.wordsFor(this);
   }
 
@@ -85,8 +94,9 @@ export class PinnedPath {
 
   /** The key's slot, or else the unclaimed slot at which its probe ends, negated. */
   private locate(root: number, key: Plain, hash: number): number {
-    const { words, epochs } = this;
+    const { words, epochs, tags } = this;
     const inline = isInlineKey(key) ? toInline(key) : 0;
+    const tag = tags.of(hash);
     let trail = 0;
     this.root = root;
     for (let table = root; ; table = epochs.load(table + NEXT)) {
@@ -94,7 +104,7 @@ export class PinnedPath {
       for (let index = homeOf(hash, count); ; index = index + 1 < count ? index + 1 : 0) {
         const slot = table + SLOTS + 2 * index;
         // A plain read is enough where no cell is followed: a key word other than EMPTY is final.
-        const seen = (inline && words[slot]) || epochs.load(slot);
+        const seen = words[slot] || epochs.load(slot);
         if (seen === SEALED) break;
         // An absent key is read here.
         if (seen === EMPTY) return this.found(-slot, table, EMPTY, trail);
@@ -102,7 +112,7 @@ export class PinnedPath {
           trail++;
           continue;
         }
-        if (inline !== 0 ? seen !== inline : !(isCell(seen) && this.cells.holdsKey(seen, key, hash)))
+        if (inline !== 0 ? seen !== inline : (seen & tags.mask) !== tag || !this.holds(slot, key, hash))
           continue;
         // Any other key is read here.
         const value = epochs.load(slot + VALUE);
@@ -114,6 +124,11 @@ export class PinnedPath {
     }
   }
 
+  private holds(slot: number, key: Plain, hash: number): boolean {
+    const seen = this.epochs.load(slot);
+    return isCell(seen) && (seen & MARK) === 0 && this.cells.holdsKey(seen & ~this.tags.mask, key, hash);
+  }
+
   private found(slot: number, table: number, value: number, trail: number): number {
     this.table = table;
     this.value = value;
@@ -123,7 +138,8 @@ export class PinnedPath {
 
   private claim(slot: number, key: Plain, hash: number): boolean {
     const word = this.cells.storeKey(key, hash);
-    if (Atomics.compareExchange(this.words, slot, EMPTY, word) !== EMPTY) {
+    const withTag = isCell(word) ? word | this.tags.of(hash) : word;
+    if (Atomics.compareExchange(this.words, slot, EMPTY, withTag) !== EMPTY) {
       this.cells.free(word);
       return false;
     }

@@ -51,6 +51,8 @@ export class RawMap {
   readonly resizer: Resizer;
   readonly size: StripedCounter;
   readonly sizing: Sizing;
+  /** The guards that are held on this handle. Their pin covers whatever is read meanwhile. */
+  guards = 0;
   private readonly cells: Cells;
   private readonly inline: InlinePath;
   private readonly pinned: PinnedPath;
@@ -67,20 +69,23 @@ export class RawMap {
     this.size = new StripedCounter(heap, settings.counter);
     const migration = new Migration(epochs, this.cells, hash, settings.chunkSize);
     this.resizer = new Resizer(epochs, migration, settings.map, settings);
-    this.inline = new InlinePath(epochs, hash.seed, tickets, this.size);
+    this.inline = new InlinePath(epochs, this.cells, hash.seed, tickets, this.size);
     this.pinned = new PinnedPath(epochs, this.cells, migration, this.resizer, tickets, this.size);
     this.sizing = new Sizing(this);
   }
 
   get(key: Plain, loan: Loan): Plain | undefined {
-    if (isInlineKey(key)) {
-      const word = this.inline.read(key);
-      if ((word & MARK) === 0) {
-        if (isInline(word)) return fromInline(word);
-        if (!isPresent(word)) return undefined;
-      }
+    const word = this.readInline(key);
+    if ((word & MARK) === 0) {
+      if (isInline(word)) return fromInline(word);
+      if (!isPresent(word)) return undefined;
     }
-    return this.getPinned(key, loan);
+    return this.finishGet(key, word, loan);
+  }
+
+  /** Copies the key's value into `target`, and returns its length. */
+  getInto(key: Plain, target: Uint8Array): Plain | undefined {
+    return this.finishGet(key, this.readInline(key), target);
   }
 
   /** Writes `value`, or removes for `undefined`, if the current value meets `expected`. Returns that value. */
@@ -95,7 +100,7 @@ export class RawMap {
   modify(key: Plain, decide: Decide<Plain>): Plain | undefined {
     this.sizing.beforeRemoval();
     for (;;) {
-      const word = isInlineKey(key) ? this.inline.read(key) : UNDECIDED;
+      const word = this.readInline(key);
       const witness = (word & MARK) !== 0 || isCell(word) ? Witness.take() : undefined;
       const current = witness
         ? this.epochs.retrying(() => this.load(witness.see(this, key), 'copy'))
@@ -154,21 +159,33 @@ export class RawMap {
     return loan === 'copy' ? this.cells.load(word) : this.cells.view(word);
   }
 
-  /** As `get`. Given an array, it copies the value into that, and returns its length. */
-  getPinned(key: Plain, loan: Loan | Uint8Array): Plain | undefined {
-    const hash = this.hash.of(key);
-    for (;;) {
-      this.epochs.enterBounded();
+  private readInline(key: Plain): number {
+    if (typeof key === 'string') return this.inline.readText(key);
+    return isInlineKey(key) ? this.inline.read(key) : UNDECIDED;
+  }
+
+  /** Goes on from the `word` that the inline path has just read. */
+  private finishGet(key: Plain, word: number, loan: Loan | Uint8Array): Plain | undefined {
+    const { epochs } = this;
+    let at = 0;
+    if ((word & MARK) === 0) {
+      if (loan === 'none' || !isCell(word)) return this.load(word, loan);
+      if (this.guards > 0) {
+        epochs.heap.views.catchUp();
+        return this.load(word, loan);
+      }
+      at = this.inline.at;
+    }
+    for (let hash = at === 0 ? this.hash.of(key) : 0; ; hash = this.hash.of(key), at = 0) {
+      epochs.enterBounded();
       try {
-        const word = isInlineKey(key)
-          ? this.inline.read(key)
-          : this.inline.readCellKey(this.cells, key, hash);
-        this.epochs.check();
-        return this.load((word & MARK) === 0 ? word : this.readPinned(key, hash), loan);
+        // The slot is the key's until it is frozen, and the pin covers the cell that it has now.
+        const current = at === 0 ? this.readPinned(key, hash) : epochs.load(at);
+        if ((current & MARK) === 0) return this.load(current, loan);
       } catch (thrown) {
         if (thrown !== OVERTAKEN) throw thrown;
       } finally {
-        this.epochs.leave();
+        epochs.leave();
       }
     }
   }
@@ -182,7 +199,10 @@ export class RawMap {
   }
 
   private writeInline(key: Plain, value: Plain | undefined, expected: number): number {
-    if (!isInlineKey(key)) return UNDECIDED;
+    if (!isInlineKey(key)) {
+      const overwrites = typeof key === 'string' && isInlineValue(value);
+      return overwrites ? this.inline.overwriteText(key, toInline(value), expected) : UNDECIDED;
+    }
     if (value === undefined) return this.inline.write(key, TOMBSTONE, expected);
     return isInlineValue(value) ? this.inline.write(key, toInline(value), expected) : UNDECIDED;
   }

@@ -3,6 +3,7 @@ import { EMPTY, isPresent, MARK } from '../../memory/word.js';
 import type { Epochs } from '../../reclaim/epochs.js';
 import type { KeyHash } from '../hash.js';
 import { homeOf } from '../table-size.js';
+import { KeyTags } from './key-tags.js';
 import { COUNT, SLOTS, VALUE } from './table.js';
 
 /**
@@ -20,6 +21,7 @@ export function scanRange<T>(
   pick: (key: number, value: number) => T,
 ): T[] {
   const { words } = cells.heap;
+  const tags = new KeyTags(cells.heap);
   const count = words[table + COUNT];
   const from = homeOf(first, count);
   const lastHome = homeOf(last, count);
@@ -27,7 +29,7 @@ export function scanRange<T>(
   const slotsAndKeys: number[] = [];
   for (let index = from; index < from + count; index++) {
     const slot = table + SLOTS + 2 * (index < count ? index : index - count);
-    const key = epochs.load(slot);
+    const key = tags.strip(epochs.load(slot));
     if ((key & ~MARK) === EMPTY && index >= lastHome) break;
     if (key === EMPTY || (key & MARK) !== 0) continue;
     const keyHash = hash.ofWord(key, cells) >>> 0;

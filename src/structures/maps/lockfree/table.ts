@@ -5,6 +5,7 @@
 //   slot:   [ key ][ value ]
 //   key:    EMPTY until claimed, then never another key. Marked once the slot is dead and its
 //           key's cell is retired. SEALED (a marked EMPTY) when it can no longer be claimed.
+//           The pointer to a key's cell carries a tag; see key-tags.ts.
 //   value:  EMPTY until first written, then a value or TOMBSTONE. Marked, it is frozen for good:
 //           a frozen value belongs to the next table, and DEAD (a marked TOMBSTONE) matches no key.
 //

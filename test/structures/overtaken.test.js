@@ -52,3 +52,31 @@ test('a slow shrink leaves room for what was inserted meanwhile', () => {
     };
   });
 });
+
+test("a string key whose cell is reused during a read never gives another key's value", () => {
+  // Among these seeds are some for which the two keys have one home and one tag.
+  for (let seed = 0; seed < 100; seed++) {
+    for (const resizes of [false, true]) {
+      overtakeEverywhere(() => {
+        const map = LockFreeMap.create({ capacity: 3, maxBytes: 1 << 16, seed, retireBatch: 1 }).set(
+          'old',
+          1,
+        );
+        const other = LockFreeMap.attach(map.shared);
+        let found;
+        return {
+          slow() {
+            found = [map.get('new'), map.get('old')];
+          },
+          fast() {
+            if (resizes) other.reserve(20);
+            other.delete('old');
+            other.stats();
+            other.set('new', 2);
+          },
+          judge: () => assert.ok(found[0] !== 1 && found[1] !== 2, `seed ${seed}: ${found}`),
+        };
+      });
+    }
+  }
+});

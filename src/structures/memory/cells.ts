@@ -53,6 +53,8 @@ function readOfFreedMemory(cell: number): never {
 
 /** Turns plain values into tagged words and back. Words given to it must be present and unmarked. */
 export class Cells {
+  /** Keeps the compiler from dropping the read of `prefetch`. */
+  prefetched = 0;
   private readonly words: Int32Array;
   private strings: Strings;
   private pairView: Uint16Array | undefined = undefined;
@@ -159,9 +161,9 @@ export class Cells {
     return cell;
   }
 
-  /** Starts fetching a value's cell from memory, so that the wait overlaps that for its key's cell. */
+  /** Starts fetching a value's cell from memory, so that the wait overlaps that for its key's cell. It may be freed memory. */
   prefetch(word: number): void {
-    if (isCell(word)) this.headerOf(word);
+    if (isCell(word) && word >> 2 < this.words.length) this.prefetched = this.words[word >> 2];
   }
 
   private headerOf(cell: number): number {

@@ -242,3 +242,30 @@ test('iteration keeps its promise while other threads resize the table', async (
     await writers;
   }
 });
+
+/** The atomic operations that `work` makes, by name. */
+async function atomicsOf(work) {
+  const counts = {};
+  const originals = ['load', 'store', 'compareExchange'].map((name) => [name, Atomics[name]]);
+  for (const [name, original] of originals) {
+    Atomics[name] = (...given) => {
+      counts[name] = (counts[name] ?? 0) + 1;
+      return original(...given);
+    };
+  }
+  try {
+    await work();
+  } finally {
+    Object.assign(Atomics, Object.fromEntries(originals));
+  }
+  return counts;
+}
+
+test('reads of string keys write no shared memory, even with an await after each', async () => {
+  const map = LockFreeMap.create(range(1000).map((n) => [`key ${n}`, n]));
+  await new Promise(setImmediate);
+  const { load, store, compareExchange } = await atomicsOf(async () => {
+    for (const n of range(1000)) assert.equal(await map.get(`key ${n}`), n);
+  });
+  assert.ok(store + compareExchange < 20 && load < 2500, `${load} loads, ${store} stores`);
+});

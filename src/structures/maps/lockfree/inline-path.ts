@@ -108,6 +108,7 @@ export class InlinePath {
       const cell = Atomics.load(words, slot) & ~(mask | MARK);
       // The heap has grown since this handle last looked.
       if (cell >> 2 >= words.length) return UNDECIDED;
+      this.cells.prefetch(words[slot + VALUE]);
       const difference = this.cells.differenceFromPacked(cell, hash);
       // Both sums add 0. A processor cannot then make the next load before those of the comparison.
       if (difference !== 0) slot += Math.clz32(difference) >> 5;

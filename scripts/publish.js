@@ -5,7 +5,7 @@
 //   node scripts/publish.js --pages     only the pages, from results/ as it is
 //   node scripts/publish.js --check     writes nothing, and fails if a page is stale
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
@@ -18,6 +18,7 @@ const MAIN = 'dist/cli/main.js';
 const PAGES = ['README.md', 'docs/benchmarks.md', 'docs/choosing-a-map.md'];
 // Beside the blocks of `threadmill report`: <!-- publish:NAME --> holds the targets, or a script's output.
 const BLOCK = /(<!-- publish:([\w-]+) -->\n).*?(<!-- publish:end -->)/gs;
+const REPORT_BLOCK = /<!-- threadmill:start ([\w-]+) .*-->(\s*<!-- threadmill:end)?/g;
 
 /** Returns what it printed. With `mayFind`, exit code 1 is a result to publish, such as a surviving mutant. */
 function node(words, mayFind = false) {
@@ -45,8 +46,20 @@ function blockText(name) {
 }
 
 function regenerate(check) {
-  const files = Object.keys(RUNS).map((name) => `results/${name}.json`);
-  const pages = PAGES.flatMap((page) => ['--readme', page]);
+  // A run that was never made has no file, and blocks of its name stay empty until it has.
+  const blocks = PAGES.flatMap((page) => [...readFileSync(join(ROOT, page), 'utf8').matchAll(REPORT_BLOCK)]);
+  const isNew = (name) =>
+    name in RUNS &&
+    !existsSync(join(ROOT, `results/${name}.json`)) &&
+    blocks.some(([, block, empty]) => block === name && empty);
+  for (const name of Object.keys(RUNS).filter(isNew))
+    console.error(`${name} has not been measured yet. Run: node scripts/publish.js ${name}`);
+  const files = Object.keys(RUNS).flatMap((name) => (isNew(name) ? [] : `results/${name}.json`));
+  const names = blocks.map(([, name]) => name).filter((name) => !isNew(name));
+  const pages = [
+    ...PAGES.flatMap((page) => ['--readme', page]),
+    ...(names.length < blocks.length ? ['--block', names.join()] : []),
+  ];
   node([MAIN, 'report', ...files, ...pages, '--svg', 'docs/charts', ...(check ? ['--check'] : [])]);
   for (const page of PAGES) {
     const text = readFileSync(join(ROOT, page), 'utf8');

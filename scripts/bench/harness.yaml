@@ -7,6 +7,10 @@ workloads:
   - { name: exchange, use: exchange, validate: false }
   - { name: zipfian, distribution: zipfian, keys: 1M, validate: false }
   - { name: string keys, keyType: string, validate: false }
+  - name: read-heavy in a group
+    use: read-heavy
+    validate: false
+    groups: [{ name: all }]
   - name: spinning
     keys: 100
     subjects:

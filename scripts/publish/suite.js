@@ -8,6 +8,8 @@ export const RUNS = {
   'read-heavy': ['read-heavy', '--runs', '9', '--duration', '200ms'],
   exchange: ['exchange', ...THROUGHPUT_ONLY],
   'rapid-grow': ['rapid-grow', ...TWO_THREADS],
+  'one-writer': ['one-writer', '--threads', '2', '--runs', '6', '--forks', '6', '--duration', '200ms'],
+  'read-share': ['read-share', ...THROUGHPUT_ONLY, '--runs', '5', '--forks', '5'],
   scale: ['scripts/publish/scale.yaml'],
   ycsb: [...'abcdef'].map((letter) => `ycsb-${letter}`).concat(TWO_THREADS, '--duration', '200ms'),
   workspace: ['workspace', ...TWO_THREADS],

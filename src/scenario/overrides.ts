@@ -61,7 +61,9 @@ function layerOf(value: object, nameOf: (field: PropertyKey) => string): Layer {
 function withUnits(field: string, value: unknown): unknown {
   if (Array.isArray(value)) return value.map((each) => withUnits(field, each));
   if (field === 'sweep' && typeof value === 'object' && value !== null) return withAllUnits(value);
-  return ['duration', 'warmup'].includes(field) && typeof value === 'number' ? `${value}ms` : value;
+  return ['duration', 'warmup', 'criticalSection'].includes(field) && typeof value === 'number'
+    ? `${value}ms`
+    : value;
 }
 
 function withAllUnits(fields: object): object {

@@ -13,6 +13,8 @@ export class Bisection {
   reached = 0;
   /** No legal order has this many. */
   private impossible = Infinity;
+  /** The most that a question goes past `reached`. A search is far quicker to find an order than to rule all out. */
+  private stride = Infinity;
   private readonly decide: ((count: number) => Answer) | undefined;
   private search: Search | undefined;
 
@@ -33,11 +35,12 @@ export class Bisection {
   run(steps: number, bytes: number): 'found' | 'exhausted' | 'paused' | undefined {
     const { returned } = this.timeline;
     while (this.reached < returned && this.reached + 1 < this.impossible) {
-      const count = this.impossible === Infinity ? returned : (this.reached + this.impossible) >>> 1;
+      const half = Math.min((this.impossible - this.reached) >>> 1, this.stride);
+      const count = this.impossible === Infinity ? returned : this.reached + half;
       const answer = this.decide ? this.decide(count) : this.searchFor(count, steps, bytes);
       if (answer === undefined || answer === 'paused') return answer;
       if (answer === IMPOSSIBLE) this.impossible = count;
-      else [this.reached, this.order] = [count, answer];
+      else [this.reached, this.order, this.stride] = [count, answer, 2 * this.stride];
     }
     return this.reached === returned ? 'found' : 'exhausted';
   }
@@ -53,7 +56,11 @@ export class Bisection {
     const progress = search.run(steps, this.budget, bytes);
     if (progress === 'paused') return progress;
     this.search = undefined;
-    if (progress === 'exhausted') return IMPOSSIBLE;
-    return progress === 'found' ? search.order : undefined;
+    if (progress !== 'exhausted') return progress === 'found' ? search.order : undefined;
+    const { frontier, path } = search.furthest;
+    if (frontier > this.reached)
+      [this.reached, this.order] = [frontier, path.map((index) => timeline.operations[index])];
+    this.stride = 1;
+    return IMPOSSIBLE;
   }
 }

@@ -27,7 +27,7 @@ interface SearchOptions {
   reuse?: boolean;
   /** How many operations, by their end, the order must have. Without it, all that returned. */
   goal?: number;
-  /** With one, the furthest frontier means nothing. */
+  /** With one, an order may pass the furthest frontier. */
   guide?: Guide;
 }
 

@@ -17,10 +17,18 @@ const SETS = {
   call: (random, value) =>
     random.below(3) ? [pick(random, ['add', 'add', 'has', 'remove']), value()] : ['read'],
 };
+const SILENT_SETS = {
+  ...SETS,
+  apply(state, op, args) {
+    const [result, next] = SETS.apply(state, op, args);
+    return [op === 'add' || op === 'remove' ? UNCHECKED : result, next];
+  },
+};
 const GROWING_SETS = {
   ...SPECS.set,
   call: (random, value) => (random.below(3) ? [pick(random, ['add', 'add', 'has']), value()] : ['read']),
 };
+const QUEUES = { ...SPECS.queue, call: (random, value) => pick(random, [['enqueue', value()], ['dequeue']]) };
 const LISTS_IN_TRANSACTIONS = {
   init: {},
   call(random, value) {
@@ -88,8 +96,10 @@ function compare(general, spec, values) {
 
 for (const [what, name, spec, values, share] of [
   ['a stack of distinct values', 'stack', SPECS.stack, [Infinity], 0.9],
+  ['a queue of distinct values', 'queue', QUEUES, [Infinity], 0.95],
   ['a set that only grows', 'set', GROWING_SETS, [3, 6], 0.9],
   ['a set with removals', 'set', SETS, [3, 6], 0.6],
+  ['a set whose changes return nothing', 'set', SILENT_SETS, [3, 6], 0.6],
   ['texts', 'kv', SPECS.kv, [2, Infinity], 1],
   ['a list', 'list', SPECS.list, [2, Infinity], 1],
   ['registers in transactions', 'multi-register', SPECS['multi-register'], [2, Infinity], 1],
@@ -100,6 +110,25 @@ for (const [what, name, spec, values, share] of [
     assert.ok(decided >= share, `only ${decided} were decided`);
   });
 }
+
+test("with drains, the plain search and the queue's own methods agree", () => {
+  const verdicts = new Set();
+  for (let seed = 0; seed < ROUNDS; seed++) {
+    const random = new Random(seed);
+    const history = randomHistory(QUEUES, seed, [3, Infinity]);
+    const taken = history
+      .filter(({ op, end }) => op === 'dequeue' && end < Infinity)
+      .slice(-1 - random.below(4));
+    const items = taken.flatMap(({ result }) => result ?? []);
+    const drain = call('drain', [], taken[0]?.start ?? 0, (taken.at(-1)?.end ?? 0) + 20, items);
+    const operations = [...history.filter((one) => !taken.includes(one)), drain];
+    const [plain, helped] = [Infinity, 1].map((turn) => linearize(modelOf('queue'), operations, { turn }));
+    assert.equal(helped.verdict, plain.verdict, `seed ${seed}`);
+    assert.deepEqual(helped.explanation?.culprit, plain.explanation?.culprit, `seed ${seed}`);
+    verdicts.add(plain.verdict);
+  }
+  assert.equal(verdicts.size, 2);
+});
 
 test('the comparison catches a guide that refuses too much', () => {
   const model = modelOf('list');

@@ -54,14 +54,30 @@ function leastFrom(numbers: number[]): number[] {
   return numbers;
 }
 
+export const goesIn = (operation: Operation): boolean =>
+  operation.op === 'enqueue' && !(hasResult(operation) && operation.result === false);
+
+/** An operation that puts nothing in, and how many items must have gone in before it. */
+export type Other = [operation: Operation, itemsNeeded: number];
+
+/** Adds the enqueues, given in the order in which their items leave, each as late as it can be. */
+export function withEnqueues(others: readonly Other[], inTurn: readonly Operation[]): Operation[] {
+  const firstEnd = leastFrom(inTurn.map(({ end }) => end));
+  const merged: Operation[] = [];
+  let next = 0;
+  for (const [operation, itemsNeeded] of others) {
+    while (next < itemsNeeded || firstEnd[next] < operation.start) merged.push(inTurn[next++]);
+    merged.push(operation);
+  }
+  return merged.concat(inTurn.slice(next));
+}
+
 /** For a queue that starts empty and is never seen to be full. Undefined if some operation needs the plain model. */
 export function queueShortcut(operations: readonly Operation[]): Shortcut | undefined {
   const fits = (operation: Operation): boolean =>
     operation.op === 'enqueue' ? operation.args[0] != null : isPending(operation) || hasResult(operation);
   if (!operations.every(fits)) return undefined;
 
-  const goesIn = (operation: Operation): boolean =>
-    operation.op === 'enqueue' && !(hasResult(operation) && operation.result === false);
   const enqueues = operations.filter(goesIn).sort((a, b) => a.end - b.end || 0);
   const ranks = new Map(enqueues.map((enqueue, rank) => [enqueue, rank]));
   const firstStart = leastFrom(enqueues.map((enqueue) => (isPending(enqueue) ? Infinity : enqueue.start)));
@@ -116,11 +132,10 @@ export function queueShortcut(operations: readonly Operation[]): Shortcut | unde
     describe: (items) => showValue(ranksOf(items).map(itemOf)),
   };
 
-  // The enqueues are put in the order in which their items left, each as late as it can be.
   const realise = (order: readonly Operation[]): Operation[] => {
     let items = EMPTY;
     const left: number[] = [];
-    const others: [operation: Operation, itemsNeeded: number][] = [];
+    const others: Other[] = [];
     for (const operation of order) {
       const rank = operation.op === 'enqueue' ? NONE : (taken(items, operation) as number);
       if (rank !== NONE && rank !== items.front) left.push(rank);
@@ -128,14 +143,7 @@ export function queueShortcut(operations: readonly Operation[]): Shortcut | unde
       items = model.step(items, operation) as Items;
     }
     const inTurn = [...new Set([...left, ...ranksOf(items)])].map((rank) => enqueues[rank]);
-    const firstEnd = leastFrom(inTurn.map(({ end }) => end));
-    const merged: Operation[] = [];
-    let next = 0;
-    for (const [operation, itemsNeeded] of others) {
-      while (next < itemsNeeded || firstEnd[next] < operation.start) merged.push(inTurn[next++]);
-      merged.push(operation);
-    }
-    return merged.concat(inTurn.slice(next));
+    return withEnqueues(others, inTurn);
   };
 
   return { model, realise };

@@ -3,6 +3,7 @@ import { canonical, identityOf, showValue } from '../values.js';
 import { nearbyValues } from './by-value.js';
 import { initialItems } from './initial.js';
 import { type Model, REFUSED } from './model.js';
+import { queueDecider } from './queue-decider.js';
 import { queueShortcut } from './queue-shortcut.js';
 import { fromRules } from './rules.js';
 
@@ -96,7 +97,8 @@ export function queueModel(initial?: unknown, capacity = 0): Model {
     },
     readOnly: (operation) => foundFull(operation) || RULES.readOnly(operation),
     fingerprint: (queue) => canonical(itemsOf(queue)),
-    ...(items.length === 0 && capacity === 0 && { shortcut: queueShortcut, selections: nearbyValues }),
+    ...(items.length === 0 &&
+      capacity === 0 && { decider: queueDecider, shortcut: queueShortcut, selections: nearbyValues }),
     describe: (queue) => showValue(itemsOf(queue)),
   };
   return model;

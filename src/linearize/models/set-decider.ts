@@ -45,6 +45,12 @@ class SetSweep {
   // What has started and has no place yet, by its number: reads, and the others by their element.
   private readonly reads = new Map<number, OpenRead>();
   private readonly open = new Map<unknown, Set<number>>();
+  /** For an open change, one that was placed meanwhile. Just before that, it would be overwritten unseen. */
+  private readonly overwriters = new Map<number, Operation>();
+  /** The changes that take such a place, by what overwrites them. */
+  private readonly overwritten = new Map<Operation, Operation[]>();
+  /** The reads that have not started, the last first. */
+  private coming: Operation[] = [];
 
   constructor(
     private readonly element: Element,
@@ -57,12 +63,16 @@ class SetSweep {
   run(initial: readonly unknown[], byStart: readonly number[]): Operation[] | undefined {
     const { operations } = this;
     this.present = this.membersOf(initial);
+    this.coming = byStart
+      .filter((index) => index < this.count && operations[index].op === 'read')
+      .map((index) => operations[index])
+      .reverse();
     for (let due = 0, next = 0; due < this.count; due++) {
       while (next < byStart.length && operations[byStart[next]].start <= operations[due].end)
         this.start(byStart[next++]);
       if (!this.finish(due)) return undefined;
     }
-    return this.order;
+    return this.order.flatMap((operation) => [...(this.overwritten.get(operation) ?? []), operation]);
   }
 
   private membersOf(elements: Iterable<unknown>): Set<unknown> {
@@ -82,6 +92,7 @@ class SetSweep {
       this.open.set(element, (this.open.get(element) ?? new Set<number>()).add(index));
       this.placeReadsOf(element);
     } else if (index < this.count) {
+      this.coming.pop();
       const members = hasResult(operation)
         ? this.membersOf((operation.result ?? []) as unknown[])
         : this.present;
@@ -99,11 +110,36 @@ class SetSweep {
       return !this.reads.has(index);
     }
     const element = elementOf(this.operations[index]);
+    if (this.open.get(element)?.has(index)) this.heedNextRead(element, index);
     while (this.open.get(element)?.has(index)) {
       if (this.after(element, index) === this.present.has(element)) this.place(element, index);
       else if (!this.change(element)) return false;
     }
     return true;
+  }
+
+  /** Where an add and a removal of one element overlap, the next read tells which should go last. */
+  private heedNextRead(element: unknown, index: number): void {
+    const overwriter = this.overwriters.get(index);
+    const next = this.coming.at(-1);
+    if (!next || !hasResult(next) || !this.isBlind(index)) return;
+    const was = this.present.has(element);
+    const changes = this.after(element, index) !== was;
+    if (changes ? !overwriter : this.changerOf(element) === undefined) return;
+    if (this.membersOf((next.result ?? []) as unknown[]).has(element) !== was) return;
+    const needing = [...this.reads.values()].filter(({ members }) => members.has(element) !== was);
+    if (!changes) for (const read of needing) this.serve(read);
+    else if (overwriter && needing.length === 0) {
+      this.overwritten.set(overwriter, [...(this.overwritten.get(overwriter) ?? []), this.operations[index]]);
+      this.close(element, index);
+    }
+  }
+
+  /** Whether it is an add or a removal that is legal in any state. */
+  private isBlind(index: number): boolean {
+    const operation = this.operations[index];
+    const [absent, present] = [false, true].map((state) => this.element.step(state, operation));
+    return absent === present;
   }
 
   private differing(members: ReadonlySet<unknown>): unknown[] {
@@ -176,6 +212,12 @@ class SetSweep {
 
   private place(element: unknown, index: number): void {
     this.order.push(this.operations[index]);
+    this.close(element, index);
+    if (!this.open.has(element) || !this.isBlind(index)) return;
+    for (const other of this.open.get(element) ?? []) this.overwriters.set(other, this.operations[index]);
+  }
+
+  private close(element: unknown, index: number): void {
     const open = this.open.get(element) as Set<number>;
     open.delete(index);
     if (open.size === 0) this.open.delete(element);

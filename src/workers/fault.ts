@@ -2,6 +2,7 @@
 import { inspect } from 'node:util';
 import { InputError, messageOf } from '../base/errors.js';
 import { subjectStack } from '../platform/frames.js';
+import { isOutOfMemory } from '../platform/memory.js';
 
 /** How a subject failed. `invalid`: it gave an answer that no correct structure could give. */
 export type FaultKind = 'throw' | 'exit' | 'hang' | 'invalid';
@@ -46,6 +47,11 @@ export interface PackedError {
 
 export function packError(thrown: unknown): PackedError {
   if (thrown instanceof InputError) return { kind: 'input', message: thrown.message };
+  if (isOutOfMemory(thrown)) {
+    const where = subjectStack(thrown.stack).split('\n')[0];
+    const cause = `the system ran out of memory (${thrown.message})${where && ` ${where}`}, so there is no verdict`;
+    return { kind: 'input', message: `${cause}. Use fewer keys or threads, or a smaller structure.` };
+  }
   if (thrown instanceof InvalidResult) return { kind: 'invalid', message: thrown.message };
   if (thrown instanceof Error) {
     return { kind: 'throw', message: `${thrown.name}: ${messageOf(thrown)}`, stack: thrown.stack };

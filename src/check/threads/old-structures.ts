@@ -1,12 +1,13 @@
 // A check drops thousands of structures, and the engine does not count their shared memory towards a
 // collection. A forced one takes milliseconds, and a large buffer is often reserved but barely touched,
-// so it waits until the memory is really in use, or address space could run short.
+// so it waits until the memory is really in use, or address space or the system's allowance could run short.
 
 import { buffersIn } from '../../instrument/clone.js';
 import { collectGarbage } from '../../platform/garbage.js';
+import { chargesMappedMemory } from '../../platform/memory.js';
 
 const MOST_USED_BYTES = 256 * 2 ** 20;
-const MOST_RESERVED_BYTES = 32 * 2 ** 30;
+const MOST_RESERVED_BYTES = chargesMappedMemory() ? MOST_USED_BYTES : 32 * 2 ** 30;
 
 let reserved = 0;
 let usedAtFirst: number | undefined;

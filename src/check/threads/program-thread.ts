@@ -1,6 +1,5 @@
 // One thread of a check: it attaches to the structure, makes its calls and writes down what they return.
 import type { MessagePort } from 'node:worker_threads';
-import { InputError } from '../../base/errors.js';
 import { reseed } from '../../instrument/determinism.js';
 import { type CallTarget, type Checker, type Operations, THREW } from '../../kinds/checker.js';
 import { FailedAssertion } from '../../kinds/finding.js';
@@ -8,6 +7,7 @@ import type { MaybePromise } from '../../kinds/maybe-async.js';
 import { isPromise, then } from '../../kinds/maybe-async.js';
 import { type Call, callsOf } from '../../kinds/program.js';
 import { subjectStack } from '../../platform/frames.js';
+import { isOutOfMemory } from '../../platform/memory.js';
 import type { Cause, Setup } from '../../results/check.js';
 import type { CreateContext } from '../../subjects/contract/common.js';
 import type { AttachContext } from '../../subjects/contract/index.js';
@@ -233,7 +233,7 @@ export class ProgramThread {
   }
 
   private threw(call: Call, thrown: unknown): unknown {
-    if (call.mayThrow && !this.record.failed) return THREW;
+    if (call.mayThrow && !this.record.failed && !isOutOfMemory(thrown)) return THREW;
     throw thrown;
   }
 
@@ -266,8 +266,8 @@ export class ProgramThread {
 
   private readonly caught = (thrown: unknown): void => {
     if (thrown === ABANDONED) return;
-    const { message, stack } = packError(thrown);
-    if (thrown instanceof InputError) this.record.fail({ refusal: message });
+    const { kind, message, stack } = packError(thrown);
+    if (kind === 'input') this.record.fail({ refusal: message });
     else if (thrown instanceof FailedAssertion) this.report('assertion', thrown.message, subjectStack(stack));
     else if (thrown instanceof InvalidResult) this.report('corruption', message);
     else this.report('exception', `threw ${message.slice(0, 1000)}`, subjectStack(stack));

@@ -10,8 +10,9 @@ const manifest = createRequire(import.meta.url).resolve('typescript/package.json
 
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 // The history page's script goes first: it is compiled against a browser's types, not Node's.
+// Node 20.6 cannot run bin/tsc, whose name has no ending.
 for (const project of ['src/report/history/browser', '.']) {
-  const compiler = [join(dirname(manifest), 'bin/tsc'), '-p', join(root, project)];
+  const compiler = [join(dirname(manifest), 'lib/tsc.js'), '-p', join(root, project)];
   const { status } = spawnSync(process.execPath, compiler, { stdio: 'inherit' });
   if (status !== 0) process.exit(status ?? 1);
 }

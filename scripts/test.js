@@ -11,7 +11,7 @@ const given = process.argv.slice(2).filter((argument) => argument !== '--browser
 const flags = given.filter((argument) => argument.startsWith('--'));
 const filters = given.filter((argument) => !argument.startsWith('--'));
 const files = readdirSync('test', { recursive: true })
-  .map((file) => join('test', file))
+  .map((file) => join('test', file).replaceAll('\\', '/'))
   .filter((file) => file.endsWith(suffix))
   .filter((file) => filters.length === 0 || filters.some((filter) => file.includes(filter)))
   .sort();
@@ -20,11 +20,12 @@ if (files.length === 0) {
   console.error(`no ${suffix} file matches`);
   process.exit(1);
 }
-// The runner would leave one core idle.
-const concurrency = `--test-concurrency=${availableParallelism()}`;
+// The runner would leave one core idle. Node 20.6 cannot be told otherwise.
+const canChoose = spawnSync(process.execPath, ['--test-concurrency=1', '--version']).status === 0;
+const concurrency = canChoose ? [`--test-concurrency=${availableParallelism()}`] : [];
 const { status } = spawnSync(
   process.execPath,
-  ['--test', '--test-reporter=spec', concurrency, ...flags, ...files],
+  ['--test', '--test-reporter=spec', ...concurrency, ...flags, ...files],
   {
     stdio: 'inherit',
     // No test uses TLS, and loading certificates would slow each of the many processes that they start.

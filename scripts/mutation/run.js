@@ -93,7 +93,7 @@ else {
   try {
     for (const part of ['package.json', 'dist', 'test', 'scripts'])
       cpSync(join(ROOT, part), join(copy, part), { recursive: true });
-    symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'), 'dir');
+    symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'), 'junction');
     process.exitCode = judgeAll(copy) > 0 ? 1 : 0;
   } finally {
     rmSync(copy, { recursive: true, force: true });

@@ -42,6 +42,23 @@ export function jsonForScript(value: unknown): string {
 }
 
 /** One word of a POSIX shell command. */
-export function shellWord(text: string): string {
+export function posixWord(text: string): string {
   return /^[\w./:=,@%+-]+$/.test(text) ? text : `'${printable(text).replaceAll("'", "'\\''")}'`;
+}
+
+/**
+ * One word for cmd.exe and PowerShell, which share only double quotes. A `$` or a backtick is escaped
+ * for PowerShell, which cmd.exe takes for a different name but never for a command.
+ */
+function windowsWord(text: string): string {
+  if (/^[\w./:][\w./:+-]*$/.test(text)) return text;
+  const escaped = printable(text)
+    .replace(/[`$\u201c-\u201e]/g, '`$&')
+    .replaceAll('"', '""');
+  return `"${escaped}"`;
+}
+
+/** One word of a command that is printed for this system's shells. */
+export function shellWord(text: string): string {
+  return process.platform === 'win32' ? windowsWord(text) : posixWord(text);
 }

@@ -2,11 +2,12 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { escapeMarkup, printable, shellWord } from '#dist/base/escape.js';
+import { escapeMarkup, posixWord, printable } from '#dist/base/escape.js';
 import { parseBytes, parseCount, parseDuration, parseFraction } from '#dist/base/quantity.js';
 import { decodeText, readText } from '#dist/base/read-text.js';
 import { writeFileSafely } from '#dist/base/write-file.js';
 import { scratch } from '../support/cli.js';
+import { needs } from '../support/needs.js';
 
 test('numbers read as people write them', () => {
   for (const written of ['1_000_000', '1,000,000', '1e6', '1000k', '1M'])
@@ -42,7 +43,7 @@ test('a file past the limit is refused', (t) => {
   assert.throws(() => readText(join(folder, 'big'), 2 ** 20), /limit of 1 MiB/);
 });
 
-test('a write follows a link, keeps permissions and leaves no temporary file', (t) => {
+test('a write follows a link, keeps permissions and leaves no temporary file', needs('symlinks'), (t) => {
   const folder = scratch(t, { real: 'old' });
   const { mode } = statSync(join(folder, 'real'));
   symlinkSync('real', join(folder, 'link'));
@@ -55,5 +56,5 @@ test('a write follows a link, keeps permissions and leaves no temporary file', (
 test("users' text stays text", () => {
   assert.equal(printable('a\u001b[2Jb'), 'a\\u001b[2Jb');
   assert.equal(escapeMarkup('<a "b">'), '&#60;a &#34;b&#34;&#62;');
-  assert.equal(shellWord("it's; rm"), "'it'\\''s; rm'");
+  assert.equal(posixWord("it's; rm"), "'it'\\''s; rm'");
 });

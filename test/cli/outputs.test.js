@@ -17,6 +17,7 @@ import { test } from 'node:test';
 import { writeFileSafely } from '#dist/base/write-file.js';
 import { resultFile, TOUR } from '../report/sample.js';
 import { MAIN, ROOT, scratch, threadmill } from '../support/cli.js';
+import { needs } from '../support/needs.js';
 
 const writeOf = (value) =>
   ['invoke', 'ok'].map((type) => JSON.stringify({ process: 0, type, f: 'write', value })).join('\n');
@@ -43,31 +44,35 @@ function shell(line, cwd) {
   });
 }
 
-test('an output that is an input, another output or read-only is refused before work starts', (t) => {
-  const cwd = scratch(t, { ...FILES, locked: 'kept' });
-  chmodSync(join(cwd, 'locked'), 0o444);
-  linkSync(join(cwd, 'a.mjs'), join(cwd, 'hard'));
-  symlinkSync('r.json', join(cwd, 'soft'));
-  symlinkSync('new', join(cwd, 'dangling'));
-  for (const [line, message] of [
-    ['check --subject ./a --out hard', /hard: --out would overwrite an input/],
-    ['stress --subject mutex-map --junit a.mjs', /--junit would overwrite a module/],
-    ['run s.yaml --out hard', /--out would overwrite an input/],
-    ['run s.yaml --out ./s.yaml', /--out would overwrite an input/],
-    ['gate --baseline r.json --summary soft', /--summary would overwrite an input/],
-    ['report r.json --out soft', /--out would overwrite an input/],
-    ['verify --html h.jsonl < h.jsonl', /--html would overwrite an input/],
-    ['verify h.jsonl --model a.mjs --html hard', /--html would overwrite an input/],
-    ['check --out new --junit dangling', /--junit would overwrite the output of --out/],
-    ['check --html locked', /locked: cannot write: it is read-only/],
-  ]) {
-    const { status, stdout, stderr } = shell(`threadmill ${line}`, cwd);
-    assert.deepEqual([status, stdout], [2, ''], line);
-    assert.match(stderr, /^error: .*\n$/, line);
-    assert.match(stderr, message, line);
-  }
-  for (const [name, content] of Object.entries(FILES)) assert.equal(read(cwd, name), content);
-});
+test(
+  'an output that is an input, another output or read-only is refused before work starts',
+  needs('sh', 'symlinks'),
+  (t) => {
+    const cwd = scratch(t, { ...FILES, locked: 'kept' });
+    chmodSync(join(cwd, 'locked'), 0o444);
+    linkSync(join(cwd, 'a.mjs'), join(cwd, 'hard'));
+    symlinkSync('r.json', join(cwd, 'soft'));
+    symlinkSync('new', join(cwd, 'dangling'));
+    for (const [line, message] of [
+      ['check --subject ./a --out hard', /hard: --out would overwrite an input/],
+      ['stress --subject mutex-map --junit a.mjs', /--junit would overwrite a module/],
+      ['run s.yaml --out hard', /--out would overwrite an input/],
+      ['run s.yaml --out ./s.yaml', /--out would overwrite an input/],
+      ['gate --baseline r.json --summary soft', /--summary would overwrite an input/],
+      ['report r.json --out soft', /--out would overwrite an input/],
+      ['verify --html h.jsonl < h.jsonl', /--html would overwrite an input/],
+      ['verify h.jsonl --model a.mjs --html hard', /--html would overwrite an input/],
+      ['check --out new --junit dangling', /--junit would overwrite the output of --out/],
+      ['check --html locked', /locked: cannot write: it is read-only/],
+    ]) {
+      const { status, stdout, stderr } = shell(`threadmill ${line}`, cwd);
+      assert.deepEqual([status, stdout], [2, ''], line);
+      assert.match(stderr, /^error: .*\n$/, line);
+      assert.match(stderr, message, line);
+    }
+    for (const [name, content] of Object.entries(FILES)) assert.equal(read(cwd, name), content);
+  },
+);
 
 test('the adapter that a replay token names is an input', (t) => {
   const cwd = scratch(t);
@@ -101,7 +106,7 @@ test('a full stdout is one line and exit code 2, and the files are saved', needs
   assert.ok(existsSync(join(cwd, 'page.html')));
 });
 
-test('a write that stops half-way is an error, and leaves the old file whole', (t) => {
+test('a write that stops half-way is an error, and leaves the old file whole', needs('sh'), (t) => {
   const cwd = scratch(t, { 'r.json': FILES['r.json'], 'page.html': 'kept' });
   assert.equal(shell('ulimit -f 1; threadmill report r.json --out page.html', cwd).status, 2);
   assert.equal(read(cwd, 'page.html'), 'kept');
@@ -109,7 +114,7 @@ test('a write that stops half-way is an error, and leaves the old file whole', (
   assert.equal(shell('ulimit -f 1; threadmill report r.json --json > printed', cwd).status, 2);
 });
 
-test('a write follows links, dangling ones too, and keeps the mode', (t) => {
+test('a write follows links, dangling ones too, and keeps the mode', needs('symlinks', 'modes'), (t) => {
   const folder = scratch(t);
   const link = join(folder, 'link');
   symlinkSync('deep/file', link);
@@ -129,7 +134,7 @@ test('closed streams change neither the files nor the exit code', async (t) => {
   assert.equal(JSON.parse(read(cwd, 'r.json')).results.length, 1);
 });
 
-test('Ctrl-C in a search that never yields keeps the finished verdicts', async (t) => {
+test('Ctrl-C in a search that never yields keeps the finished verdicts', needs('signals'), async (t) => {
   const cwd = scratch(t, {
     'h.jsonl': FILES['h.jsonl'],
     'endless.jsonl': writeOf(2),

@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { fixture } from '../bench/run-scenario.js';
 import { MAIN, scratch, threadmill } from '../support/cli.js';
+import { needs } from '../support/needs.js';
 
 const BRIEF = ['--threads', '1', '--keys', '100', '--ops', '1k', '--runs', '1', '--warmup', '0ms'];
 const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
@@ -59,7 +60,7 @@ test('a run in which every subject is skipped exits with 3', () => {
   assert.equal(threadmill(['run', 'ycsb-e', '--subject', 'private-map', ...BRIEF]).status, 3);
 });
 
-test('Ctrl-C stops the workers, and keeps what was measured', async (t) => {
+test('Ctrl-C stops the workers, and keeps what was measured', needs('signals'), async (t) => {
   const workloads = [
     { name: 'brief', ops: 1000 },
     { name: 'endless', duration: '1h' },

@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { test } from 'node:test';
 import { MAIN, scratch, threadmill } from '../support/cli.js';
+import { needs } from '../support/needs.js';
 
 const BLOCKED = ['stress', '--subject', 'mutex-map', '--fault', 'stall', '--patience', '300ms'];
 
@@ -39,7 +40,7 @@ test('bad flags are refused', () => {
   }
 });
 
-test('Ctrl-C keeps what was found', async () => {
+test('Ctrl-C keeps what was found', needs('signals'), async () => {
   const child = spawn(process.execPath, [MAIN, ...BLOCKED, '--subject', 'heap', '--time', '1h', '--json']);
   child.stderr.on('data', (chunk) => String(chunk).includes('soaking heap') && child.kill('SIGINT'));
   const [stdout, [status]] = await Promise.all([text(child.stdout), once(child, 'exit')]);

@@ -81,7 +81,7 @@ test("the types compile in a strict browser project, without Node's types", () =
     '--module esnext --moduleResolution bundler --target es2022 --lib es2022,dom';
   const { status, stdout } = spawnSync(
     process.execPath,
-    ['node_modules/typescript/bin/tsc', ...options.split(' '), 'test/structures/browser-project.types.ts'],
+    ['node_modules/typescript/lib/tsc.js', ...options.split(' '), 'test/structures/browser-project.types.ts'],
     { cwd: ROOT, encoding: 'utf8' },
   );
   assert.equal(status, 0, stdout.match(/.*error.*/g)?.join('\n'));

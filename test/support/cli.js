@@ -1,7 +1,15 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
@@ -34,14 +42,18 @@ export function threadmill(words, { env, ...options } = {}) {
 
 /** A folder that holds `files` (name to content), removed when the test ends. */
 export function scratch(context, files = {}) {
-  const folder = mkdtempSync(join(tmpdir(), 'threadmill-test-'));
-  context.after(() => rmSync(folder, { recursive: true, force: true }));
-  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  // macOS reaches its temporary folder through a link, and Windows by a short name.
+  const folder = realpathSync.native(mkdtempSync(join(tmpdir(), 'threadmill-test-')));
+  context.after(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
   return folder;
 }
 
 /** Lets modules in `folder` import 'threadmill'. */
 export function installThreadmill(folder) {
   mkdirSync(join(folder, 'node_modules'));
-  symlinkSync(ROOT, join(folder, 'node_modules/threadmill'), 'dir');
+  symlinkSync(ROOT, join(folder, 'node_modules/threadmill'), 'junction');
 }

@@ -19,7 +19,7 @@ export function plantMutant(folder, { subject, file, from, to }) {
   for (const part of ['base', 'structures', 'subjects']) {
     cpSync(join(ROOT, 'dist', part), join(folder, part), { recursive: true, filter });
   }
-  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'), 'dir');
+  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'), 'junction');
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
 
   const path = join(folder, 'structures', file);

@@ -115,7 +115,7 @@ test('the compiler holds each value to the type of its token', () => {
   );
   const { status, stdout } = spawnSync(
     process.execPath,
-    ['node_modules/typescript/bin/tsc', ...options, 'test/structures/maps/typed-map.types.ts'],
+    ['node_modules/typescript/lib/tsc.js', ...options, 'test/structures/maps/typed-map.types.ts'],
     { cwd: ROOT, encoding: 'utf8' },
   );
   assert.deepEqual([stdout, status], ['', 0]);

@@ -1,7 +1,7 @@
 // Patterns of use that could cost more the larger a structure is. Each runs at one size and at ten times
 // that size, and fails if a step's cost grows more than 3x.
 //
-//   node scripts/bench/cliffs.js [--size 5000] [PART OF A NAME...]
+//   node scripts/bench/cliffs.js [--size 2000] [PART OF A NAME...]
 import { parseArgs } from 'node:util';
 import {
   BTreeMap,
@@ -22,7 +22,7 @@ const MOST_GROWTH = 3;
 const RUNS = 3;
 
 const { values, positionals } = parseArgs({
-  options: { size: { type: 'string', default: '5000' } },
+  options: { size: { type: 'string', default: '2000' } },
   allowPositionals: true,
 });
 const SIZE = Number(values.size);
@@ -203,13 +203,14 @@ const HAZARDS = {
   },
 };
 
-/** The least time of a step, in nanoseconds. */
+/** The least processor time of a step, in nanoseconds. */
 function costOf(setUp, size) {
   const costs = range(RUNS).map(() => {
     const [steps, work] = setUp(size);
-    const start = performance.now();
+    const start = process.cpuUsage();
     work();
-    return (1e6 * (performance.now() - start)) / steps;
+    const { user, system } = process.cpuUsage(start);
+    return (1000 * (user + system)) / steps;
   });
   return Math.min(...costs);
 }

@@ -44,7 +44,7 @@ const FILES = {
   'maps/lockfree/resizer.js': [MAP, ['if (bound >= count) return false;', '']],
   'maps/lockfree/tickets.js': [MAP, ['taken < CLOSED && taken < allowed', '(taken & ~CLOSED) < allowed']],
   'maps/lockfree/spare.js': [MAP, ['this.epochs.hasPassed(words[at + UNLINKED_AT]) &&', '']],
-  'maps/lockfree/raw-map.js': [MAP, ['this.epochs.check();', '']],
+  'maps/lockfree/raw-map.js': [MAP, [': epochs.load(at);', ': word;']],
   'maps/witness.js': [MAP, ['return index === length;', 'return true;']],
   'memory/pages.js': [HEAP, ['if ((seen & wanted) !== 0)', 'if (false)']],
   'memory/slabs.js': [HEAP, ['&& anchor >> CLASS_SHIFT === sizeClass', '']],

@@ -19,7 +19,10 @@ const mix = (integer: number, seed: number): number => {
 export const hashInteger = mix;
 
 function hashString(text: string, seed: number): number {
-  if (packedKey.pack(text, seed)) return mix(packedKey.digest, seed);
+  if (packedKey.pack(text, seed)) {
+    packedKey.text = text;
+    return mix(packedKey.digest, seed);
+  }
   const { length } = text;
   let hash = seed ^ length;
   let at = 0;

@@ -15,9 +15,9 @@ export function absorb(hash: number, word: number): number {
 const absorbWord = absorb;
 
 class PackedKey {
-  /** The string that was packed last on this thread. */
-  text = '';
-  /** Its length, and its words absorbed into the seed. */
+  /** The string that was packed last on this thread, if the caller of `pack` has named it here. */
+  text: string | undefined = undefined;
+  /** The length of that string, named or not, and its words absorbed into the seed. */
   length = 0;
   digest = 0;
 
@@ -48,14 +48,13 @@ class PackedKey {
       packed[at >> 2] = last;
       digest = absorbWord(digest, last);
     }
-    const narrow = all < 0x100;
-    this.text = narrow ? text : '';
-    this.length = narrow ? length : 0;
+    this.text = undefined;
+    this.length = length;
     this.digest = digest;
-    return narrow;
+    return all < 0x100;
   }
 
-  /** 0 if the narrow units from word `start` of `heap` begin with `text`. */
+  /** 0 if the narrow units from word `start` of `heap` begin with the string. */
   differenceAt(heap: Int32Array, start: number): number {
     const { length } = this;
     const whole = length >> 2;
@@ -65,7 +64,7 @@ class PackedKey {
     return difference;
   }
 
-  /** Writes the units of `text` from word `start` of `heap`, and zeros to the end of their last word. */
+  /** Writes the units of the string from word `start` of `heap`, and zeros to the end of their last word. */
   copyTo(heap: Int32Array, start: number): void {
     for (let index = 0; 4 * index < this.length; index++) heap[start + index] = packed[index];
   }

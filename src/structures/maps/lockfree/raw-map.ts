@@ -160,8 +160,8 @@ export class RawMap {
   }
 
   private readInline(key: Plain): number {
-    if (typeof key === 'string') return this.inline.readText(key);
-    return isInlineKey(key) ? this.inline.read(key) : UNDECIDED;
+    if (isInlineKey(key)) return this.inline.read(key);
+    return typeof key === 'string' ? this.inline.readText(key) : UNDECIDED;
   }
 
   /** Goes on from the `word` that the inline path has just read. */

@@ -46,6 +46,11 @@ const threshold = option('a percentage below 100 with its sign, such as 5%', (gi
   return fraction < 1 ? fraction : undefined;
 });
 
+const lineSize = option('a power of two from 8 to 4096, such as 128', (given) => {
+  const bytes = parseBytes(String(given)) ?? 0;
+  return bytes >= 8 && bytes <= 4096 && Number.isInteger(Math.log2(bytes)) ? bytes : undefined;
+});
+
 /** `I/N` or `{ index, count }`: the I-th of N parts. */
 const shard = option('part I of N with I from 1 to N, such as 2/4', (given) => {
   const text = typeof given === 'string' ? given.trim() : `${Object(given).index}/${Object(given).count}`;
@@ -86,7 +91,8 @@ const SHAPES = {
     seed,
   },
   verify: { time: duration, memory },
-  gate: { seed, timeout: duration, threshold, time: duration },
+  gate: { seed, timeout: duration, lineSize, threshold, time: duration },
+  profile: { seed, shard, timeout: duration, lineSize },
   report: { format: choice(FORMATS) },
 };
 

@@ -1,6 +1,6 @@
 // Makes the comparisons of a workload, by asking its kind.
 import { countOf } from '../base/words.js';
-import type { Benchmark } from '../kinds/benchmark.js';
+import type { Benchmark, BenchmarkOptions } from '../kinds/benchmark.js';
 import type { CellSpec, Participant } from '../kinds/cell.js';
 import { KINDS } from '../kinds/index.js';
 import type { Workload } from '../scenario/resolve.js';
@@ -20,7 +20,7 @@ export interface Cell extends Omit<CellSpec, 'open'> {
   forks: number;
   warmupMs: number;
   /** A `seed` is for the subject's `create`. The operation streams keep the plan's. */
-  open(participant: Participant, options?: { seed: number }): Promise<Benchmark>;
+  open(participant: Participant, options?: Pick<BenchmarkOptions, 'seed' | 'createPool'>): Promise<Benchmark>;
 }
 
 /** What the cells of one workload have in common. */
@@ -48,7 +48,4 @@ export async function cellsOf(workload: Workload, basis: CellBasis): Promise<Cel
   }));
 }
 
-/** Whether any of its threads runs at a fixed rate. */
-export function isPaced({ params, groups = [] }: Cell): boolean {
-  return 'rate' in params || groups.some(({ rate }) => rate !== undefined);
-}
+export { isPaced } from '../kinds/cell.js';

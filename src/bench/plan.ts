@@ -29,6 +29,8 @@ export interface PlanOptions extends WorkloadOverrides {
   /** `key=value` pairs: YCSB's properties, or a scenario's fields. */
   properties?: readonly string[] | undefined;
   seed?: number | undefined;
+  /** @internal Where neither `seed` nor a scenario gives one. Without it, a fresh one. */
+  defaultSeed?: number | undefined;
   /** Does only this part of the work. `index` counts from 1. */
   shard?: { index: number; count: number } | undefined;
   /** How long every thread of a subject may stand still before that is a hang, in milliseconds. Default: 10 s. */
@@ -55,6 +57,7 @@ export async function planRun(options: PlanOptions): Promise<Plan> {
     subjects = [],
     properties = [],
     seed: givenSeed,
+    defaultSeed = freshSeed(),
     shard,
     timeout,
     signal,
@@ -75,7 +78,7 @@ export async function planRun(options: PlanOptions): Promise<Plan> {
   const loader = new SubjectLoader({ hangMs: timeout, signal });
   const named = await loader.participants(subjects.map(plainChoice));
   const drafts = adHoc ? [withProperties(adHocScenario(named), assigned.properties)] : withUniqueNames(read);
-  const seed = givenSeed ?? drafts.find((draft) => draft.seed !== undefined)?.seed ?? freshSeed();
+  const seed = givenSeed ?? drafts.find((draft) => draft.seed !== undefined)?.seed ?? defaultSeed;
   const plan: Plan = {
     seed,
     scenarios: [],

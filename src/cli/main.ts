@@ -22,6 +22,7 @@ interface CommandFile {
 /** Each is defined by the file of its name. */
 const COMMANDS: Record<string, string> = {
   run: 'measure throughput and latency',
+  profile: 'count what each operation does, and find the cache lines that threads contend for',
   check: 'look for races, deadlocks and crashes',
   stress: 'soak a structure, and stall or kill its threads',
   verify: 'judge recorded histories, and explain those that are not linearizable',

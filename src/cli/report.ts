@@ -16,7 +16,7 @@ function listFlag(written: string, earlier: string[] = []): string[] {
 
 export function define(command: Command): void {
   command
-    .argument('<file...>', 'results of run, check or stress; - is standard input')
+    .argument('<file...>', 'results of run, profile, check or stress; - is standard input')
     .option('--format <format>', `${FORMATS.join(', ')} (default: from the ending of --out, or else table)`)
     .option('--out <file>', 'write the report here; for hgrm, FOLDER/ gets a file for each histogram')
     .option('--svg <folder>', 'save the charts here, and link to them from Markdown')
@@ -45,10 +45,18 @@ export function define(command: Command): void {
     );
 }
 
-function strictExit({ results, findings, checks = [], missingShards, interrupted }: Results): ExitCode {
+function strictExit({
+  results,
+  profiles = [],
+  findings,
+  checks = [],
+  missingShards,
+  interrupted,
+}: Results): ExitCode {
   if (findings.length > 0 || checks.some(isFinding)) return EXIT.finding;
   const undecided =
-    results.length + checks.length === 0 || checks.some(({ verdict }) => verdict === 'unknown');
+    results.length + profiles.length + checks.length === 0 ||
+    checks.some(({ verdict }) => verdict === 'unknown');
   return undecided || missingShards || interrupted ? EXIT.inconclusive : EXIT.ok;
 }
 

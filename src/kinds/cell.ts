@@ -39,3 +39,8 @@ export interface CellSpec {
 
 /** `seed` is for the operation streams, which are the same for every subject. */
 export type CellMaker = (workload: Workload, participants: Participant[], seed: number) => CellSpec[];
+
+/** Whether any of its threads runs at a fixed rate. */
+export function isPaced({ params, groups = [] }: Pick<CellSpec, 'params' | 'groups'>): boolean {
+  return 'rate' in params || groups.some(({ rate }) => rate !== undefined);
+}

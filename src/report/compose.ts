@@ -10,6 +10,7 @@ import { histogramBlocks, latencyBlocks, memoryBlocks, shareBlocks } from './sec
 import { keyFindings } from './sections/key-findings.js';
 import { checkBlocks, failureItems, gapsOf, skippedItems } from './sections/outcomes.js';
 import { describeParams, explainParameters } from './sections/parameters.js';
+import { explainProfiles, profileSections } from './sections/profiles.js';
 import { systemItems } from './sections/system.js';
 import { throughputBlocks } from './sections/throughput.js';
 
@@ -17,8 +18,9 @@ function texts(...all: (string | undefined)[]): Block[] {
   return all.flatMap((text) => textBlocks(text?.trim().replace(/\s*\n\s*/g, ' ')));
 }
 
-function titleOf({ scenarios, results, checks = [] }: Results): string {
+function titleOf({ scenarios, results, checks = [], profiles }: Results): string {
   const names = distinct(results.map((row) => row.scenario));
+  if (names.length === 0 && profiles) return 'Profile';
   if (names.length === 0 && checks.length > 0) return 'Check results';
   if (names.length !== 1) return 'Benchmark results';
   return scenarios.find(({ name }) => name === names[0])?.title ?? `Benchmark results: ${names[0]}`;
@@ -26,7 +28,8 @@ function titleOf({ scenarios, results, checks = [] }: Results): string {
 
 function introduce(comparisons: readonly Comparison[], subjects: string[], results: Results): Block[] {
   const names = distinct(comparisons.map(({ scenario }) => scenario));
-  if (names.length === 0) return results.checks?.length ? [] : texts('Nothing was measured.');
+  if (names.length === 0)
+    return results.checks?.length || results.profiles?.length ? [] : texts('Nothing was measured.');
   return texts(
     names.length === 1 ? results.scenarios.find(({ name }) => name === names[0])?.description : undefined,
     subjects.length > 0 ? `Measured on worker threads in ${listOf(names)}: ${listOf(subjects)}.` : undefined,
@@ -59,6 +62,7 @@ export function composeReport(results: Results, parts: readonly Part[] = PARTS):
       ],
     }),
   );
+  const { profiles = [] } = results;
   const gaps = gapsOf(results).flatMap((text) => textBlocks(text, 'warn'));
   const list = (name: Part, title: string, make: () => Item[]) => ({
     title,
@@ -66,8 +70,12 @@ export function composeReport(results: Results, parts: readonly Part[] = PARTS):
   });
   const sections = [
     { blocks: [...part('intro', () => introduce(comparisons, subjects, results)), ...gaps] },
-    list('parameters', 'Parameters Explanation', () => explainParameters(results.results)),
+    list('parameters', 'Parameters Explanation', () => [
+      ...explainParameters(results.results),
+      ...explainProfiles(profiles),
+    ]),
     ...tables,
+    ...profileSections(profiles, parts),
     { title: 'Checks', blocks: part('checks', () => checkBlocks(results)) },
     list('failures', 'Failures', () => failureItems(results)),
     list('skipped', 'Skipped', () => skippedItems(results)),

@@ -42,7 +42,12 @@ export function select(results: Results, selection: Selection, place?: FilePlace
   ];
   const { subject: subjects } = selection;
   const checks = results.checks?.filter(({ subject }) => subjects?.includes(subject) ?? true);
-  let kept: Entry[] = [...results.results, ...results.findings, ...results.skipped];
+  let kept: Entry[] = [
+    ...results.results,
+    ...(results.profiles ?? []),
+    ...results.findings,
+    ...results.skipped,
+  ];
   for (const [what, read] of readers) {
     const wanted = selection[what];
     if (!wanted) continue;
@@ -66,6 +71,7 @@ export function select(results: Results, selection: Selection, place?: FilePlace
       ),
     })),
     results: keep(results.results).sort((a, b) => rank(a.subject) - rank(b.subject)),
+    profiles: results.profiles && keep(results.profiles).sort((a, b) => rank(a.subject) - rank(b.subject)),
     findings: keep(results.findings),
     skipped: keep(results.skipped),
     // A check belongs to no scenario.

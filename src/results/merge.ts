@@ -181,6 +181,19 @@ export function mergeResults(given: readonly ResultFile[]): Results {
   };
   const missing = distinct([...all.flatMap((each) => each.missingShards ?? []), ...missingShards(files)]);
   const checks = all.flatMap((each) => each.checks ?? []);
+  // Counts repeat, so there is nothing to pool: the last profile of each place stands.
+  const profiles = groupBy(
+    all.flatMap((each) => each.profiles ?? []),
+    ({ scenario, workload, subject, threads, params, sweep, lineSize }) => [
+      scenario,
+      workload,
+      subject,
+      threads,
+      params,
+      sweep,
+      lineSize,
+    ],
+  ).map((same) => same[same.length - 1]);
   return withFreshRatios({
     format: 1,
     version: agreed(all.map(({ version }) => version)),
@@ -200,6 +213,7 @@ export function mergeResults(given: readonly ResultFile[]): Results {
       row.sweep,
     ]).map(poolRows),
     ratios: all.find(({ ratios }) => ratios)?.ratios,
+    profiles: all.some((each) => each.profiles) ? profiles : undefined,
     checks: checks.length > 0 ? checks : undefined,
     findings: all.flatMap(({ findings }) => findings),
     skipped: groupBy(

@@ -21,7 +21,7 @@ const FIRST_FAULT_ONLY: object = { abortEarly: true };
 export interface ResultFile {
   file: string;
   /** The command whose shards it belongs to. */
-  command: 'run' | 'check';
+  command: 'run' | 'profile' | 'check';
   results: Results;
 }
 
@@ -57,15 +57,15 @@ function withoutNulls(value: unknown, depth = 0): unknown {
 
 function faultInKind(value: unknown): string | undefined {
   if (value === undefined) return 'the file is empty';
-  const { format, results, checks, error } = Object(value) as Record<string, unknown>;
+  const { format, results, profiles, checks, error } = Object(value) as Record<string, unknown>;
   if (typeof format === 'number' && format > 1) {
     return `it has format ${format}, which is newer than this threadmill reads (format 1). Upgrade threadmill.`;
   }
   if (format === undefined)
     return 'not a threadmill result: it has no "format": 1. Make one with `threadmill run --out FILE`.';
   if (typeof error === 'string') return `it holds an error in place of results: ${error}`;
-  return (results ?? checks) === undefined
-    ? 'it has neither "results" nor "checks", so it is not from `run`, `check` or `stress`'
+  return (results ?? profiles ?? checks) === undefined
+    ? 'it has neither "results" nor "checks", so it is not from `run`, `profile`, `check` or `stress`'
     : undefined;
 }
 
@@ -103,5 +103,6 @@ export function readResultFile(path: string): ResultFile {
   refuseLargeHistograms(value, source);
   const { data, error } = savedResults.safeParse(value, FIRST_FAULT_ONLY);
   if (error) throw source.blame(error.issues[0].path, describeIssue(error.issues[0], value));
-  return { file, command: 'results' in Object(value) ? 'run' : 'check', results: data };
+  const ran = 'results' in Object(value);
+  return { file, command: ran ? 'run' : data.profiles ? 'profile' : 'check', results: data };
 }

@@ -1,7 +1,8 @@
-// What `report` and `gate` need of a result of `run`, `check` or `stress`. Only the fields that name a
+// What `report` and `gate` need of a result of `run`, `profile`, `check` or `stress`. Only the fields that name a
 // row and its throughput must be there, so a baseline can be written by hand.
 import { z } from 'zod';
 import { figures, list, name, object, subjectVerdict, system, text } from './fields.js';
+import { profile } from './profile.js';
 import * as run from './run.js';
 
 export const anySystem = system.partial();
@@ -48,6 +49,7 @@ export const savedResults = run.runResult.partial({ version: true, date: true, s
   scenarios: list(run.scenarioInfo.extend({ workloads: list(run.workloadInfo.partial({ kind: true })) })),
   results: list(anyRow),
   ratios: z.array(run.ratio.partial({ scenario: true })).optional(),
+  profiles: list(profile).unwrap().optional(),
   checks: list(anyCheck).unwrap().optional(),
   findings: list(run.finding.partial({ workload: true, kind: true, threads: true })),
   // A skipped check belongs to no scenario.

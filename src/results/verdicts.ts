@@ -16,3 +16,15 @@ export const VERDICT_OF = {
 
 /** What `stress` can do to a thread. */
 export const FAULTS = ['none', 'stall', 'kill'] as const;
+
+/** The counts of a profile that repeat for a seed, and what each is called in a sentence. */
+export const COUNTS = {
+  atomics: 'atomic accesses',
+  plainAccesses: 'plain accesses',
+  steps: 'steps',
+  lineTransfers: 'line transfers',
+} as const;
+
+export type CountName = keyof typeof COUNTS;
+
+export const COUNT_NAMES = Object.keys(COUNTS) as CountName[];

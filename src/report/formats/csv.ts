@@ -1,6 +1,7 @@
 // One line for each row of the results, or for each check where there are only checks.
 import { stringify } from 'csv-stringify/sync';
 import { printable } from '../../base/escape.js';
+import type { Profile } from '../../results/profile.js';
 import {
   canonical,
   distinct,
@@ -63,11 +64,19 @@ function linesOf({ results, ratios = [] }: Results): Line[] {
   });
 }
 
+function profileLine({ scenario, workload, subject, threads, lineSize, ...profile }: Profile): Line {
+  return {
+    ...{ scenario, workload, subject, threads, lineSize, ...profile.perOperation },
+    unseen: profile.unseen.join(', '),
+    ...Object.fromEntries([...under('params', profile.params), ...under('sweep', profile.sweep)]),
+  };
+}
+
 export function renderCsv(all: Results): string {
-  const { results, checks = [] } = all;
+  const { results, profiles = [], checks = [] } = all;
   const lines: Line[] =
-    results.length > 0
-      ? linesOf(all)
+    results.length + profiles.length > 0
+      ? [...linesOf(all), ...profiles.map(profileLine)]
       : checks.map(({ subject, mode, seed, schedules, operations, verdict, replay }) => ({
           subject,
           mode,

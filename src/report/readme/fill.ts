@@ -18,7 +18,9 @@ function selectionOf({ name, settings }: Block, results: Results, place: Place):
   if (name === undefined || given.length > 0) {
     return Object.fromEntries(given.map((key) => [key, settings.get(key)?.split(',')]));
   }
-  const scenarios = [...results.results, ...results.findings].map(({ scenario }) => scenario);
+  const scenarios = [...results.results, ...(results.profiles ?? []), ...results.findings].map(
+    ({ scenario }) => scenario,
+  );
   requireKnown('scenario or part', [name], [...scenarios, ...PARTS], place);
   return scenarios.includes(name) ? { scenario: [name] } : { part: [name] };
 }

@@ -10,7 +10,8 @@ import { readResultFile } from '../results/read.js';
 import type { Results } from '../results/results.js';
 import { overrideLayer } from '../scenario/overrides.js';
 import { readScenario } from '../scenario/read.js';
-import { resolveSubject } from '../subjects/reference.js';
+import { withBaseRef } from './base-ref/index.js';
+import { withBaseExcused } from './broken-base.js';
 import { sampleDuels } from './live.js';
 import {
   checkOptions,
@@ -23,7 +24,6 @@ import { planPairs, type Sides } from './plan.js';
 import { narrow, optionsLike } from './rerun.js';
 import { compareStored } from './stored.js';
 import { RISK, verdictOf } from './verdict.js';
-import { checkOut } from './worktree.js';
 
 async function compareLive(
   options: GateOptions,
@@ -48,25 +48,12 @@ async function compareLive(
   return { ...sampled, problems: [...problems, ...sampled.problems], warnings, seed, system };
 }
 
-async function compareWithRef(options: GateOptions, ref: string, threshold: number): Promise<Evidence> {
-  const head = resolveSubject(options.subjects?.[0] ?? '');
-  if (head.builtin)
-    throw new InputError(`--base-ref needs the path of an adapter, and ${head.written} is built in`);
-  const checkout = await checkOut(ref, head, options);
-  try {
-    const baseModule = { ...head, path: checkout.adapter, written: `${head.written} at ${ref}` };
-    const evidence = await compareLive(options, { baseModule }, threshold);
-    return {
-      ...evidence,
-      notes: [`The base is ${baseModule.written} (${checkout.commit.slice(0, 12)}).`, ...evidence.notes],
-    };
-  } finally {
-    checkout.remove();
-  }
-}
-
 function load(files: readonly string[]): Results {
-  return mergeResults(files.map(readResultFile));
+  const read = files.map(readResultFile);
+  const counted = read.find(({ command }) => command === 'profile');
+  if (counted)
+    throw new InputError('it is a profile, which holds no times. Add --counts.', { file: counted.file });
+  return mergeResults(read);
 }
 
 async function compareWithBaseline(
@@ -102,13 +89,17 @@ export async function gate(options: GateOptions): Promise<GateResult> {
   const began = performance.now();
   let evidence: Evidence;
   if (baseline) evidence = await compareWithBaseline(options, baseline, threshold);
-  else if (baseRef !== undefined) evidence = await compareWithRef(options, baseRef, threshold);
+  else if (baseRef !== undefined)
+    evidence = await withBaseRef(options, baseRef, (baseModule) =>
+      compareLive(options, { baseModule }, threshold),
+    );
   else
     evidence = await compareLive(
       options,
       base === undefined || head === undefined ? undefined : { base, head },
       threshold,
     );
+  if (!baseline) evidence.problems = await withBaseExcused(evidence.problems, options);
   return {
     format: 1,
     verdict: verdictOf(evidence),

@@ -18,6 +18,10 @@ export interface GateOptions extends Omit<PlanOptions, 'shard'> {
   current?: readonly string[] | undefined;
   /** Stored: compares ratios to this subject in place of absolute times. */
   reference?: string | undefined;
+  /** Compares the counts of `profile` in place of times. */
+  counts?: boolean | undefined;
+  /** With `counts`: the size of a cache line. */
+  lineSize?: number | undefined;
   /** The loss of throughput that is tolerated, as a fraction. Default: 0.05. */
   threshold?: number | undefined;
   /** How long a live gate may sample, in milliseconds. Default: 60 s. */
@@ -45,6 +49,15 @@ export function checkOptions(options: GateOptions): void {
     [setup !== undefined && baseRef === undefined, '--setup needs --base-ref'],
     [current !== undefined && !baseline, '--current needs --baseline'],
     [reference !== undefined && !baseline, '--reference needs --baseline'],
+    [options.lineSize !== undefined && !options.counts, '--line-size needs --counts'],
+    [
+      reference !== undefined && options.counts === true,
+      'counts are the same on every machine, so leave --reference out',
+    ],
+    [
+      ways === 0 && options.counts === true,
+      '--counts needs two sides: --base S --head S, --base-ref REF --subject S, or --baseline FILE',
+    ],
     [
       ways + scenarios.length === 0,
       'say what to compare: --base S --head S, --base-ref REF --subject S, --baseline FILE, or a scenario with floors',
@@ -58,5 +71,6 @@ export function checkOptions(options: GateOptions): void {
 export function planOptionsOf(options: GateOptions): PlanOptions {
   const { base, head, baseRef, setup, baseline, current, reference, threshold, time, onProgress, ...rest } =
     options;
-  return rest;
+  const { counts, lineSize, ...work } = rest;
+  return work;
 }

@@ -40,7 +40,7 @@ function paceOf(cell: Cell, { duration, ops, warmup }: PlanOptions): Pace {
   return { warmupMs, limits: isPaced(cell) ? { durationMs: LONG_ROUND_MS } : SHORT_ROUND };
 }
 
-function matchesOf({ participants }: Cell, sides: Sides | undefined): Match[] {
+export function matchesOf({ participants }: Cell, sides: Sides | undefined): Match[] {
   if (!sides) return [];
   if ('baseModule' in sides)
     return participants.map((head) => ({ head, base: { ...head, ref: sides.baseModule } }));

@@ -14,7 +14,7 @@ function common<T>(rows: readonly Row[], read: (row: Row) => T): T | undefined {
 }
 
 /** The list that every workload agrees on. */
-function commonList<T>(rows: readonly Row[], read: (row: Row) => T): T[] | undefined {
+export function commonList<T>(rows: readonly Row[], read: (row: Row) => T): T[] | undefined {
   const lists = groupBy(rows, (row) => [row.scenario, workloadOf(row)]).map((same) =>
     distinct(same.map(read)),
   );

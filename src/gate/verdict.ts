@@ -1,6 +1,6 @@
 // From intervals to verdicts. Both a pass and a regression need the whole interval on their side.
 
-import type { Claim, Evidence, GateComparison, GateVerdict, Site } from '../results/gate.js';
+import type { Claim, CountEvidence, Evidence, GateComparison, GateVerdict, Site } from '../results/gate.js';
 import { workloadOf } from '../results/results.js';
 import type { Floor } from '../scenario/workload.js';
 import type { Interval } from './sequential.js';
@@ -29,7 +29,7 @@ export function judge(claim: Claim, interval: Interval, samples: number): GateCo
   };
 }
 
-export function verdictOf({ comparisons, problems }: Evidence): GateVerdict {
+export function verdictOf({ comparisons, problems }: Evidence | CountEvidence): GateVerdict {
   const verdicts = comparisons.map(({ verdict }) => verdict);
   if (verdicts.includes('regression') || problems.some(({ kind }) => kind === 'failed')) return 'regression';
   return verdicts.length === 0 || verdicts.includes('inconclusive') || problems.length > 0

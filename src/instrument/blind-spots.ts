@@ -5,7 +5,7 @@ import workerThreads from 'node:worker_threads';
 import type { Builtin } from './natives.js';
 import { replace } from './natives.js';
 
-const REASONS = {
+export const REASONS = {
   wasm: 'it runs WebAssembly on shared memory, whose accesses cannot be seen',
   threads: 'it starts threads of its own, which cannot be scheduled',
   addon: 'it passes shared memory to native code, whose accesses cannot be seen',

@@ -21,10 +21,10 @@ import { renderTable } from './formats/table.js';
 import { type JunitCase, renderJunit } from './junit.js';
 import { type Screen, screenOf, type Tone } from './screen.js';
 
-const TONES: Record<GateVerdict, Tone> = { pass: 'good', regression: 'bad', inconclusive: 'warn' };
+export const TONES: Record<GateVerdict, Tone> = { pass: 'good', regression: 'bad', inconclusive: 'warn' };
 const METRICS = { throughput: 'throughput', p50: 'p50', p99: 'p99', p999: 'p99.9', max: 'max latency' };
 
-function describeSite(site: Site): string {
+export function describeSite(site: Site): string {
   const name = [...COLUMNS.values()].map(({ cases }) => cases?.name(site.params ?? {})).find(Boolean);
   return name ? `${describePlace({ ...site, threads: undefined })}, ${name}` : describePlace(site);
 }
@@ -69,14 +69,20 @@ function explain(comparison: GateComparison): string {
     : `${figures} The smallest slow-down that it could have seen is ${formatPercent(detectable)}.`;
 }
 
+export function problemHeadline(problems: Problem[], compared: number): string {
+  if (problems.some(({ kind }) => kind === 'failed')) return 'Regression: a subject failed.';
+  if (problems.every(({ kind }) => kind === 'broken-base'))
+    return 'Inconclusive: the base fails, and the head does not. --allow-inconclusive lets such a mend through.';
+  return `Inconclusive: ${compared === 0 ? 'nothing' : 'not everything'} could be compared.`;
+}
+
 function headline({ verdict, comparisons, problems, mode }: GateResult): string {
   const among = (wanted: GateVerdict) =>
     `${comparisons.filter((each) => each.verdict === wanted).length} of ${countOf(comparisons.length, 'comparison')}`;
   if (verdict === 'pass') return `Pass: ${among('pass')} held.`;
-  if (problems.some(({ kind }) => kind === 'failed')) return 'Regression: a subject failed.';
-  if (verdict === 'regression') return `Regression: ${among('regression')} failed.`;
-  if (problems.length > 0)
-    return `Inconclusive: ${comparisons.length === 0 ? 'nothing' : 'not everything'} could be compared.`;
+  if (verdict === 'regression' && problems.every(({ kind }) => kind !== 'failed'))
+    return `Regression: ${among('regression')} failed.`;
+  if (problems.length > 0) return problemHeadline(problems, comparisons.length);
   const remedy =
     mode === 'live' ? 'Give it more --time' : 'Record more --runs, compare live with --base and --head';
   return `Inconclusive: ${among('inconclusive')} could not be decided. ${remedy}, or widen --threshold.`;
@@ -87,6 +93,20 @@ function nameOf(problem: Problem): string | undefined {
   return (
     [scenario && describeSite({ ...problem, scenario }), subject].filter(Boolean).join(', ') || undefined
   );
+}
+
+export function problemItem(problem: Problem): Item {
+  const { message: text, kind, stack } = problem;
+  return { term: nameOf(problem), text, tone: kind === 'failed' ? 'bad' : 'warn', details: framesOf(stack) };
+}
+
+export function problemCase(problem: Problem): JunitCase {
+  return {
+    name: nameOf(problem) ?? 'results',
+    verdict: 'unknown',
+    message: problem.message,
+    details: problem.stack,
+  };
 }
 
 function titleOf(comparison: GateComparison): string {
@@ -108,14 +128,7 @@ function comparisonTable({ comparisons, mode }: GateResult): Table {
 function composeGate(result: GateResult): Document {
   const { verdict, comparisons, problems, notes, confidence, seconds, seed, system } = result;
   const items: Item[] = [
-    ...problems.map(
-      (problem): Item => ({
-        term: nameOf(problem),
-        text: problem.message,
-        tone: problem.kind === 'failed' ? 'bad' : 'warn',
-        details: framesOf(problem.stack),
-      }),
-    ),
+    ...problems.map(problemItem),
     ...comparisons
       .filter((each) => each.verdict !== 'pass')
       .map((each) => ({ term: titleOf(each), text: explain(each), tone: TONES[each.verdict] })),
@@ -151,12 +164,7 @@ export function gateJunit({ comparisons, problems }: GateResult): string {
       verdict: each.verdict,
       message: `${each.verdict}: ${explain(each)}`,
     })),
-    ...problems.map((problem) => ({
-      name: nameOf(problem) ?? 'results',
-      verdict: 'unknown',
-      message: problem.message,
-      details: problem.stack,
-    })),
+    ...problems.map(problemCase),
   ];
   return renderJunit('gate', cases);
 }

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { figure, figures, list, name, object, text, word } from './fields.js';
 import { floor } from './run.js';
 import { anyParams, anySystem } from './saved.js';
+import type { CountName } from './verdicts.js';
 
 export type GateVerdict = 'pass' | 'regression' | 'inconclusive';
 
@@ -36,8 +37,11 @@ const comparison = claim.extend({
 export type GateComparison = z.infer<typeof comparison>;
 
 const problem = site.partial().extend({
-  /** `failed`: a subject threw, hung or gave a wrong answer. `missing`: there is nothing to compare. */
-  kind: word<'failed' | 'missing'>(),
+  /**
+   * `failed`: a subject threw, hung or gave a wrong answer. `broken-base`: the base did, which the head may
+   * have mended. `missing`: there is nothing to compare.
+   */
+  kind: word<'failed' | 'broken-base' | 'missing'>(),
   subject: name.optional(),
   message: text,
   stack: text.optional(),
@@ -68,3 +72,31 @@ export const gateResult = evidence.extend({
   seconds: figure,
 });
 export type GateResult = z.infer<typeof gateResult>;
+
+const grownLine = object({ site: text, code: text, base: figure, head: figure });
+/** A line of the head's source, and what it adds to a count on each side. */
+export type GrownLine = z.infer<typeof grownLine>;
+
+const countComparison = site.extend({
+  subject: name,
+  of: name,
+  metric: word<CountName>(),
+  base: figure,
+  head: figure,
+  /** The most that the head may have. */
+  atMost: figure,
+  verdict: word<'pass' | 'regression'>(),
+  /** For a regression: the lines that grew most. */
+  lines: list(grownLine),
+});
+/** One count of one profile, for each operation. */
+export type CountComparison = z.infer<typeof countComparison>;
+
+const countEvidence = evidence.extend({ comparisons: list(countComparison) });
+export type CountEvidence = z.infer<typeof countEvidence>;
+
+/** The document of `gate --counts`. Its threshold is the growth that is tolerated. */
+export const countGateResult = gateResult
+  .omit({ confidence: true })
+  .extend({ ...countEvidence.shape, mode: z.literal('counts') });
+export type CountGateResult = z.infer<typeof countGateResult>;

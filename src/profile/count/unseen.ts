@@ -9,6 +9,7 @@ const UNSEEN = {
   WebAssembly: [],
   'WebAssembly on shared memory': OF_MEMORY,
   'native code': OF_MEMORY,
+  'views of shared memory that cannot be watched': OF_MEMORY,
   messages: ALL,
   'threads of its own': ALL,
   'shared memory that create did not return': ['lineTransfers'],

@@ -1,10 +1,16 @@
 // Notices, in a worker, when the subject does something that the counts do not see.
 import { BroadcastChannel, MessagePort, parentPort } from 'node:worker_threads';
-import { blindSpot, startsThreads, watchForBlindSpots } from '../../instrument/blind-spots.js';
+import { blindSpot, REASONS, startsThreads, watchForBlindSpots } from '../../instrument/blind-spots.js';
 import { type Builtin, replace } from '../../instrument/natives.js';
 import { scriptKey } from '../script.js';
 import { calledBySubject } from './call-site.js';
 import type { Unseen } from './unseen.js';
+
+const BLIND_SPOTS = new Map<string, Unseen>([
+  [REASONS.wasm, 'WebAssembly on shared memory'],
+  [REASONS.threads, 'threads of its own'],
+  [REASONS.addon, 'native code'],
+]);
 
 interface Moments {
   /** Whether the subject's module has loaded. */
@@ -49,6 +55,7 @@ export function watchUnseen(report: (what: Unseen) => void, { loaded, counting }
     );
   }
   return () => {
-    if (blindSpot) report(startsThreads ? 'threads of its own' : 'WebAssembly on shared memory');
+    if (blindSpot) report(BLIND_SPOTS.get(blindSpot) ?? 'views of shared memory that cannot be watched');
+    if (startsThreads) report('threads of its own');
   };
 }

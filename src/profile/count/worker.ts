@@ -1,9 +1,9 @@
 // The module of every worker of a counted pass. It makes the thread repeatable and its accesses visible,
 // and then loads the benchmark's own module.
 import { fixRandomnessAndId, replaceClocks } from '../../instrument/determinism.js';
-import { buffersIn, intercept, memoryOf, observe, UNLISTED, withProxies } from '../../instrument/index.js';
+import { buffersIn, intercept, memoryOf, observe, withProxies } from '../../instrument/index.js';
 import { isNativeView, replace } from '../../instrument/natives.js';
-import { track } from '../../instrument/view.js';
+import { isListed, track } from '../../instrument/view.js';
 import { KINDS } from '../../kinds/index.js';
 import { subject } from '../../workers/life-cycle.js';
 import { setProbe } from '../../workers/probe.js';
@@ -24,10 +24,7 @@ const turns = new Turns(memory, thread);
 const recorder = new Recorder(turns);
 const scheduler = new Scheduler(turns, recorder);
 const loaded = (): boolean => subject !== undefined;
-const isBenchmarks = (view: unknown): boolean =>
-  isNativeView(view) &&
-  view.buffer instanceof SharedArrayBuffer &&
-  memoryOf(view.buffer as SharedArrayBuffer).id === UNLISTED;
+const isBenchmarks = (view: unknown): boolean => isNativeView(view) && !isListed(view.buffer);
 
 heartbeat.beat();
 const noteUnseen = watchUnseen((what) => turns.addUnseen(bitOf(what)), {

@@ -27,7 +27,7 @@ const LEAST_TRANSFERS = 0.001;
 /** No machine comes near this many operations a second. */
 const BEYOND_REACH = 1e10;
 
-const TITLES: Record<CountName, string> = {
+export const COUNT_TITLES: Record<CountName, string> = {
   atomics: 'Atomics',
   plainAccesses: 'Plain',
   steps: 'Steps',
@@ -44,7 +44,7 @@ export function formatCount(count: number): string {
 function countField(name: CountName): Field<Profile> {
   const cell = ({ perOperation: { [name]: count } }: Profile) =>
     count === undefined ? { text: 'unseen', tone: 'warn' as const } : formatCount(count);
-  return { title: TITLES[name], align: 'right', cell };
+  return { title: COUNT_TITLES[name], align: 'right', cell };
 }
 
 function unseenItems(profiles: Profile[]): Item[] {

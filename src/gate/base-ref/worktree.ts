@@ -56,7 +56,7 @@ function repositoryOf(file: string, written: string): string {
 
 function removeTree(root: string, tree: string): void {
   rmSync(tree, { recursive: true, force: true, maxRetries: 3 });
-  git(root, 'worktree', 'remove', '--force', '--force', tree);
+  if (existsSync(root)) git(root, 'worktree', 'remove', '--force', '--force', tree);
 }
 
 function isRunning(pid: number): boolean {

@@ -155,7 +155,6 @@ export const mapRow = rowBase.extend({
   /** Present when the subject's answers were not checked. */
   unvalidated: flag,
 });
-export type MapRow = z.infer<typeof mapRow>;
 
 export const allocatorRow = rowBase.extend({
   kind: z.literal('allocator'),

@@ -163,7 +163,10 @@ function draftOfDocument(fileName: string, folder: string, source: Source): Scen
       .filter(({ name }) => name === (workload ?? name))
       .flatMap(({ layers }) => mergeLayers(layers).groups?.map(({ name }) => name) ?? []);
     if (group !== undefined && !groups.includes(group))
-      throw source.blame(['floors', index, 'group'], `none is named "${group}".${didYouMean(group, groups)}`);
+      throw source.blame(
+        ['floors', index, 'group'],
+        `none is named "${group}".${didYouMean(group, groups) || ` The groups are: ${groups.join(', ') || 'none'}.`}`,
+      );
   }
   return { name, title, description, seed, workloads, floors, warnings: [] };
 }

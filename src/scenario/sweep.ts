@@ -23,9 +23,10 @@ export function sweepOver(fields: Record<string, z.ZodType>) {
   const names = Object.keys(fields).filter((name) =>
     [1, '1ms'].some((sample) => numberIn(fields[name].safeParse(sample).data) !== undefined),
   );
-  const scalar = z.union([z.number(), z.string()]);
+  // Any value is let in here, so that its own field can say what is wrong with it.
+  const scalar = { type: ['number', 'string'] };
   const byField = z
-    .record(z.string(), z.union([scalar, z.array(scalar)]))
+    .record(z.string(), z.unknown().meta({ anyOf: [scalar, { type: 'array', items: scalar }] }))
     .meta({ propertyNames: { enum: names } });
 
   return z

@@ -3,7 +3,7 @@
 //   [ first block ][ count ]
 //
 // A cached block keeps its whole page from other sizes, and a sleeping thread cannot give it up. So
-// caches are private, with plain accesses, only while all their blocks lie in the first eighth of the
+// caches are private, with plain accesses, only while all their blocks lie in the first 32nd of the
 // heap. From then on the slot's caches are open: its holder changes `first` atomically, and any
 // thread may take a whole list. Only the holder makes `first` other than 0, so there is no ABA.
 //
@@ -35,7 +35,7 @@ export class Caches {
   ) {
     this.words = views.wordsFor(this);
     this.mostBytes = 2 << layout.pageShift;
-    this.privateEnd = pages.firstBlockOf(layout.pageCount >> 3);
+    this.privateEnd = pages.firstBlockOf(layout.pageCount >> 5);
   }
 
   /** A free block, or 0 when there is no memory. */

@@ -3,14 +3,23 @@ import { once } from 'node:events';
 import { test } from 'node:test';
 import { Worker } from 'node:worker_threads';
 import fc from 'fast-check';
-import { BTreeMap, LockFreeMap, MutexMap, RcuMap, ShardedMap, SkipMap, TrieMap } from 'threadmill/structures';
+import {
+  BTreeMap,
+  LockFreeMap,
+  MutexMap,
+  OutOfMemoryError,
+  RcuMap,
+  ShardedMap,
+  SkipMap,
+  TrieMap,
+} from 'threadmill/structures';
 
 const CLASSES = [LockFreeMap, TrieMap, SkipMap, BTreeMap, RcuMap, MutexMap, ShardedMap];
 const MAX_BYTES = 1 << 19;
 const SEATS = 4;
-// For a longer search: LIVES=100 SEED=2 node test/structures/lives/lives.test.js
+// For a longer search: LIVES=100 SEED=7 node test/structures/lives/lives.test.js
 const RUNS = Number(process.env.LIVES ?? 1);
-const SEED = Number(process.env.SEED ?? 1);
+const SEED = Number(process.env.SEED ?? 2);
 
 const order = fc.record({
   order: fc.constantFrom('work', 'work', 'work', 'work', 'work', 'empty', 'pause', 'callback', 'leave'),
@@ -52,7 +61,9 @@ function valuesThatFit(map) {
   let count = 0;
   try {
     for (; ; count++) map.set(count, new Uint8Array(MAX_BYTES / 32));
-  } catch {
+  } catch (thrown) {
+    if (!(thrown instanceof OutOfMemoryError)) throw thrown;
+    map.clear();
     return count;
   }
 }
@@ -86,14 +97,21 @@ async function live(rounds) {
       });
       await Promise.all(given);
     }
-    await Promise.all(seats.map((seat, index) => seat.give({ order: index % 2 ? 'leave' : 'empty' })));
-    for (const map of maps) {
-      const [room, fresh] = [map, create(map.constructor)].map(valuesThatFit);
-      assert.ok(
-        room >= 0.75 * fresh,
-        `an emptied ${map.shared.kind} takes ${room} values, and a new one ${fresh}`,
-      );
-    }
+    const fresh = CLASSES.map((Class) => valuesThatFit(create(Class)));
+    const assertRoom = (lost) => {
+      for (const [index, map] of maps.entries()) {
+        const room = valuesThatFit(map);
+        assert.ok(
+          room >= fresh[index] - lost,
+          `an emptied ${map.shared.kind} takes ${room} of ${fresh[index]} values`,
+        );
+      }
+    };
+    // Each small block that stays may split a run of pages: the map's own few, and each sleeper's table.
+    await Promise.all(seats.map((seat) => seat.give({ order: 'empty' })));
+    assertRoom(4 + SEATS);
+    await Promise.all(seats.map((seat) => seat.give({ order: 'leave' })));
+    assertRoom(4);
   } finally {
     await Promise.all(seats.map(({ worker }) => worker?.terminate()));
   }

@@ -248,7 +248,9 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
     if (!(thrown instanceof OutOfMemoryError)) throw thrown;
     const { shards } = this;
     const spare = shards.sum(COUNT) - shards.sum(SIZE, snugSlotsFor);
-    if (!isWorthFreeing(spare, this.heap.shared.layout.maxBytes)) return;
+    // However small, the tables of empty shards each keep a page from larger blocks.
+    const hasEmptyTables = shards.sum(COUNT, (count) => Number(count > 1)) > shards.sum(SIZE, Math.sign);
+    if (!hasEmptyTables && !isWorthFreeing(spare, this.heap.shared.layout.maxBytes)) return;
     const shrink = (shard: number): void => shards.sizer.fit(shard, snugSlotsFor);
     if (held === undefined) {
       this.writeEachShard(shrink);

@@ -1,5 +1,5 @@
 import { Cells, type Plain } from '../../memory/cells.js';
-import { EMPTY, TOMBSTONE, toInline } from '../../memory/word.js';
+import * as tagged from '../../memory/word.js';
 import type { Epochs } from '../../reclaim/epochs.js';
 import { meets } from '../expectation.js';
 import { hashInteger, type KeyHash } from '../hash.js';
@@ -7,21 +7,15 @@ import { endOfRange, inHashOrder, rangeAt, rangesFor } from '../hash-order.js';
 import type { WordIndex } from '../pinned-map.js';
 import { StripedCounter } from '../striped-counter.js';
 import { Branching } from './branching.js';
-import {
-  BRANCHINGS,
-  BUCKET,
-  blockOf,
-  COLLISIONS,
-  leafFor,
-  leavesOf,
-  PRUNES,
-  SIZE,
-  type TrieShape,
-  VALUE,
-} from './nodes.js';
+import type { TrieShape } from './nodes.js';
+import * as nodes from './nodes.js';
 import { Path } from './path.js';
 import { Pruning } from './pruning.js';
 import { adoptValue, dropValue } from './values.js';
+
+// Local constants, for the reason given in lockfree/inline-path.ts.
+const { EMPTY, TOMBSTONE, toInline } = tagged;
+const { BRANCHINGS, BUCKET, blockOf, COLLISIONS, leafFor, leavesOf, PRUNES, SIZE, VALUE } = nodes;
 
 /** One handle's reads and writes of value words. Except for `scan` and `clear`, the caller is pinned. */
 export class RawTrie implements WordIndex {

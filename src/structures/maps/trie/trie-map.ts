@@ -1,5 +1,5 @@
 import type { Plain } from '../../memory/cells.js';
-import { isInlineKey, isPresent } from '../../memory/word.js';
+import * as tagged from '../../memory/word.js';
 import { assertHandle, checkOptions } from '../../options.js';
 import type { EpochGuard } from '../../reclaim/epoch-guard.js';
 import { Epochs, OVERTAKEN } from '../../reclaim/epochs.js';
@@ -18,6 +18,9 @@ import {
   type TrieMapOptions,
 } from './settings.js';
 import { dropValue, holdValue, isCounted } from './values.js';
+
+// Local constants, for the reason given in lockfree/inline-path.ts.
+const { isInlineKey, isPresent } = tagged;
 
 /** What `findOrInsertWith` did, and the key's value afterwards. */
 export interface FoundOrInserted<V> {

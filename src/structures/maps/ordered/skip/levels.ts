@@ -1,13 +1,16 @@
 // The links of a skip list: searching them, and putting towers in and out. The caller is pinned.
 import type { Cells, Plain } from '../../../memory/cells.js';
 import { raiseTo } from '../../../memory/watermark.js';
-import { fromInline, isInline, isInlineKey, isPresent, MARK } from '../../../memory/word.js';
+import * as tagged from '../../../memory/word.js';
 import type { Epochs } from '../../../reclaim/epochs.js';
 import type { StripedCounter } from '../../striped-counter.js';
-import { compareToWord, type Probe } from '../key-order.js';
+import type { Probe } from '../key-order.js';
+import * as order from '../key-order.js';
 import * as towers from './tower.js';
 
 // Local constants, for the reason given in lockfree/inline-path.ts.
+const { fromInline, isInline, isInlineKey, isPresent, MARK } = tagged;
+const { compareToWord } = order;
 const { HEIGHT_MASK, hintOf, KEY, linkOf, ONE_CLAIM, SHAPE, TALLEST, VALUE } = towers;
 
 /** Counters: links made and removed above the bottom level, and towers removed before they were built. */

@@ -21,7 +21,7 @@ import { MapEntry } from '../typed/map-entry.js';
 import { COUNT, type PlainTables, SIZE, VALUE } from './plain-table.js';
 import { enterCallback, leaveCallback, refuseReentry } from './reentry.js';
 import type { LockedMapAttachOptions, LockedSettings } from './settings.js';
-import { RESIZES, START } from './shard-layout.js';
+import { RESERVED, RESIZES, START } from './shard-layout.js';
 import { Shards } from './shards.js';
 
 /**
@@ -248,8 +248,10 @@ export abstract class LockedMap<K extends Plain, V> extends ExchangeMap<K, V> {
     if (!(thrown instanceof OutOfMemoryError)) throw thrown;
     const { shards } = this;
     const spare = shards.sum(COUNT) - shards.sum(SIZE, snugSlotsFor);
-    // However small, the tables of empty shards each keep a page from larger blocks.
-    const hasEmptyTables = shards.sum(COUNT, (count) => Number(count > 1)) > shards.sum(SIZE, Math.sign);
+    // However small, the tables of empty shards each keep a page from larger blocks. Those asked for stay.
+    const hasEmptyTables =
+      shards.sum(RESERVED) === 0 &&
+      shards.sum(COUNT, (count) => Number(count > 1)) > shards.sum(SIZE, Math.sign);
     if (!hasEmptyTables && !isWorthFreeing(spare, this.heap.shared.layout.maxBytes)) return;
     const shrink = (shard: number): void => shards.sizer.fit(shard, snugSlotsFor);
     if (held === undefined) {

@@ -41,7 +41,11 @@ module.exports = {
       { path: `${inside(['platform', 'subjects', 'workers', 'instrument'])}|^(fs|worker_threads)$` },
     ),
     forbid('kinds-come-from-the-registry', { pathNot: inside(['kinds']) }, { path: '^src/kinds/[^/]+/' }),
-    forbid('kinds-stand-apart', { path: '^src/kinds/([^/]+)/' }, { path: '^src/kinds/(?!$1/)[^/]+/' }),
+    forbid(
+      'kinds-stand-apart',
+      { path: '^src/kinds/([^/]+)/' },
+      { path: '^src/kinds/(?!$1/|shared/)[^/]+/' },
+    ),
     forbid('every-import-resolves', {}, { path: '^\\.', couldNotResolve: true }),
   ],
   options: { parser: 'swc', tsPreCompilationDeps: true, doNotFollow: { path: 'node_modules' } },

@@ -33,7 +33,7 @@ export interface CellBasis extends WatchOptions {
 export async function cellsOf(workload: Workload, basis: CellBasis): Promise<Cell[]> {
   const { scenario, participants, seed, ...watching } = basis;
   const { kind, name, runs, forks } = workload;
-  const specs = (await KINDS[kind].bench?.load())?.(workload, participants, seed) ?? [];
+  const specs = (await (await KINDS[kind].bench?.load())?.(workload, participants, seed, watching)) ?? [];
   return specs.map((spec) => ({
     ...{ kind, scenario, workload: name, participants, runs, forks },
     ...spec,

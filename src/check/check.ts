@@ -8,6 +8,7 @@ import type { Planner, SeriesOptions } from '../kinds/verdicts.js';
 import { obstacleToRacing, reachVerdicts } from '../kinds/verdicts.js';
 import type { CheckResult, MemoryModelName, Mode, SubjectCheck } from '../results/check.js';
 import type { SubjectInfo } from '../subjects/load.js';
+import { subjectOfToken } from '../subjects/reference.js';
 import { type Conclusion, checkSubject } from './check-subject.js';
 import type { Replay } from './replay.js';
 import { decodeReplay, runReplay } from './replay.js';
@@ -141,7 +142,9 @@ export async function check(given: CheckOptions = {}): Promise<CheckResult> {
   const named = [given.subject ?? [], given.subjects ?? []].flat();
   const options = {
     ...given,
-    subjects: replay && named.length === 0 ? [replay.subject] : named,
+    subjects: replay
+      ? (named.length > 0 ? named : [replay.subject]).map((name) => subjectOfToken(name, replay.kinds[0]))
+      : named,
     seed: given.seed ?? freshSeed(),
     ...(replay && { mode: replay.mode, seed: replay.seed, threads: undefined }),
   };

@@ -89,7 +89,15 @@ export function runContext(
   settings: Pick<CreateContext, 'capacity' | 'threads'> & Partial<CreateContext>,
 ): CreateContext {
   const types = { keyType: 'int', valueType: 'int', valueSize: 4 } as const;
-  return { purpose: 'run', initialCapacity: settings.capacity, ...types, seed, options, ...settings };
+  return {
+    purpose: 'run',
+    initialCapacity: settings.capacity,
+    permits: settings.capacity,
+    ...types,
+    seed,
+    options,
+    ...settings,
+  };
 }
 
 /** Starts `threads` workers of the module `entry`, and has `prepare` make a benchmark of them. */

@@ -1,6 +1,7 @@
 // The seam between a kind's workload and those who schedule it, `run` and `gate`.
 import type { Workload } from '../scenario/resolve.js';
 import type { KnownSubject } from '../subjects/load.js';
+import type { WatchOptions } from '../workers/pool.js';
 import type { Benchmark, BenchmarkOptions } from './benchmark.js';
 
 /** One column of a comparison. */
@@ -38,7 +39,12 @@ export interface CellSpec {
 }
 
 /** `seed` is for the operation streams, which are the same for every subject. */
-export type CellMaker = (workload: Workload, participants: Participant[], seed: number) => CellSpec[];
+export type CellMaker = (
+  workload: Workload,
+  participants: Participant[],
+  seed: number,
+  watching: WatchOptions,
+) => CellSpec[] | Promise<CellSpec[]>;
 
 /** Whether any of its threads runs at a fixed rate. */
 export function isPaced({ params, groups = [] }: Pick<CellSpec, 'params' | 'groups'>): boolean {

@@ -1,4 +1,5 @@
 // What is special to a kind in a report. Without it, each of a row's parameters gets a column.
+import { formatPercent } from '../base/quantity.js';
 import type { Params, Row } from '../results/results.js';
 
 /** A term that a table uses, and what it means. It is explained only where a row `applies`. */
@@ -37,4 +38,11 @@ export interface Columns {
     /** A table shows the time that this many operations take, in place of their rate. */
     operations(params: Params): number | undefined;
   };
+}
+
+export function describeMix({ mix = {} }: Params): string {
+  return Object.entries(mix)
+    .filter(([, share]) => share > 0)
+    .map(([operation, share]) => `${formatPercent(share)} ${operation}`)
+    .join(', ');
 }

@@ -6,6 +6,9 @@ export const KINDS: Readonly<Record<string, Kind>> = {
   map: (await import('./map/index.js')).kind,
   allocator: (await import('./allocator/index.js')).kind,
   queue: (await import('./queue/index.js')).kind,
+  lock: (await import('./lock/index.js')).kind,
+  semaphore: (await import('./semaphore/index.js')).kind,
+  barrier: (await import('./barrier/index.js')).kind,
   custom: (await import('./custom/index.js')).kind,
   test: (await import('./test/index.js')).kind,
 };

@@ -21,12 +21,47 @@ export function then<Value, Next>(
 export type Steps<Result> = Generator<unknown, Result, any>;
 
 /** Runs a generator, giving back each value that it yields, settled. It is synchronous until it meets a promise. */
-export function steps<Result>(generator: Steps<Result>, first = generator.next()): MaybePromise<Result> {
-  let step = first;
+export function steps<Result>(generator: Steps<Result>): MaybePromise<Result> {
+  let step = generator.next();
   while (!step.done && !isPromise(step.value)) step = generator.next(step.value);
-  if (step.done) return step.value;
-  return Promise.resolve(step.value).then(
-    (value) => steps(generator, generator.next(value)),
-    (thrown) => steps(generator, generator.throw(thrown)),
-  );
+  return step.done ? step.value : stepsLater(generator, step);
+}
+
+// A loop, since a chain of promises would keep one for each step until the last.
+async function stepsLater<Result>(generator: Steps<Result>, first: IteratorResult<unknown, Result>) {
+  let step = first;
+  while (!step.done) {
+    let { value } = step;
+    try {
+      if (isPromise(value)) value = await value;
+    } catch (thrown) {
+      step = generator.throw(thrown);
+      continue;
+    }
+    step = generator.next(value);
+  }
+  return step.value;
+}
+
+/** Ends `repeat` early. It must be returned at once, not through a promise. */
+export const STOP = Symbol('stop');
+
+/** Calls `once` up to `count` times, each after the last has settled, and returns how many. It suits a hot loop. */
+export function repeat(once: () => unknown, count: number): MaybePromise<number> {
+  for (let done = 0; done < count; done++) {
+    const result = once();
+    if (result === STOP) return done;
+    if (isPromise(result)) return repeatLater(result, once, done + 1, count);
+  }
+  return count;
+}
+
+async function repeatLater(pending: Promise<unknown>, once: () => unknown, begun: number, count: number) {
+  await pending;
+  for (let done = begun; done < count; done++) {
+    const result = once();
+    if (result === STOP) return done;
+    if (isPromise(result)) await result;
+  }
+  return count;
 }

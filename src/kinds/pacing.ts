@@ -3,9 +3,10 @@ import { performance } from 'node:perf_hooks';
 import type { Histogram } from 'hdr-histogram-js';
 import { clockResolutionNs } from '../platform/clock.js';
 import type { StartBarrier } from '../workers/start-barrier.js';
+import { isPromise, type MaybePromise, type Steps, steps } from './maybe-async.js';
 
 /** Runs up to `count` operations and returns how many. Fewer means that there are no more. */
-export type RunOperations = (count: number) => number;
+export type RunOperations = (count: number) => MaybePromise<number>;
 
 /** Takes the latency of each operation in turn, in nanoseconds. A histogram will do. */
 export type Recorder = Pick<Histogram, 'recordValue' | 'recordValueWithCount'>;
@@ -23,13 +24,21 @@ const QUICK_CHUNK_MS = 0.1;
 const SLOW_CHUNK_MS = 1;
 
 /** Runs operations back to back, in multiples of `unit`. Returns how many. */
-export function flatOut(step: RunOperations, { quota, durationMs, barrier }: LoopLimits, unit = 1): number {
+export function flatOut(step: RunOperations, limits: LoopLimits, unit = 1): MaybePromise<number> {
+  return steps(inChunks(step, limits, unit));
+}
+
+function* inChunks(
+  step: RunOperations,
+  { quota, durationMs, barrier }: LoopLimits,
+  unit: number,
+): Steps<number> {
   let before = performance.now();
   const deadline = before + durationMs;
   let done = 0;
   for (let chunk = unit; done < quota; ) {
     const wanted = quota - done < chunk ? (quota - done) | 0 : chunk;
-    const ran = step(wanted);
+    const ran: number = yield step(wanted);
     done += ran;
     const now = performance.now();
     if (now >= deadline) barrier.finish();
@@ -42,6 +51,8 @@ export function flatOut(step: RunOperations, { quota, durationMs, barrier }: Loo
 }
 
 const stamps = new Float64Array(MAX_CHUNK + 1);
+/** The operation after the last stamp, if it returned a promise. */
+let unfinished: Promise<number> | undefined;
 
 /** Wraps a step so that it records each operation's latency, which includes one clock read. */
 export function timedStep(step: RunOperations, latencies: Recorder): RunOperations {
@@ -52,6 +63,7 @@ export function timedStep(step: RunOperations, latencies: Recorder): RunOperatio
       const ran = stampEach(step, wanted);
       for (let at = 0; at < ran; at++) latencies.recordValue(nanoseconds(stamps[at + 1] - stamps[at]));
       done += ran;
+      if (unfinished) return timeLater(step, latencies, stamps[ran], done, count);
       if (ran < wanted) break;
     }
     return done;
@@ -61,8 +73,32 @@ export function timedStep(step: RunOperations, latencies: Recorder): RunOperatio
 function stampEach(step: RunOperations, count: number): number {
   let ran = 0;
   stamps[0] = performance.now();
-  while (ran < count && step(1) === 1) stamps[++ran] = performance.now();
+  while (ran < count) {
+    const made = step(1);
+    if (made !== 1) {
+      if (isPromise(made)) unfinished = made;
+      break;
+    }
+    stamps[++ran] = performance.now();
+  }
   return ran;
+}
+
+/** Times the unfinished operation, which began at `since`, and those from there up to `count`. */
+async function timeLater(
+  step: RunOperations,
+  latencies: Recorder,
+  since: number,
+  first: number,
+  count: number,
+) {
+  let made: MaybePromise<number> = unfinished as Promise<number>;
+  unfinished = undefined;
+  for (let done = first, start = since; ; start = performance.now(), made = step(1)) {
+    if ((isPromise(made) ? await made : made) === 0) return done;
+    latencies.recordValue(nanoseconds(performance.now() - start));
+    if (++done === count) return done;
+  }
 }
 
 export interface Arrivals {
@@ -78,13 +114,17 @@ export interface Arrivals {
  * This thread may itself wake late, which is no fault of the subject's. So latencies are taken on a clock
  * that is set back by that much, until the thread has caught up, and `lateness` is told of it.
  */
-export function atRate(
+export function atRate(...given: Parameters<typeof onTime>): MaybePromise<number> {
+  return steps(onTime(...given));
+}
+
+function* onTime(
   step: RunOperations,
   limits: LoopLimits,
   arrivals: Arrivals,
   latencies?: Recorder,
   lateness?: Recorder,
-): number {
+): Steps<number> {
   const { quota, durationMs, barrier } = limits;
   const { intervalMs, offsetMs } = arrivals;
   const start = performance.now();
@@ -105,7 +145,8 @@ export function atRate(
       tellLateness();
       late = waitUntil(due, barrier) - due;
     }
-    if (late < 0 || step(1) === 0) {
+    const made = late < 0 ? 0 : step(1);
+    if ((isPromise(made) ? yield made : made) === 0) {
       tellLateness();
       return done;
     }
@@ -144,6 +185,6 @@ function waitUntil(time: number, barrier: StartBarrier): number {
 }
 
 // What the clock shows as no time at all took less than a tick, which is all that can be said of it.
-function nanoseconds(milliseconds: number): number {
+export function nanoseconds(milliseconds: number): number {
   return Math.max(clockResolutionNs(), Math.round(milliseconds * 1e6));
 }

@@ -1,12 +1,14 @@
 // One thread's part in a soak run, as a workload sees it.
+import { setImmediate } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { Random } from '../base/random.js';
 import { atomics, NativeInt32Array } from '../instrument/natives.js';
 import type { AttachContext, Subject } from '../subjects/contract/index.js';
-import { refusePromise } from '../subjects/load.js';
+import { mayCall } from '../subjects/roles.js';
 import { InvalidResult } from '../workers/fault.js';
 import { heartbeat } from '../workers/serve.js';
-import { Count, type SoakStatus } from './soak-status.js';
+import type { MaybePromise } from './maybe-async.js';
+import { Count, type SoakStatus, Word } from './soak-status.js';
 
 /** A thread's place in a round. Its replacement has a new thread number, and the same seat. */
 export interface Seat {
@@ -28,13 +30,14 @@ export class SoakThread {
   inside = false;
   /** Whether this thread is about to be frozen. */
   isVictim = false;
+  /** Whether a step has returned a promise. */
+  isAsync = false;
   private readonly random: Random;
   private readonly counts: number;
-  private operation = '';
 
   constructor(
-    private readonly subject: Subject,
-    private readonly operations: object,
+    readonly subject: Subject,
+    readonly operations: object,
     readonly context: AttachContext,
     readonly status: SoakStatus,
     seat: Seat,
@@ -46,21 +49,15 @@ export class SoakThread {
     this.counts = status.countAt(seat.index, Count.Reads);
   }
 
-  below(bound: number): number {
-    return this.random.uint32() % bound;
-  }
+  readonly below = (bound: number): number => this.random.uint32() % bound;
 
   /** Whether the subject has an operation, and this thread's role allows it. */
   can(name: string): boolean {
-    const role = this.subject.roles?.find((each) => each.name === this.context.role);
-    return (
-      typeof Reflect.get(this.operations, name) === 'function' && (role?.operations.includes(name) ?? true)
-    );
+    return mayCall(this, name);
   }
 
   /** Just before a call into the subject. */
   enter(operation: string): void {
-    this.operation = operation;
     heartbeat.enter(operation);
     this.inside = true;
   }
@@ -71,14 +68,21 @@ export class SoakThread {
     this.status.words[this.counts + count]++;
   }
 
+  /** Ends the round for all threads, since the structure can take no more. Returns false, for `step`. */
+  halt(): false {
+    this.status.set(Word.Halt, 1);
+    return false;
+  }
+
   /** Gives the core to a thread that can make room, or bring an item. */
-  nap(): void {
+  nap(): MaybePromise<void> {
     atomics.wait(napWord, 0, 0, NAP_MS);
+    // An async subject may need a turn of the event loop, which its settled promises never give it.
+    return this.isAsync ? setImmediate() : undefined;
   }
 
   /** Reports a broken invariant. `cause` continues "thread 1, in get(), ...". */
-  fail(cause: string, result?: unknown): never {
-    refusePromise(this.subject, this.operation, result);
+  fail(cause: string): never {
     throw new InvalidResult(cause);
   }
 }

@@ -5,6 +5,7 @@ export const VERDICT_OF = {
   'not-linearizable': 'violation',
   'broken-promise': 'violation',
   corruption: 'violation',
+  'early-entry': 'violation',
   assertion: 'violation',
   'data-race': 'violation',
   deadlock: 'deadlock',

@@ -6,7 +6,7 @@ import { subjectFrames, subjectStack } from '../platform/frames.js';
 import type { FaultReport, FrozenPlace, StuckThread } from '../results/stress.js';
 import { Found } from './found.js';
 import type { Sample } from './memory.js';
-import { describeStuck, type Member, type SoakThreads, unattended } from './threads.js';
+import { allowsAny, describeStuck, type Member, type SoakThreads, unattended } from './threads.js';
 
 /** Steps that each of the others makes. Now and then it is many more, to reach rare paths and pile up garbage. */
 const QUOTA = 200;
@@ -117,8 +117,7 @@ export class FaultInjector {
     const { workers, reads, writes } = this;
     const { status } = workers;
     // A queue that answers "empty" or "full" for ever serves nobody, if both of its ends are still attended.
-    const attended = (operation: string) =>
-      members.some(({ role }) => role?.operations.includes(operation) ?? true);
+    const attended = (end: string[]) => members.some((member) => allowsAny(member, end));
     const insisting = workers.target.soaker.ends?.every(attended) ?? false;
     const before = [status.total(Count.Reads), status.total(Count.Writes)];
     const calls = members.map(({ worker }) =>
@@ -172,8 +171,7 @@ export class FaultInjector {
     workers.status.set(Word.Victim, Victim.Excused);
     await workers.finish(probing);
     // A queue that has lost its items looks blocked too.
-    const auditor = workers.ableTo(workers.target.soaker.read);
-    if (auditor) await workers.finish(auditor.worker.call('audit', [0]));
+    await workers.audit(0);
     throw this.blocked(place, stuck);
   }
 
@@ -181,11 +179,11 @@ export class FaultInjector {
     place: FrozenPlace,
     stuck: StuckThread[] = this.workers.stuck(this.workers.members),
   ): Found {
-    const { read, ends } = this.workers.target.soaker;
+    const { reads, ends } = this.workers.target.soaker;
     // Where no item passes, neither end of a queue is served.
     const both = ends !== undefined;
-    const other = ['stats', 'attach', 'recover', read];
-    this.reads.blocked = both || stuck.some(({ operation }) => operation === read);
+    const other = ['stats', 'attach', 'recover', ...reads];
+    this.reads.blocked = both || stuck.some(({ operation }) => reads.includes(operation));
     this.writes.blocked = both || stuck.some(({ operation }) => !other.includes(operation));
     [this.reads.operations, this.writes.operations] = this.served;
     const { thread, operation, at, killed } = place;

@@ -62,6 +62,8 @@ export class SubjectSoaker {
   private started = 0;
   private rounds = 0;
   private attempts = 0;
+  /** Structures whose history was too hard to judge. */
+  private undecided = 0;
 
   constructor(
     private readonly target: Target,
@@ -119,12 +121,13 @@ export class SubjectSoaker {
     }
     this.started = performance.now();
     const parts = Math.min(MOST_LONG_LIVES, types.length);
-    const watching = (this.injector ? WATCHING.faults : WATCHING.calm) / parts;
+    const { shortLived } = this.target.soaker;
+    const watching = shortLived ? 0 : (this.injector ? WATCHING.faults : WATCHING.calm) / parts;
     for (let part = 0, lives = 0; part < parts && (part === 0 || this.spent < 1); part++) {
       const end = (part + 1) / parts;
       do await this.live(types[lives++ % types.length]);
       while (this.spent < end - watching || (this.injector && this.attempts < FEWEST_FREEZES));
-      await this.live(types[part], { until: end, share: watching });
+      if (!shortLived) await this.live(types[part], { until: end, share: watching });
     }
   }
 
@@ -200,9 +203,9 @@ export class SubjectSoaker {
   }
 
   private async audit(): Promise<void> {
-    const { workers } = this;
-    const auditor = workers.ableTo(this.target.soaker.read);
-    if (auditor) await workers.finish(auditor.worker.call('audit', [workers.kills]));
+    const { notes = [], undecided } = (await this.workers.audit(this.workers.kills)) ?? {};
+    for (const note of notes) this.notes.add(note);
+    if (undecided) this.undecided++;
   }
 
   private async sample(): Promise<Sample | undefined> {
@@ -270,6 +273,11 @@ export class SubjectSoaker {
     const { workers, injector } = this;
     const unknown = (message: string): StressFinding => ({ verdict: 'unknown', message });
     if (workers.completed(Count.Writes) === 0) return unknown('no write succeeded, so nothing was checked');
+    if (this.undecided > 0) {
+      const message = `the histories of ${this.undecided} of its ${workers.structures} structures were too hard to judge`;
+      if (2 * this.undecided > workers.structures) return unknown(`${message}. Use \`threadmill check\``);
+      this.notes.add(message);
+    }
     if (!injector) return undefined;
     if (workers.blindSpot)
       return unknown(`the invariants held, but faults cannot reach all of it: ${workers.blindSpot}`);

@@ -28,11 +28,11 @@ const USUAL_PATIENCE = 1000;
 
 function obstacleTo(info: SubjectInfo, soaker: Soaker | undefined, fault: Fault): string | undefined {
   if (!soaker) {
-    return `a ${info.kind} subject has no invariants but its model, which cannot judge a run this long. Use \`threadmill check\``;
+    return `a subject of kind ${info.kind} has no soak run. Use \`threadmill check\``;
   }
   const unseen = info.sharing === 'messages' && fault !== 'none';
   return (
-    soaker.obstacleTo?.(info) ??
+    soaker.obstacleTo?.(info, fault) ??
     (unseen ? 'it shares by messages, so its accesses cannot be seen or frozen' : undefined)
   );
 }
@@ -56,7 +56,7 @@ export async function stress(options: StressOptions = {}): Promise<StressResult>
     const soaker = (await KINDS[info.kind].soak?.()) as Soaker;
     const threads = Math.min(room, options.threads ?? USUAL_THREADS);
     const obstacle = obstacleToRacing(info, room) ?? obstacleTo(info, soaker, fault);
-    const target = { ref, info, soaker, fault, threads, patienceMs, signal };
+    const target = { ref, info, soaker, fault, threads, patienceMs, seed, signal };
     const about = { subject: info.name, source: ref.written, mode: 'soak' as const, fault, seed, threads };
     const run = async (onProgress: (done: number) => void) => ({
       ...about,

@@ -26,6 +26,7 @@ export interface Target extends KnownSubject {
   /** The victim is one of them. A map's reader is not. */
   threads: number;
   patienceMs: number;
+  seed: number;
   signal?: AbortSignal | undefined;
 }
 
@@ -73,12 +74,12 @@ export class SoakThreads {
   }
 
   /** Creates a fresh structure, and attaches every member to it. */
-  async open(settings: Omit<CreateContext, 'threads' | 'capacity'>): Promise<void> {
+  async open(settings: Omit<CreateContext, 'threads' | 'capacity' | 'permits'>): Promise<void> {
     const { members, target, pool } = this;
     const { capacity, ledgerWords } = target.soaker;
     const threads = members.length + (target.fault === 'kill' ? KILLS_OF_A_STRUCTURE : 0);
     this.structure = {
-      context: { ...settings, threads, capacity },
+      context: { ...settings, threads, capacity, permits: capacity },
       ledger: new SharedArrayBuffer(4 * ledgerWords),
     };
     this.kills = 0;
@@ -142,11 +143,13 @@ export class SoakThreads {
     if (!this.vacant) await this.attach(victim);
   }
 
-  /** A member whose role allows `operation`, and not the victim if another will do. */
-  ableTo(operation: string): Member | undefined {
-    return this.members
+  /** Has a member that may read check the whole structure, and not the victim if another will do. */
+  async audit(kills: number): Promise<Awaited<ReturnType<SoakApi['audit']>> | undefined> {
+    const { reads } = this.target.soaker;
+    const auditor = this.members
       .slice(this.vacant ? 1 : 0)
-      .findLast(({ role }) => role?.operations.includes(operation) ?? true);
+      .findLast((member) => reads.length === 0 || allowsAny(member, reads));
+    return auditor && this.finish(auditor.worker.call('audit', [kills]));
   }
 
   /** Whether `work` ends before the members have stood still for `patienceMs`. */
@@ -183,7 +186,8 @@ export class SoakThreads {
   }
 
   private start(index: number, victim: boolean): Thread<SoakApi> {
-    const settings: SoakSettings = { kind: this.target.info.kind, statusMemory: this.status.buffer, victim };
+    const { info, seed } = this.target;
+    const settings: SoakSettings = { kind: info.kind, seed, statusMemory: this.status.buffer, victim };
     return this.pool.start(WORKER, index, { settings });
   }
 
@@ -199,6 +203,10 @@ export class SoakThreads {
     this.recovers = facts.recovers;
     if (facts.obstacle) throw new Found({ verdict: 'unknown', message: facts.obstacle });
   }
+}
+
+export function allowsAny({ role }: Member, operations: readonly string[]): boolean {
+  return role?.operations.some((name) => operations.includes(name)) ?? true;
 }
 
 /** Marks a promise that may reject before it is awaited, or may never be awaited. */

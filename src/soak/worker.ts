@@ -4,6 +4,7 @@ import { blindSpot, watchForBlindSpots } from '../instrument/blind-spots.js';
 import { intercept, observe, withProxies } from '../instrument/index.js';
 import { now } from '../instrument/natives.js';
 import { KINDS } from '../kinds/index.js';
+import { isPromise, type MaybePromise } from '../kinds/maybe-async.js';
 import type { Soaker, SoakMix, SoakWorkload } from '../kinds/soak.js';
 import { Count, SoakStatus, Victim, Word } from '../kinds/soak-status.js';
 import { type Seat, SoakThread } from '../kinds/soak-thread.js';
@@ -25,13 +26,15 @@ const MOST_REFUSALS = 8;
 
 export interface SoakSettings {
   kind: string;
+  seed: number;
   statusMemory: SharedArrayBuffer;
   victim: boolean;
 }
 
-const { kind, statusMemory, victim } = workerSettings<SoakSettings>();
+const { kind, seed, statusMemory, victim } = workerSettings<SoakSettings>();
 const soaker = (await KINDS[kind].soak?.()) as Soaker;
 const status = new SoakStatus(statusMemory);
+let surveyed: Promise<unknown> | undefined;
 let current: { operations: CommonOperations; thread: SoakThread; workload: SoakWorkload } | undefined;
 
 if (victim) {
@@ -47,15 +50,31 @@ function open(): NonNullable<typeof current> {
 
 const halted = (): boolean => status.get(Word.Halt) === 1;
 
+/** Makes steps while `goesOn`, which is told whether the last was served. It awaits only what is a promise. */
+async function stepWhile(mix: SoakMix, naps: boolean, goesOn: (steps: number, served: boolean) => boolean) {
+  const { workload, thread } = open();
+  let served: MaybePromise<boolean> = true;
+  for (let steps = 0; goesOn(steps, served); steps++) {
+    const napping = naps && !served && thread.nap();
+    if (napping) await napping;
+    served = workload.step(mix);
+    if (!isPromise(served)) continue;
+    thread.isAsync = true;
+    served = await served;
+  }
+}
+
 const methods = {
   attach: (inlet: MessagePort, context: AttachContext) =>
     lifeCycle.attach(inlet, context, victim ? withProxies : undefined),
 
   /** Takes up the workload on the structure that it has just attached to. */
-  sit(seat: Seat) {
+  async sit(seat: Seat) {
     const { operations, context } = attachment<CommonOperations>();
     const thread = new SoakThread(subject, operations, context, status, seat);
-    current = { operations, thread, workload: new soaker.Workload(thread, operations as never) };
+    surveyed ??= soaker.survey?.(subject, seed);
+    const workload = new soaker.Workload(thread, operations as never, (await surveyed) as never);
+    current = { operations, thread, workload };
     return {
       blindSpot,
       recovers: typeof operations.recover === 'function',
@@ -63,37 +82,43 @@ const methods = {
     };
   },
 
-  prepare: () => open().workload.prepare?.(),
-  inherit: () => open().workload.inherit?.(),
-  shed: () => open().workload.shed(),
-  audit: (kills: number) => open().workload.audit(kills),
+  prepare: async () => void (await open().workload.prepare?.()),
+  inherit: async () => void (await open().workload.inherit?.()),
+  shed: async () => void (await open().workload.shed?.()),
+
+  async audit(kills: number) {
+    const { workload } = open();
+    await workload.audit?.(kills);
+    return { notes: workload.notes ?? [], undecided: workload.undecided ?? false };
+  },
 
   /** Works until halted. With a start barrier, all `threads` begin together. */
-  work(mix: SoakMix, start?: { line: SharedArrayBuffer; threads: number; forMs: number }) {
-    const { workload, thread } = open();
-    workload.resume?.();
+  async work(mix: SoakMix, start?: { line: SharedArrayBuffer; threads: number; forMs: number }) {
+    const { workload } = open();
+    await workload.resume?.();
     if (start) new StartBarrier(start.line).wait(start.threads);
     const end = now() + (start?.forMs ?? Infinity);
-    for (let steps = 1; !halted() || (start && steps <= FEWEST_STEPS); steps++) {
-      if (!workload.step(mix)) thread.nap();
-      if (steps % FEWEST_STEPS === 0 && now() > end) status.set(Word.Halt, 1);
-    }
+    await stepWhile(mix, true, (steps) => {
+      if (steps > 0 && steps % FEWEST_STEPS === 0 && now() > end) status.set(Word.Halt, 1);
+      return !halted() || (start !== undefined && steps < FEWEST_STEPS);
+    });
+    if (start) await workload.wrapUp?.();
   },
 
   /** Works until it is frozen, and returns once it is let go. It gives up if no site will do. */
-  search(search: SiteSearch) {
+  async search(search: SiteSearch) {
     const { workload, thread } = open();
-    workload.resume?.();
+    await workload.resume?.();
     const picker = new SitePicker(thread, workload, search);
     thread.isVictim = true;
     observe(picker);
     const most = search.survey ?? search.choosy + LONGEST_SEARCH;
-    for (let steps = 0, refusals = 0; steps < most && refusals < MOST_REFUSALS; steps++) {
+    let refusals = 0;
+    await stepWhile('all', true, (steps, served) => {
+      refusals = served ? 0 : refusals + 1;
       picker.nextStep();
-      refusals = workload.step('all') ? 0 : refusals + 1;
-      if (picker.frozen || halted()) break;
-      if (refusals > 0) thread.nap();
-    }
+      return steps < most && refusals < MOST_REFUSALS && !picker.frozen && (steps === 0 || !halted());
+    });
     observe(undefined);
     thread.isVictim = false;
     if (!picker.frozen) {
@@ -107,29 +132,28 @@ const methods = {
    * Shows that this thread can go on, by making `quota` steps. If `readsFrom` is given, a refusal is no step:
    * it goes on until all threads together have made `quota` reads since that count. It gives up with the freeze.
    */
-  probe(quota: number, readsFrom?: number) {
-    const { workload, thread } = open();
+  async probe(quota: number, readsFrom?: number) {
     const end = now() + LONGEST_PROBE_MS;
-    workload.contest?.();
-    for (let steps = 0; status.get(Word.Victim) !== Victim.Excused; steps++) {
-      const done = readsFrom === undefined ? steps : (status.total(Count.Reads) - readsFrom) >>> 0;
-      if (done >= quota || (readsFrom === undefined && done >= FEWEST_STEPS && now() > end)) return;
-      if (!workload.step('apart') && readsFrom !== undefined) thread.nap();
-    }
+    await open().workload.contest?.();
+    await stepWhile('apart', readsFrom !== undefined, (steps) => {
+      if (status.get(Word.Victim) === Victim.Excused) return false;
+      if (readsFrom !== undefined) return (status.total(Count.Reads) - readsFrom) >>> 0 < quota;
+      return steps < quota && (steps < FEWEST_STEPS || now() <= end);
+    });
   },
 
-  sample(): Sample | undefined {
+  async sample(): Promise<Sample | undefined> {
     const { operations, workload } = open();
     heartbeat.enter('stats');
-    const stats = operations.stats?.();
+    const stats = await operations.stats?.();
     if (!stats) return undefined;
     const { bytesInUse, garbageBytes, counters } = stats;
     return { bytesInUse, garbageBytes, counters, keysUsed: workload.keysUsed?.() ?? 0 };
   },
 
-  recover(thread: number) {
+  async recover(thread: number) {
     heartbeat.enter('recover');
-    open().operations.recover?.(thread);
+    await open().operations.recover?.(thread);
   },
 
   detach() {

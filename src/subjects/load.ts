@@ -12,7 +12,7 @@ import type {
 } from './contract/index.js';
 import type { SubjectRef } from './reference.js';
 import type { Contract, Contracts } from './validate.js';
-import { faultInOperations, faultInShared, faultInSubject, promiseFault } from './validate.js';
+import { faultInOperations, faultInShared, faultInSubject } from './validate.js';
 
 /** What a subject says about itself, as a plain value. */
 export interface SubjectInfo {
@@ -23,6 +23,9 @@ export interface SubjectInfo {
   keyType?: KeyType | undefined;
   valueType?: ValueType | undefined;
   ordered?: Ordering | undefined;
+  /** Of a custom subject: the names of its operations, and of those that wait. */
+  operations?: string[] | undefined;
+  waiting?: string[] | undefined;
   onlyByName?: boolean | undefined;
   roles?: readonly Role[] | undefined;
   /** Set where the subject itself says how many threads it has. */
@@ -84,12 +87,4 @@ export async function attachSubject<Operations = object>(
   const operations = await subject.attach(shared, context);
   vetOperations(subject, operations, context.role);
   return operations as Operations;
-}
-
-/** Refuses the result of an operation if it is a promise. Call it on a slow path. */
-export function refusePromise(subject: Subject, operation: string, result: unknown): void {
-  if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') return;
-  // Nobody will await it, and its rejection must not hide this message.
-  (result as PromiseLike<unknown>).then(undefined, () => {});
-  refuse(subject, promiseFault(operation));
 }

@@ -26,6 +26,14 @@ export function builtinSubjectNames(): string[] {
     .sort();
 }
 
+/** These names were custom subjects in the first release. Its replay tokens need those adapters. */
+const ONCE_CUSTOM = ['mutex', 'rw-lock', 'channel'];
+
+/** The subject that a name stood for, in a replay token that says it was of this `kind`. */
+export function subjectOfToken(written: string, kind: string): string {
+  return kind === 'custom' && ONCE_CUSTOM.includes(written) ? `${written}-extras` : written;
+}
+
 /** Resolves a built-in name, or the path of an adapter relative to `folder`. */
 export function resolveSubject(written: string, folder = '.'): SubjectRef {
   const names = builtinSubjectNames();

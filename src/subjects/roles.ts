@@ -1,4 +1,4 @@
-import type { Role } from './contract/index.js';
+import type { AttachContext, Role, Subject } from './contract/index.js';
 
 /**
  * The role of each thread: threads take the roles in turn, passing over those that are full. The
@@ -12,4 +12,13 @@ export function assignRoles(roles: readonly Role[], threads: number): Role[] {
     assigned.push(...open);
   }
   return assigned.slice(0, threads);
+}
+
+/** Whether a thread's operations include one, and its role allows it. */
+export function mayCall(
+  { subject, operations, context }: { subject: Subject; operations: object; context: AttachContext },
+  name: string,
+): boolean {
+  const role = subject.roles?.find((each) => each.name === context.role);
+  return typeof Reflect.get(operations, name) === 'function' && (role?.operations.includes(name) ?? true);
 }

@@ -11,7 +11,7 @@ type Fields = Record<string, unknown>;
 /** What a kind asks of its adapters. */
 export interface Contract {
   /** The operations that `attach` must return. Any one name of an inner list will do. */
-  required(subject: never): string[][];
+  required(subject: never, operations: Fields): string[][];
   /** For a kind whose adapters have no `attach`: makes a whole subject of one. */
   complete?(subject: never): Subject;
   /** What is wrong with the fields that only this kind has. */
@@ -39,13 +39,6 @@ export function isObject(value: unknown): value is Fields {
 function describe(value: unknown): string {
   if (value === undefined || value === null) return String(value);
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
-}
-
-export function promiseFault(operation: string): string {
-  return (
-    `${operation}() returns a promise, but operations must be synchronous. Only create and attach may be ` +
-    'async: do the waiting there, or block with Atomics.wait.'
-  );
 }
 
 export function faultInSubject(exports: ModuleExports, kinds: Contracts): string | undefined {
@@ -120,7 +113,7 @@ export function faultInOperations(
 ): string | undefined {
   const required =
     subject.roles?.find(({ name }) => name === role)?.operations.map((name) => [name]) ??
-    contract.required(subject as never);
+    contract.required(subject as never, isObject(operations) ? operations : {});
   if (!isObject(operations)) {
     const names = required.map(([name]) => name).join(', ');
     return `attach() returned ${describe(operations)}. Return this thread's operations: { ${names} }.`;

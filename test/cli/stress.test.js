@@ -20,14 +20,14 @@ test('a blocked subject exits with 1, and its files can be read', (context) => {
 });
 
 test('what cannot be soaked is undecided, with the reason', () => {
-  const subjects = ['mutex', 'private-map', 'message-map'].flatMap((name) => ['--subject', name]);
+  const subjects = ['barrier', 'private-map', 'message-map'].flatMap((name) => ['--subject', name]);
   const { status, json } = threadmill(['stress', ...subjects, '--fault', 'kill', '--json']);
   assert.equal(status, 3);
   assert.deepEqual(
     json.checks.map(({ verdict }) => verdict),
     ['unknown', 'unknown', 'unknown'],
   );
-  assert.match(json.checks[0].message, /threadmill check/);
+  assert.match(json.checks[0].message, /meant to wait for every thread/);
 });
 
 test('bad flags are refused', () => {

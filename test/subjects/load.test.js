@@ -86,9 +86,7 @@ const WRONG = [
   [adapter("kind: 'Map'"), /kind is "Map".* Did you mean "map"/],
   [adapter('create: () => new Map()'), /shares no memory.*Return a SharedArrayBuffer/],
   [adapter('create: () => ({ memory: new SharedArrayBuffer(8), get })'), /cannot be sent to another thread/],
-  [adapter('attach: () => ({ get, insert })'), /lack remove\(\) or delete\(\)/],
-  [adapter('attach: () => ({ get: async () => {}, insert, remove })'), /get\(\) returns a promise/],
-  [adapter('attach: () => ({ get, set: () => Promise.resolve(), remove })'), /set\(\) returns a promise/],
+  [adapter('attach: () => ({ get, remove })'), /lack insert\(\) or set\(\)/],
 ];
 
 for (const [source, message] of WRONG) {

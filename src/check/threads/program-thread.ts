@@ -2,6 +2,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import { reseed } from '../../instrument/determinism.js';
 import { type CallTarget, type Checker, type Operations, THREW } from '../../kinds/checker.js';
+import { EarlyEntry } from '../../kinds/early-entry.js';
 import { FailedAssertion } from '../../kinds/finding.js';
 import type { MaybePromise } from '../../kinds/maybe-async.js';
 import { isPromise, then } from '../../kinds/maybe-async.js';
@@ -44,7 +45,7 @@ export interface ThreadParts {
 }
 
 export function contextOf(setup: Setup, options: CreateContext['options']): CreateContext {
-  return { ...setup, purpose: 'check', options };
+  return { ...setup, permits: setup.capacity, purpose: 'check', options };
 }
 
 export class ProgramThread {
@@ -269,6 +270,7 @@ export class ProgramThread {
     const { kind, message, stack } = packError(thrown);
     if (kind === 'input') this.record.fail({ refusal: message });
     else if (thrown instanceof FailedAssertion) this.report('assertion', thrown.message, subjectStack(stack));
+    else if (thrown instanceof EarlyEntry) this.report('early-entry', message);
     else if (thrown instanceof InvalidResult) this.report('corruption', message);
     else this.report('exception', `threw ${message.slice(0, 1000)}`, subjectStack(stack));
   };

@@ -5,6 +5,7 @@
 // A thread takes a shelf by CAS, and passes over one that is taken, so nobody waits here for the victim.
 import { atomics } from '../../instrument/natives.js';
 import type { AllocatorOperations } from '../../subjects/contract/index.js';
+import { type MaybePromise, repeat, type Steps, steps, then } from '../maybe-async.js';
 import { byteOf, VALUE_SIZE } from '../sealed-values.js';
 import type { Soaker, SoakWorkload } from '../soak.js';
 import { Count } from '../soak-status.js';
@@ -14,6 +15,7 @@ const CARRIES_BUFFERS = 'it carries its buffers by messages, so threads have no 
 
 const SHELVES = 64;
 const SHELF_WORDS = 4;
+const MOST_RELEASED_AT_ONCE = 4;
 
 enum Shelf {
   State,
@@ -36,6 +38,7 @@ class AllocatorSoak implements SoakWorkload {
   private readonly extends: boolean;
   private readonly reads: boolean;
   private readonly releases: boolean;
+  private readonly releasesAll: boolean;
   private readonly source = new Uint8Array(VALUE_SIZE);
   /** The size and mark of an extendable buffer that found no room. It must be finished before any other. */
   private unfinished: { size: number; mark: number; appended: boolean } | undefined;
@@ -50,29 +53,47 @@ class AllocatorSoak implements SoakWorkload {
     this.extends = ['begin', 'append', 'finalize'].every((name) => thread.can(name));
     this.reads = thread.can('read');
     this.releases = thread.can('release');
+    this.releasesAll = thread.can('releaseAll');
   }
 
-  step(): boolean {
+  step(): MaybePromise<boolean> {
+    return steps(this.fillOrClear());
+  }
+
+  shed(): MaybePromise<void> {
+    return steps(this.clearAll());
+  }
+
+  audit(): MaybePromise<void> {
+    return steps(this.verifyAll());
+  }
+
+  private *fillOrClear(): Steps<boolean> {
     const first = this.thread.below(SHELVES);
     let mayAllocate = this.allocates;
     for (let turn = 0; turn < SHELVES; turn++) {
       const at = ((first + turn) % SHELVES) * SHELF_WORDS;
-      if (this.releases && this.clear(at)) return true;
+      if (this.releases && this.take(at, State.Full)) {
+        yield* this.clear(at);
+        return true;
+      }
       if (!mayAllocate || !this.take(at, State.Empty)) continue;
-      mayAllocate = this.fill(at);
+      mayAllocate = yield* this.fill(at);
       atomics.store(this.thread.ledger, at, mayAllocate ? State.Full : State.Empty);
       if (mayAllocate) return true;
     }
     return false;
   }
 
-  shed(): void {
-    for (let shelf = 0; shelf < SHELVES && this.releases; shelf++) this.clear(shelf * SHELF_WORDS);
+  private *clearAll(): Steps<void> {
+    for (let at = 0; at < SHELVES * SHELF_WORDS && this.releases; at += SHELF_WORDS) {
+      if (this.take(at, State.Full)) yield* this.clear(at);
+    }
   }
 
-  audit(): void {
+  private *verifyAll(): Steps<void> {
     for (let at = 0; at < SHELVES * SHELF_WORDS; at += SHELF_WORDS) {
-      if (this.thread.ledger[at] === State.Full) this.verify(at);
+      if (this.thread.ledger[at] === State.Full) yield this.verify(at);
     }
   }
 
@@ -80,7 +101,7 @@ class AllocatorSoak implements SoakWorkload {
     return atomics.compareExchange(this.thread.ledger, at, state, State.Taken) === state;
   }
 
-  private fill(at: number): boolean {
+  private *fill(at: number): Steps<boolean> {
     const { thread, source } = this;
     const { size, mark } = this.unfinished ?? {
       size: 1 + thread.below(VALUE_SIZE),
@@ -88,7 +109,7 @@ class AllocatorSoak implements SoakWorkload {
     };
     for (let index = 0; index < size; index++) source[index] = byteOf(mark, index);
     const extending = this.unfinished || (this.extends && thread.below(4) === 0);
-    const handle = extending ? this.extend(size, mark) : this.allocate(size);
+    const handle = yield* extending ? this.extend(size, mark) : this.allocate(size);
     if (handle === undefined) return false;
     // Handles may be signed or not, so the sign goes with the size.
     thread.ledger[at + Shelf.Handle] = handle;
@@ -97,33 +118,33 @@ class AllocatorSoak implements SoakWorkload {
     return true;
   }
 
-  private allocate(size: number): number | undefined {
+  private *allocate(size: number): Steps<number | undefined> {
     const { thread, allocator } = this;
     thread.enter('allocate');
-    const handle = this.granted(allocator.allocate(size));
+    const handle = this.granted(yield allocator.allocate(size));
     if (handle === undefined) return undefined;
     thread.enter('write');
-    allocator.write(handle, this.source, size);
+    yield allocator.write(handle, this.source, size);
     thread.leave(Count.Writes);
     return handle;
   }
 
-  private extend(size: number, mark: number): number | undefined {
+  private *extend(size: number, mark: number): Steps<number | undefined> {
     const { thread, allocator } = this;
     if (!this.unfinished) {
       thread.enter('begin');
-      allocator.begin();
+      yield allocator.begin();
       thread.leave(Count.Writes);
       this.unfinished = { size, mark, appended: false };
     }
     if (!this.unfinished.appended) {
       thread.enter('append');
-      this.unfinished.appended = allocator.append(this.source, size);
+      this.unfinished.appended = yield allocator.append(this.source, size);
       thread.leave(this.unfinished.appended ? Count.Writes : Count.Refusals);
       if (!this.unfinished.appended) return undefined;
     }
     thread.enter('finalize');
-    const handle = this.granted(allocator.finalize());
+    const handle = this.granted(yield allocator.finalize());
     if (handle !== undefined) this.unfinished = undefined;
     return handle;
   }
@@ -131,18 +152,24 @@ class AllocatorSoak implements SoakWorkload {
   private granted(handle: number | undefined): number | undefined {
     this.thread.leave(handle === undefined ? Count.Refusals : Count.Writes);
     if (handle === undefined || handle === (handle | 0) || handle === handle >>> 0) return handle;
-    return this.thread.fail(`got ${shown(handle)} for a handle, which is no 32-bit integer`, handle);
+    return this.thread.fail(`got ${shown(handle)} for a handle, which is no 32-bit integer`);
   }
 
-  private clear(at: number): boolean {
-    const { thread } = this;
-    if (!this.take(at, State.Full)) return false;
-    if (this.reads) this.verify(at);
-    thread.enter('release');
-    this.allocator.release(this.handleAt(at));
+  /** Releases the buffer of a shelf that this thread has taken, and at times those of the next shelves with it. */
+  private *clear(first: number): Steps<void> {
+    const { thread, allocator } = this;
+    const shelves = [first];
+    const together = this.releasesAll && thread.below(4) === 0;
+    for (let turn = 1; together && turn < MOST_RELEASED_AT_ONCE; turn++) {
+      const at = (first + turn * SHELF_WORDS) % (SHELVES * SHELF_WORDS);
+      if (this.take(at, State.Full)) shelves.push(at);
+    }
+    if (this.reads) for (const at of shelves) yield this.verify(at);
+    const handles = shelves.map((at) => this.handleAt(at));
+    thread.enter(together ? 'releaseAll' : 'release');
+    yield together ? allocator.releaseAll(handles, handles.length) : allocator.release(handles[0]);
     thread.leave(Count.Writes);
-    atomics.store(thread.ledger, at, State.Empty);
-    return true;
+    for (const at of shelves) atomics.store(thread.ledger, at, State.Empty);
   }
 
   private handleAt(at: number): number {
@@ -150,21 +177,24 @@ class AllocatorSoak implements SoakWorkload {
     return ledger[at + Shelf.Size] < 0 ? ledger[at + Shelf.Handle] : ledger[at + Shelf.Handle] >>> 0;
   }
 
-  private verify(at: number): void {
+  private verify(at: number): MaybePromise<number> {
     const { thread } = this;
     const handle = this.handleAt(at);
-    for (let index = Math.abs(thread.ledger[at + Shelf.Size]) - 1; index >= 0; index--) {
-      thread.enter('read');
-      const found = this.allocator.read(handle, index);
+    const size = Math.abs(thread.ledger[at + Shelf.Size]);
+    let index = size;
+    const compare = (found: number): void => {
       thread.leave(Count.Reads);
       const written = byteOf(thread.ledger[at + Shelf.Mark], index);
-      if (found === written) continue;
+      if (found === written) return;
       thread.fail(
         `found a damaged buffer: byte ${index} of buffer ${handle} is ${shown(found)}, not ${written}, so it ` +
           'overlaps another or was freed while live',
-        found,
       );
-    }
+    };
+    return repeat(() => {
+      thread.enter('read');
+      return then(this.allocator.read(handle, --index), compare);
+    }, size);
   }
 }
 
@@ -172,6 +202,6 @@ export const allocatorSoaker: Soaker = {
   Workload: AllocatorSoak,
   capacity: SHELVES,
   ledgerWords: SHELVES * SHELF_WORDS,
-  read: 'read',
+  reads: ['read'],
   obstacleTo: ({ sharing }) => (sharing === 'messages' ? CARRIES_BUFFERS : undefined),
 };

@@ -5,7 +5,8 @@ import { type Model, REFUSED } from '../../linearize/models/model.js';
 import type { CustomSubject, Subject } from '../../subjects/contract/index.js';
 import type { SmallPrograms } from '../checker.js';
 import { type Checker, type ProgramBuilder, pick, type Request, unlessLinearizable } from '../checker.js';
-import { type Call, PHASES, type Program } from '../program.js';
+import type { Call } from '../program.js';
+import { type WaitModel, withoutStuckCalls } from '../shared/mend.js';
 import type { CustomOperation } from './model.js';
 import { applyTo, invoke, modelOf, surveyModel } from './model.js';
 
@@ -62,33 +63,21 @@ function smallOf(operations: readonly CustomOperation[]): SmallPrograms {
   };
 }
 
-/** A call that the model makes wait for ever in some order of the race, if there is one. */
-function stuckCall({ prefix, race, readBack }: Program, subject: CustomSubject): Call | undefined {
-  const visited = new Set<string>();
-  const replay = (calls: Call[]): [instance: object, refused: Call | undefined] => {
+/** The state is the calls so far, since an instance of the model cannot be copied in general. */
+function waitModelOf(subject: CustomSubject): WaitModel<Call[]> {
+  const replay = (calls: Call[]): object => {
     const instance = new subject.model();
-    return [instance, calls.find(({ op, args }) => applyTo(subject, instance, op, args) === REFUSED)];
+    for (const { op, args } of calls) applyTo(subject, instance, op, args);
+    return instance;
   };
-  const search = (done: Call[], left: Call[]): Call | undefined => {
-    if (left.length === 0) return replay([...done, ...readBack])[1];
-    const heads = left.filter((call) => left.find(({ thread }) => thread === call.thread) === call);
-    let anyMoved = false;
-    for (const head of heads) {
-      const [instance, refused] = replay([...done, head]);
-      if (refused && refused !== head) return refused;
-      if (refused) continue;
-      anyMoved = true;
-      const rest = left.filter((call) => call !== head);
-      const state = snapshotOf(instance);
-      const key = `${rest.map((call) => race.indexOf(call))} ${state}`;
-      if (state !== undefined && visited.has(key)) continue;
-      visited.add(key);
-      const stuck = search([...done, head], rest);
-      if (stuck) return stuck;
-    }
-    return anyMoved ? undefined : heads[0];
+  return {
+    start: [],
+    keyOf: (calls) => snapshotOf(replay(calls)),
+    step(calls, call) {
+      const mayWait = applyTo(subject, replay(calls), call.op, call.args) === REFUSED;
+      return { mayWait, next: mayWait ? [] : [[...calls, call]] };
+    },
   };
-  return search(prefix, race);
 }
 
 const models = new WeakMap<Subject, Model>();
@@ -113,14 +102,7 @@ export const customChecker: Checker = {
     return unlessLinearizable(model, history);
   },
 
-  mend(program, subject) {
-    const mended = { ...program };
-    for (;;) {
-      const stuck = stuckCall(mended, subject as CustomSubject);
-      if (!stuck) return mended;
-      for (const phase of PHASES) mended[phase] = mended[phase].filter((call) => call !== stuck);
-    }
-  },
+  mend: (program, subject) => withoutStuckCalls(program, waitModelOf(subject as CustomSubject)),
 
   portable: (operations) => ({ operations }),
 };

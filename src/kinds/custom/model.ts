@@ -15,6 +15,8 @@ const SAMPLES = 64;
 const REHEARSALS = 100;
 const CALLS_IN_A_REHEARSAL = 24;
 
+export const WHY_NOT_WAITING = 'Only a check can arrange that an operation which waits is woken';
+
 export interface CustomOperation {
   name: string;
   /** Distinct lists of arguments from the subject's arbitrary, simplest first. */

@@ -1,13 +1,6 @@
 import { formatBytes, formatNanoseconds, formatNumber, formatPercent } from '../../base/quantity.js';
 import type { Params } from '../../results/results.js';
-import type { Columns, Highlight } from '../columns.js';
-
-function describeMix({ mix = {} }: Params): string {
-  return Object.entries(mix)
-    .filter(([, share]) => share > 0)
-    .map(([operation, share]) => `${formatPercent(share)} ${operation}`)
-    .join(', ');
-}
+import { type Columns, describeMix, type Highlight } from '../columns.js';
 
 function describeDistribution({ distribution, zipfConstant, hotKeys, hotOps }: Params): string | undefined {
   if (hotKeys !== undefined && hotOps !== undefined) {

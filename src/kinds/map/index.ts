@@ -3,7 +3,7 @@ import type { Kind } from '../kind.js';
 
 export const kind: Kind = {
   contract: {
-    required: () => [['get'], ['insert', 'set'], ['remove', 'delete']],
+    required: () => [['get'], ['insert', 'set']],
     describe: ({ keyType, valueType, ordered }: MapSubject) => ({ keyType, valueType, ordered }),
   },
   bench: {

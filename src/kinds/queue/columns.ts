@@ -1,7 +1,9 @@
+import { formatBytes } from '../../base/quantity.js';
 import type { Columns } from '../columns.js';
 
 export const columns: Columns = {
   titles: { capacity: 'Capacity' },
+  describe: ({ valueType, valueSize }) => [valueSize && `${valueType} values of ${formatBytes(valueSize)}`],
   terms: [
     [
       'Capacity',

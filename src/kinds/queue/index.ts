@@ -1,9 +1,14 @@
+import type { QueueSubject } from '../../subjects/contract/index.js';
 import type { Kind } from '../kind.js';
+import { PUTS, TAKES } from './ends.js';
 
 export const kind: Kind = {
-  contract: { required: () => [['enqueue'], ['dequeue']] },
+  contract: {
+    required: () => [PUTS, TAKES],
+    describe: ({ valueType }: QueueSubject) => ({ valueType }),
+  },
   bench: {
-    fields: ['threads', 'capacity', 'duration', 'ops'],
+    fields: ['threads', 'capacity', 'duration', 'ops', 'valueType', 'valueSize'],
     load: async () => (await import('./bench/index.js')).queueCells,
   },
   check: async () => (await import('./check.js')).queueChecker,

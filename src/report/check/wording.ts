@@ -31,6 +31,7 @@ const HEADLINES: Record<Cause, string> = {
   'not-linearizable': 'not linearizable',
   'broken-promise': 'a weak promise is broken',
   corruption: 'corrupted data',
+  'early-entry': 'a thread got through too soon',
   assertion: 'an assertion failed',
   'data-race': 'data race',
   deadlock: 'deadlock',

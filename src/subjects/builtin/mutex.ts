@@ -1,47 +1,18 @@
-import fc from 'fast-check';
 import { type LockGuard, Mutex, type SharedMutex } from '../../structures/sync/index.js';
 import { defineSubject } from '../contract/index.js';
 
-/** Long, so that only a modelled wait ever times out, and a schedule replays exactly. */
-const TIMEOUT_MS = 60_000;
-
-class Counter {
-  count = 0;
-
-  increment(): number {
-    return ++this.count;
-  }
-
-  incrementByTrying(): number {
-    return this.increment();
-  }
-
-  incrementWithTimeout(): number {
-    return this.increment();
-  }
-}
-
-export default defineSubject<{ mutex: SharedMutex; counter: SharedArrayBuffer }>({
+export default defineSubject<SharedMutex, LockGuard>({
   name: 'mutex',
-  kind: 'custom',
-  description: 'Mutex, around a plain counter',
-  model: Counter,
-  operations: { increment: fc.tuple(), incrementByTrying: fc.tuple(), incrementWithTimeout: fc.tuple() },
-  create: () => ({ mutex: Mutex.create().shared, counter: new SharedArrayBuffer(4) }),
+  kind: 'lock',
+  description: 'Mutex: a waiter spins briefly, then sleeps',
+  create: () => Mutex.create().shared,
   attach(shared) {
-    const mutex = Mutex.attach(shared.mutex);
-    const counter = new Int32Array(shared.counter);
-    function incrementUnder(lock: () => LockGuard | undefined): number {
-      let guard = lock();
-      while (!guard) guard = lock();
-      const count = ++counter[0];
-      guard.release();
-      return count;
-    }
+    const mutex = Mutex.attach(shared);
     return {
-      increment: () => incrementUnder(() => mutex.lock()),
-      incrementByTrying: () => incrementUnder(() => mutex.tryLock()),
-      incrementWithTimeout: () => incrementUnder(() => mutex.tryLock(TIMEOUT_MS)),
+      lock: () => mutex.lock(),
+      tryLock: () => mutex.tryLock(),
+      unlock: (guard) => guard.release(),
+      withLock: (body) => mutex.withLock(body),
     };
   },
 });

@@ -8,6 +8,8 @@ export type ValueType = 'int' | 'string' | 'bytes';
 export interface CreateContext {
   /** An upper bound on the distinct keys that the run will use, or on the items or buffers it holds at once. */
   capacity: number;
+  /** The permits that a semaphore starts with. It equals `capacity`. */
+  permits?: number;
   /** How many threads will attach. They are numbered from 0. */
   threads: number;
   /** The room that a structure which can grow should start with. Checks keep it tiny, to force resizes. */
@@ -60,8 +62,15 @@ export interface CommonOperations {
   close?(): void;
 }
 
-/** The part of an adapter that does not depend on its kind. */
-export interface SubjectBase<Shared, Operations> {
+type OrAsync<Member> = Member extends (...parameters: infer Parameters) => infer Result
+  ? Member | ((...parameters: Parameters) => Result | PromiseLike<Result>)
+  : Member;
+
+/** Any operation may return a promise. The call ends when the promise settles. */
+export type MaybeAsync<Operations> = { [Name in keyof Operations]: OrAsync<Operations[Name]> };
+
+/** The part of an adapter that does not depend on its kind. `Told` is what its kind adds to the context. */
+export interface SubjectBase<Shared, Operations, Told = unknown> {
   name: string;
   /** One line for `threadmill list`. */
   description?: string;
@@ -72,11 +81,14 @@ export interface SubjectBase<Shared, Operations> {
   /** Threads take the roles in turn, passing over those that are full. */
   roles?: readonly Role[];
   /** Once per run or schedule. Returns anything that structured clone can carry. */
-  create(context: CreateContext): Shared | Promise<Shared>;
+  create(context: CreateContext & Told): Shared | Promise<Shared>;
   /** Called where `create` ran, once for each thread. The ports are transferred to that thread. */
   ports?(shared: Shared, context: CreateContext & { thread: number }): MessagePort[];
   /** Once per thread. Returns that thread's operations. */
-  attach(shared: Shared, context: AttachContext): Operations | Promise<Operations>;
+  attach(
+    shared: Shared,
+    context: AttachContext & Told,
+  ): Operations | MaybeAsync<Operations> | Promise<Operations | MaybeAsync<Operations>>;
   /** Called where `create` ran, after every thread has closed. */
   destroy?(shared: Shared): void | Promise<void>;
 }

@@ -11,7 +11,7 @@ export type MapValue = number | string | Uint8Array;
  */
 export type Ordering = 'atomic' | 'two-step';
 
-/** One thread's view of a map. It needs `get`, `insert` or `set`, and `remove` or `delete`. */
+/** One thread's view of a map. It needs `get`, and `insert` or `set`. */
 export interface MapOperations<K = MapKey, V = MapValue> extends CommonOperations {
   get(key: K): V | undefined;
   /** Returns the previous value. */

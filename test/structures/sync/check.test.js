@@ -10,7 +10,7 @@ async function explore(subject, schedules, threads) {
   return checks[0];
 }
 
-for (const subject of ['mutex', 'rw-lock', 'channel', 'frozen-buffer']) {
+for (const subject of ['mutex', 'rw-lock', 'barrier', 'channel', 'channel-extras', 'frozen-buffer']) {
   test(`the explorer passes ${subject}`, async () => {
     assert.equal((await explore(subject, 1000)).verdict, 'pass');
   });
@@ -53,7 +53,7 @@ const MUTANTS = {
     verdict: 'violation',
   },
   'a close that wakes no receiver': {
-    subject: 'channel',
+    subject: 'channel-extras',
     file: 'sync/channel.js',
     from: 'signal(words, ITEMS); return (before',
     to: 'return (before',

@@ -1,8 +1,9 @@
+import { setImmediate } from 'node:timers/promises';
 import type { AllocatorOperations } from '../../../subjects/contract/index.js';
-import { refusePromise } from '../../../subjects/load.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import { IDLE } from '../../../workers/heartbeat.js';
 import { attachment } from '../../../workers/life-cycle.js';
+import { isPromise, type MaybePromise, type Steps, steps, then } from '../../maybe-async.js';
 import { ACTIVITY, mark } from './marks.js';
 import type { Payloads } from './payloads.js';
 import type { Receiver } from './pipe.js';
@@ -12,7 +13,10 @@ const THOROUGH_BYTES = 128;
 
 type Operations = Required<AllocatorOperations<unknown>>;
 
-/** Holds buffers until it has `maxBuffers`, checks them, and releases the batch. */
+/**
+ * Holds buffers until it has `maxBuffers`, checks them, and releases the batch. Where the subject returns a
+ * promise, a method goes on from there through `bind`: a closure would cost its fast path too.
+ */
 export class Consumer {
   private readonly operations: Operations;
   private readonly carriesOwn: boolean;
@@ -34,72 +38,100 @@ export class Consumer {
   }
 
   /** Runs until the pipe is closed and empty. Returns how many buffers it got. */
-  run(): number {
+  async run(): Promise<number> {
     const { pipe } = this;
     for (let count = pipe.awaitItems(); count > 0; count = pipe.awaitItems()) {
-      this.takeBatch(count);
+      const pending = this.takeBatch(count);
+      if (pending) await pending;
       mark(this.released + this.holding, IDLE);
       pipe.acknowledge();
     }
-    if (this.holding > 0) this.letGo();
+    if (this.holding > 0) await this.letGo();
     return this.released;
   }
 
-  private takeBatch(count: number): void {
-    const { pipe, held } = this;
-    for (let taken = 0; taken < count; taken++) {
-      const handle = pipe.take();
-      held[this.holding] = this.carriesOwn ? this.receive() : handle;
-      if (++this.holding === this.maxBuffers) this.letGo();
+  private takeBatch(count: number): MaybePromise<void> {
+    for (let left = count - 1; left >= 0; left--) {
+      const handle = this.pipe.take();
+      const pending = this.carriesOwn ? this.receive() : this.hold(handle);
+      if (pending) return pending.then(this.takeBatch.bind(this, left));
     }
   }
 
   /** A buffer that never comes is left to the hang detector, which names this operation. */
-  private receive(): unknown {
+  private receive(): MaybePromise<void> {
     mark(this.released + this.holding, ACTIVITY.receive);
     for (;;) {
       const buffer = this.operations.receive();
-      if (buffer !== undefined) return buffer;
+      if (isPromise(buffer)) return this.receiveLater(buffer);
+      if (buffer !== undefined) return this.hold(buffer);
     }
   }
 
-  private letGo(): void {
+  private async receiveLater(first: Promise<unknown>): Promise<void> {
+    let buffer = await first;
+    for (; buffer === undefined; buffer = await this.operations.receive()) await setImmediate();
+    return this.hold(buffer);
+  }
+
+  private hold(buffer: unknown): MaybePromise<void> {
+    this.held[this.holding] = buffer;
+    return ++this.holding === this.maxBuffers ? this.letGo() : undefined;
+  }
+
+  // Buffers are checked as late as can be, when a later one has had its chance to overwrite them.
+  private letGo(): MaybePromise<void> {
+    return this.thorough
+      ? then(steps(this.checkThoroughly()), this.checkFrom.bind(this, 0))
+      : this.checkFrom(0);
+  }
+
+  private checkFrom(first: number): MaybePromise<void> {
     const { operations, held, holding, released } = this;
-    // Buffers are checked as late as can be, when a later one has had its chance to overwrite them.
-    if (this.thorough) this.checkThoroughly();
-    for (let at = 0; at < holding; at++) this.check(at, this.payloads.length(released + at) - 1);
-    if (operations.releaseAll) {
-      mark(released, ACTIVITY.releaseAll);
-      operations.releaseAll(held, holding);
-    } else {
-      for (let at = 0; at < holding; at++) {
-        mark(released + at, ACTIVITY.release);
-        operations.release(held[at]);
-      }
+    for (let at = first; at < holding; at++) {
+      const pending = this.check(at, this.payloads.length(released + at) - 1);
+      if (pending) return pending.then(this.checkFrom.bind(this, at + 1));
+    }
+    if (!operations.releaseAll) return this.releaseFrom(0);
+    mark(released, ACTIVITY.releaseAll);
+    const answer: unknown = operations.releaseAll(held, holding);
+    return isPromise(answer) ? then(answer, this.releaseFrom.bind(this, holding)) : this.releaseFrom(holding);
+  }
+
+  private releaseFrom(first: number): MaybePromise<void> {
+    const { operations, held, holding, released } = this;
+    for (let at = first; at < holding; at++) {
+      mark(released + at, ACTIVITY.release);
+      const answer: unknown = operations.release(held[at]);
+      if (isPromise(answer)) return then(answer, this.releaseFrom.bind(this, at + 1));
     }
     this.released += holding;
     this.holding = 0;
   }
 
-  private checkThoroughly(): void {
+  private *checkThoroughly(): Steps<void> {
     for (let at = 0; at < this.holding; at++) {
       const length = this.payloads.length(this.released + at);
       const stride = Math.ceil(length / THOROUGH_BYTES);
-      for (let index = 0; index < length; index += stride) this.check(at, index);
+      for (let index = 0; index < length; index += stride) {
+        const pending = this.check(at, index);
+        if (pending) yield pending;
+      }
     }
   }
 
-  private check(at: number, index: number): void {
+  private check(at: number, index: number): MaybePromise<void> {
     const buffer = this.released + at;
     mark(buffer, ACTIVITY.read);
     const seen = this.operations.read(this.held[at], index);
-    if (seen !== this.payloads.byte(buffer, index)) this.refuse(buffer, index, seen);
+    if (seen !== this.payloads.byte(buffer, index)) return then(seen, this.compare.bind(this, buffer, index));
   }
 
-  private refuse(buffer: number, index: number, seen: unknown): never {
-    refusePromise(attachment().subject, 'read', seen);
+  private compare(buffer: number, index: number, seen: unknown): void {
+    const written = this.payloads.byte(buffer, index);
+    if (seen === written) return;
     throw new InvalidResult(
-      `got ${String(seen)} for byte ${index} of buffer ${buffer}, where ${this.payloads.byte(buffer, index)} ` +
+      `got ${String(seen)} for byte ${index} of buffer ${buffer}, where ${written} ` +
         'was written. Live buffers overlap, or lose their bytes',
     );
   }

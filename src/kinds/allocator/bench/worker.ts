@@ -36,10 +36,10 @@ export interface ThreadReport {
 
 let usual: Payloads;
 
-function timed(barrier: SharedArrayBuffer, work: () => number): ThreadReport {
+async function timed(barrier: SharedArrayBuffer, work: () => Promise<number>): Promise<ThreadReport> {
   new StartBarrier(barrier).wait(2);
   const start = sharedNow();
-  const buffers = work();
+  const buffers = await work();
   return { buffers, start, end: sharedNow() };
 }
 
@@ -51,7 +51,7 @@ const methods = {
     return needed.filter((name) => typeof operations[name] !== 'function');
   },
 
-  round(order: RoundOrder): ThreadReport {
+  async round(order: RoundOrder): Promise<ThreadReport> {
     const { row, purpose, pipe, barrier } = order;
     const { thread, seed } = attachment().context;
     // Full buffers touch all of the allocator's pages, so that no timed round pays for a first touch.
@@ -63,7 +63,7 @@ const methods = {
     }
     const producer = new Producer(row, payloads, new Sender(pipe), order.patienceMs);
     const latencies = purpose === 'latency' ? newHistogram() : undefined;
-    const report = timed(barrier, () => producer.run(order.iterations, order.limitMs, latencies));
+    const report = await timed(barrier, () => producer.run(order.iterations, order.limitMs, latencies));
     return { ...report, histogram: latencies && encodeHistogram(latencies) };
   },
 };

@@ -6,6 +6,8 @@ import type { MapOperations } from '../../../subjects/contract/index.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import type { Attachment } from '../../../workers/life-cycle.js';
 import { heartbeat } from '../../../workers/serve.js';
+import { isPromise, steps, then } from '../../maybe-async.js';
+import { firstEntries } from '../entries.js';
 import { type Driver, show } from './driver.js';
 import { sameValue } from './values.js';
 
@@ -27,7 +29,7 @@ export class Audit {
   }
 
   /** Reads back another thread's keys, since a map that shares nothing would pass on its own ones. */
-  readBack(cursors: RingCursor[], budgetMs: number): void {
+  async readBack(cursors: RingCursor[], budgetMs: number): Promise<void> {
     const { space, thread } = this.driver.inputs;
     const owner = this.alone ? thread : (thread + 1) % space.threads;
     const { tail, present } = cursors[owner];
@@ -37,18 +39,20 @@ export class Audit {
       space.ringStart + owner + ((oldest + offset + share) % share) * space.threads;
 
     const deadline = performance.now() + budgetMs;
-    sample(present, deadline, (at) => this.expect(onRing(at), true));
+    await sample(present, deadline, (at) => this.expect(onRing(at), true));
     const upserted = Math.ceil((space.ringStart - owner) / space.threads);
-    sample(upserted, deadline, (at) => {
+    await sample(upserted, deadline, (at) => {
       const index = owner + at * space.threads;
-      this.expect(index, index < space.stable ? true : undefined);
+      return this.expect(index, index < space.stable ? true : undefined);
     });
     // The keys just before the oldest are those that were removed last.
-    sample(Math.min(ABSENT_KEYS, share - present), deadline, (at) => this.expect(onRing(-1 - at), false));
+    await sample(Math.min(ABSENT_KEYS, share - present), deadline, (at) =>
+      this.expect(onRing(-1 - at), false),
+    );
   }
 
   /** Shows that writes take effect: an old value looks as plausible as a new one during a run. */
-  rewrite(): void {
+  async rewrite(): Promise<void> {
     const { driver, operations, mix } = this;
     const { values } = driver.inputs;
     // The upsert goes first, since it makes the key present.
@@ -63,16 +67,16 @@ export class Audit {
       for (const version of [0, 1]) {
         const value = values.make(index, version);
         driver.announce(opcode);
-        driver.overwrite(opcode, index, value);
+        await driver.overwrite(opcode, index, value);
         heartbeat.beat(this.getting);
-        const found = operations.get(driver.key(index));
+        const found = await operations.get(driver.key(index));
         if (!sameValue(found, value)) driver.reject(index, found, `${show(value)} had just been written`);
       }
     }
   }
 
   /** Compares `size`, and the length of a full scan, with the keys that must be there. */
-  count(cursors: RingCursor[], scanToo: boolean): void {
+  async count(cursors: RingCursor[], scanToo: boolean): Promise<void> {
     const { operations, mix } = this;
     const { space, thread } = this.driver.inputs;
     // Nobody knows how many upserts found their key absent.
@@ -82,7 +86,7 @@ export class Audit {
       space.prefilled + (this.alone ? growth[thread] : growth.reduce((sum, each) => sum + each));
 
     heartbeat.enter('size');
-    const size = typeof operations.size === 'function' ? operations.size() : operations.size;
+    const size = await (typeof operations.size === 'function' ? operations.size() : operations.size);
     if (size !== undefined && size !== expected) {
       throw new InvalidResult(
         `returned ${show(size)}, but ${expected} keys had been inserted and not removed`,
@@ -90,36 +94,35 @@ export class Audit {
     }
     if (!scanToo || mix.scan === 0) return;
     const scanning = heartbeat.activity('range');
-    let scanned = 0;
     heartbeat.beat(scanning);
-    for (const _entry of operations.range?.(undefined, undefined) ?? []) {
-      heartbeat.beat(scanning);
-      if (++scanned > expected) break;
-    }
+    const all = operations.range?.(undefined, undefined) ?? [];
+    const scanned = (await steps(firstEntries(all, expected + 1, () => heartbeat.beat(scanning)))).length;
     if (scanned !== expected) {
       const found = scanned > expected ? 'more' : scanned;
       throw new InvalidResult(`gave ${found} entries for the whole map, but it holds ${expected}`);
     }
   }
 
-  private expect(index: number, present: boolean | undefined): void {
+  private expect(index: number, present: boolean | undefined): unknown {
     const { driver } = this;
     heartbeat.beat(this.getting);
-    const found = this.operations.get(driver.key(index));
-    if (found !== undefined && present === false) {
-      driver.reject(index, found, 'the key had been removed, or never inserted');
-    }
-    if (found === undefined ? present : !driver.inputs.values.isWhole(found, index))
-      driver.reject(index, found);
+    return then(this.operations.get(driver.key(index)), (found) => {
+      if (found !== undefined && present === false) {
+        driver.reject(index, found, 'the key had been removed, or never inserted');
+      }
+      if (found === undefined ? present : !driver.inputs.values.isWhole(found, index))
+        driver.reject(index, found);
+    });
   }
 }
 
 // Visits 0 .. count-1 in interleaved passes, so that what a slow subject gets through in time is spread evenly.
-function sample(count: number, deadline: number, visit: (at: number) => void): void {
+async function sample(count: number, deadline: number, visit: (at: number) => unknown): Promise<void> {
   let visited = 0;
   for (let first = 0; first < STRIDE; first++) {
     for (let at = first; at < count; at += STRIDE) {
-      visit(at);
+      const pending = visit(at);
+      if (isPromise(pending)) await pending;
       if (++visited % 16 === 0 && performance.now() > deadline) return;
     }
   }

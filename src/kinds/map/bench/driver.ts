@@ -1,12 +1,14 @@
 // The hot loop: it plays a stream against one thread's operations, and checks every answer.
 // A worker serves one subject and one workload, so each branch on a setting goes one way only.
+// Where the subject returns a promise, a method goes on through `bind`: a closure would cost its fast path too.
 import { inspect } from 'node:util';
 import { type KeySpace, type RingCursor, shareBelow, startingCursor } from '../../../scenario/key-space.js';
 import { OPCODE, OPCODE_BITS } from '../../../scenario/stream.js';
-import type { MapKey, MapOperations, MapValue, Subject } from '../../../subjects/contract/index.js';
-import { refusePromise } from '../../../subjects/load.js';
+import type { MapKey, MapOperations, MapValue } from '../../../subjects/contract/index.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import { heartbeat } from '../../../workers/serve.js';
+import { isPromise, type MaybePromise, steps, then } from '../../maybe-async.js';
+import { firstEntries } from '../entries.js';
 import { intKey } from './keys.js';
 import type { ChangeMethod, MethodChoice } from './methods.js';
 import type { Values } from './values.js';
@@ -41,6 +43,8 @@ export class Driver implements RingCursor {
   /** The next operation of the stream. */
   position = 0;
 
+  /** The last operation that `play` began, if it returned a promise. */
+  private unfinished: Promise<unknown> | undefined;
   private pending: MapValue;
   private readonly toPending = () => this.pending;
   private readonly share: number;
@@ -48,7 +52,6 @@ export class Driver implements RingCursor {
   private readonly operations: Required<MapOperations>;
 
   constructor(
-    private readonly subject: Subject,
     operations: MapOperations,
     readonly methods: MethodChoice,
     readonly inputs: ThreadInputs,
@@ -67,18 +70,38 @@ export class Driver implements RingCursor {
   }
 
   /** Runs up to `count` operations and returns how many. Fewer means that the ring is full or empty. */
-  run(count: number): number {
-    const { length } = this.inputs.stream;
+  run(count: number): MaybePromise<number> {
     let done = 0;
     do {
-      const from = this.position;
-      const to = Math.min(length, from + count - done);
-      const reached = this.play(from, to);
-      this.position = reached === length ? 0 : reached;
-      this.exhausted = reached < to;
-      done += reached - from;
+      done += this.advance(count - done);
+      if (this.unfinished !== undefined) return this.runLater(done, count);
     } while (done < count && !this.exhausted);
     return done;
+  }
+
+  private async runLater(begun: number, count: number): Promise<number> {
+    for (let done = begun; ; done += this.advance(count - done)) {
+      if (this.unfinished !== undefined) await this.unfinished;
+      this.unfinished = undefined;
+      if (done === count || this.exhausted) return done;
+    }
+  }
+
+  /** Begins up to `count` operations, as far as the end of the stream or the first promise. Returns how many. */
+  private advance(count: number): number {
+    const { length } = this.inputs.stream;
+    const from = this.position;
+    const to = Math.min(length, from + count);
+    const reached = this.play(from, to);
+    this.position = reached === length ? 0 : reached;
+    this.exhausted = reached < to && this.unfinished === undefined;
+    return reached - from;
+  }
+
+  private suspend(at: number, opcode: number, rest: unknown): number {
+    this.unfinished = rest as Promise<unknown>;
+    if (opcode !== READ) this.counts[opcode]++;
+    return at + 1;
   }
 
   // The commonest operations are written out here: a call of our own would cost as much as all the rest.
@@ -99,11 +122,13 @@ export class Driver implements RingCursor {
       if (opcode === READ) {
         const index = latest ? this.indexAtAge(entry >> SHIFT) : entry >> SHIFT;
         const found = operations.get(strings === undefined ? intKey(index) : strings[index]);
+        if (isPromise(found)) return this.suspend(at, READ, this.checked(index, found));
         if (found !== undefined) hits++;
         if (validate && (found === undefined ? index < stable : !values.fits(found, index)))
           this.reject(index, found);
         continue;
       }
+      let rest: unknown;
       if (opcode === INSERT) {
         if (this.present === share) break;
         const index = this.head;
@@ -114,9 +139,9 @@ export class Driver implements RingCursor {
         const value = values.make(index, at);
         if (inserts) {
           const previous = operations.insert(key, value);
-          if (validate && previous !== undefined) this.reject(index, previous, WAS_ABSENT);
+          if (previous !== undefined) rest = this.checkInserted(index, previous);
         } else {
-          operations.set(key, value);
+          rest = operations.set(key, value);
         }
       } else if (opcode === REMOVE) {
         if (this.present === 0) break;
@@ -126,14 +151,15 @@ export class Driver implements RingCursor {
         this.present--;
         const key = strings === undefined ? intKey(index) : strings[index];
         const answer = removes ? operations.remove(key) : operations.delete(key);
-        if (validate) this.checkRemoved(index, answer, true);
+        rest = this.checkRemoved(index, true, answer);
       } else {
         const index = latest ? this.indexAtAge(entry >> SHIFT) : entry >> SHIFT;
-        if (opcode === SCAN) this.scan(index);
+        if (opcode === SCAN) rest = this.scan(index);
         else if (opcode === REMOVE_ANY)
-          this.checkRemoved(index, operations[this.methods.erase](this.key(index)), false);
-        else this.overwrite(opcode, index, values.make(index, at));
+          rest = this.checkRemoved(index, false, operations[this.methods.erase](this.key(index)));
+        else rest = this.overwrite(opcode, index, values.make(index, at));
       }
+      if (isPromise(rest)) return this.suspend(at, opcode, rest);
       counts[opcode]++;
     }
     this.hits = (this.hits + hits) & 0xffff;
@@ -151,56 +177,87 @@ export class Driver implements RingCursor {
   }
 
   /** Inserts one of the starting keys. */
-  insertAtStart(index: number): void {
+  insertAtStart(index: number): unknown {
     const { write } = this.methods;
     const answer = this.operations[write](this.key(index), this.inputs.values.make(index, 0));
-    refusePromise(this.subject, write, answer);
-    if (this.inputs.validate && write === 'insert' && answer !== undefined)
-      this.reject(index, answer, WAS_ABSENT);
+    return write === 'insert' ? this.checkInserted(index, answer) : answer;
   }
 
   /** Carries out an update, an upsert or a read-modify-write. */
-  overwrite(opcode: number, index: number, value: MapValue): void {
+  overwrite(opcode: number, index: number, value: MapValue): unknown {
     const { operations, methods } = this;
     const key = this.key(index);
     const method =
       opcode === UPSERT ? 'write' : ((opcode === RMW ? methods.rmw : methods.update) as ChangeMethod);
-    if (method === 'replace') {
-      this.check(index, operations.replace(key, value));
-    } else if (method === 'update') {
+    if (method === 'replace') return this.checked(index, operations.replace(key, value));
+    if (method === 'update') {
       this.pending = value;
-      this.check(index, operations.update(key, this.toPending));
-    } else if (method === 'compareAndSet') {
-      for (;;) {
-        const seen = operations.get(key);
-        this.check(index, seen);
-        if (seen === undefined || operations.compareAndSet(key, seen, value)) break;
-      }
-    } else {
-      if (opcode === RMW) this.check(index, operations.get(key));
-      if (methods.write === 'set') operations.set(key, value);
-      else this.check(index, operations.insert(key, value));
+      return this.checked(index, operations.update(key, this.toPending));
     }
+    if (method === 'compareAndSet') return this.swapIn(index, key, value, false);
+    const read = opcode === RMW ? this.checked(index, operations.get(key)) : undefined;
+    return read ? read.then(this.write.bind(this, index, key, value)) : this.write(index, key, value);
   }
 
-  private checkRemoved(index: number, answer: unknown, wasPresent: boolean): void {
+  private write(index: number, key: MapKey, value: MapValue): unknown {
+    const { operations, methods } = this;
+    return methods.write === 'set'
+      ? operations.set(key, value)
+      : this.checked(index, operations.insert(key, value));
+  }
+
+  /** Tries `compareAndSet` until it succeeds. `done` is the answer of the last try. */
+  private swapIn(index: number, key: MapKey, value: MapValue, done: unknown): unknown {
+    for (let answer = done; !answer; ) {
+      const seen = this.operations.get(key);
+      answer = isPromise(seen)
+        ? then(seen, this.trySwap.bind(this, index, key, value))
+        : this.trySwap(index, key, value, seen);
+      if (isPromise(answer)) return then(answer, this.swapIn.bind(this, index, key, value));
+    }
+    return undefined;
+  }
+
+  private trySwap(index: number, key: MapKey, value: MapValue, seen: unknown): unknown {
+    this.check(index, seen);
+    return seen === undefined || this.operations.compareAndSet(key, seen as MapValue, value);
+  }
+
+  private checkInserted(index: number, previous: unknown): MaybePromise<void> {
+    if (isPromise(previous)) return then(previous, this.checkInserted.bind(this, index));
+    if (this.inputs.validate && previous !== undefined) this.reject(index, previous, WAS_ABSENT);
+  }
+
+  private checkRemoved(index: number, wasPresent: boolean, answer: unknown): MaybePromise<void> {
+    if (isPromise(answer)) return then(answer, this.checkRemoved.bind(this, index, wasPresent));
     const { validate, values } = this.inputs;
     if (!validate) return;
     if (this.methods.erase === 'remove') {
       if (answer === undefined ? wasPresent : !values.fits(answer, index)) this.reject(index, answer);
-    } else if (typeof answer === 'object') {
-      refusePromise(this.subject, 'delete', answer);
     } else if (wasPresent && answer === false) {
       this.reject(index, answer, LOST);
     }
   }
 
-  private scan(index: number): void {
-    const { scanLengths, validate, space } = this.inputs;
-    let left = scanLengths[this.counts[SCAN] & (scanLengths.length - 1)];
+  private scan(index: number): MaybePromise<void> {
+    const { scanLengths } = this.inputs;
+    const length = scanLengths[this.counts[SCAN] & (scanLengths.length - 1)];
     const from = this.key(index);
+    const entries = this.operations.range(from, undefined);
+    if (Symbol.iterator in entries) return this.checkScan(index, from, length, entries);
+    return then(steps(firstEntries(entries, length)), this.checkScan.bind(this, index, from, length));
+  }
+
+  private checkScan(
+    index: number,
+    from: MapKey,
+    length: number,
+    entries: Iterable<[MapKey, MapValue]>,
+  ): void {
+    const { validate, space } = this.inputs;
+    let left = length;
     let last: MapKey | undefined;
-    for (const entry of this.operations.range(from, undefined)) {
+    for (const entry of entries) {
       const key = entry[0];
       if (validate) {
         if (last === undefined ? !(key >= from) : !(key > last))
@@ -213,6 +270,13 @@ export class Driver implements RingCursor {
     if (validate && last === undefined && index < space.stable) this.reject(index, [], LOST);
   }
 
+  /** As `check`, for an answer that may be a promise. */
+  private checked(index: number, answer: unknown): Promise<void> | undefined {
+    if (isPromise(answer)) return Promise.resolve(answer).then(this.check.bind(this, index));
+    this.check(index, answer);
+    return undefined;
+  }
+
   private check(index: number, found: unknown): void {
     const { validate, values, space } = this.inputs;
     if (validate && (found === undefined ? index < space.stable : !values.fits(found, index)))
@@ -221,7 +285,6 @@ export class Driver implements RingCursor {
 
   /** Reports an answer that no correct map could have given. */
   reject(index: number, found: unknown, why = found === undefined ? LOST : NEVER_WRITTEN): never {
-    refusePromise(this.subject, heartbeat.operation ?? 'an operation', found);
     const hint = hintFor(heartbeat.operation, found);
     throw new InvalidResult(`returned ${show(found)} for key ${show(this.key(index))}, but ${why}${hint}`);
   }

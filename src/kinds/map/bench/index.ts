@@ -10,14 +10,18 @@ import { type Group, groupsOf, type MapWorkload, type Mix } from '../../../scena
 import { Unsupported } from '../../benchmark.js';
 import type { CellMaker, Participant } from '../../cell.js';
 import { openMapBenchmark, type TypedMapWorkload } from './benchmark.js';
+import { withFittingMix } from './default-mix.js';
 import { mapWorkload } from './workload.js';
 
 const DEFAULT_VALUE_SIZE = 8;
 
 type NamedGroup = Group & { name: string };
 
-export const mapCells: CellMaker = (given, participants, seed) => {
-  const workload = settleTypes(mapWorkload(given), participants);
+export const mapCells: CellMaker = async (given, participants, seed, watching) => {
+  const workload = settleTypes(
+    mapWorkload(await withFittingMix(given, participants, watching)),
+    participants,
+  );
   const { durationMs, ops, keys, mix, warmupMs } = workload;
   return workload.threads.map((threads) => ({
     threads,

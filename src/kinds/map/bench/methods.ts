@@ -26,6 +26,10 @@ export function chooseMethods(operations: MapOperations, space: KeySpace): Metho
   };
 }
 
+export function canRemove(operations: MapOperations): boolean {
+  return typeof operations.remove === 'function' || typeof operations.delete === 'function';
+}
+
 /** Why the subject cannot run the workload, if it cannot. */
 export function missingMethod(
   operations: MapOperations,
@@ -33,6 +37,9 @@ export function missingMethod(
   { mix, stalledReader }: MapWorkload,
   batch: number | undefined,
 ): string | undefined {
+  if (mix.remove > 0 && !canRemove(operations)) {
+    return 'it has no remove() or delete(). Give a mix without removes, such as --mix read=98,update=2';
+  }
   if (mix.scan > 0 && !operations.range) return 'it has no range(), which scans need';
   if (mix.update > 0 && !methods.update) {
     return 'it has no update(), replace() or compareAndSet(), which updates need where a key may be absent';

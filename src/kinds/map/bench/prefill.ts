@@ -1,8 +1,8 @@
 // Fills a map before the clock starts.
 import type { MapKey, MapOperations, MapValue } from '../../../subjects/contract/index.js';
-import { refusePromise } from '../../../subjects/load.js';
 import type { Attachment } from '../../../workers/life-cycle.js';
 import { heartbeat } from '../../../workers/serve.js';
+import { isPromise } from '../../maybe-async.js';
 import type { Driver } from './driver.js';
 
 const BASE_BUDGET_MS = 10_000;
@@ -10,17 +10,17 @@ const BUDGET_MS_PER_KEY = 0.005;
 const TRIAL_MS = 1000;
 
 /** Inserts this thread's part of the starting keys. Returns why not, where that would take too long. */
-export function prefill(
+export async function prefill(
   driver: Driver,
   { subject, operations }: Attachment<MapOperations>,
-): string | undefined {
+): Promise<string | undefined> {
   const { space, thread } = driver.inputs;
   // A per-thread reference needs every key in every thread.
   const alone = subject.sharing === 'none';
   if (operations.extend) {
     heartbeat.enter('extend');
     if (space.prefilled > 0 && (alone || thread === 0)) {
-      refusePromise(subject, 'extend', operations.extend(startingEntries(driver)));
+      await operations.extend(startingEntries(driver));
     }
     return undefined;
   }
@@ -31,7 +31,8 @@ export function prefill(
   const [first, step] = alone ? [0, 1] : [thread, space.threads];
   for (let index = first, done = 1; index < space.prefilled; index += step, done++) {
     heartbeat.beat(writing);
-    driver.insertAtStart(index);
+    const pending = driver.insertAtStart(index);
+    if (isPromise(pending)) await pending;
     if (done % 8 !== 0) continue;
     const spentMs = performance.now() - started;
     const expectedMs = (spentMs * space.prefilled) / (index + 1);

@@ -11,13 +11,14 @@ import { attachment, servePool } from '../../../workers/life-cycle.js';
 import { heartbeat } from '../../../workers/serve.js';
 import { StartBarrier } from '../../../workers/start-barrier.js';
 import { KINDS } from '../../index.js';
+import { isPromise, type MaybePromise, then } from '../../maybe-async.js';
 import { atRate, flatOut, type RunOperations, timedStep } from '../../pacing.js';
 import type { ThreadPace } from '../../thread-paces.js';
 import { Audit } from './audit.js';
 import { Driver, type ThreadInputs } from './driver.js';
 import { stringKeys } from './keys.js';
 import type { OperationLatencies, ThreadLatencies } from './latencies.js';
-import { chooseMethods, missingMethod } from './methods.js';
+import { canRemove, chooseMethods, missingMethod } from './methods.js';
 import { prefill } from './prefill.js';
 import { createValues } from './values.js';
 
@@ -72,44 +73,60 @@ function inBatches(step: RunOperations, size: number): RunOperations {
   const operations = current().operations as Required<MapOperations>;
   const batching = heartbeat.activity('batch');
   let wanted = 0;
-  let ran = 0;
+  let ran: MaybePromise<number> = 0;
+  // It returns a promise where an operation has, for `batch` to wait for.
   const body = () => {
     ran = step(wanted);
+    return ran;
+  };
+  const runBatch = (most: number): MaybePromise<number> => {
+    wanted = Math.min(size, most);
+    ran = -1;
+    heartbeat.beat(batching);
+    const answer: unknown = operations.batch(body);
+    return isPromise(answer) ? then(answer, outcome) : outcome();
+  };
+  const outcome = (): MaybePromise<number> => {
+    if (ran === -1) throw new InvalidResult('returned without calling the function that it was given');
+    return ran;
+  };
+  const goOn = (count: number, before: number, last: number): MaybePromise<number> => {
+    let done = before + last;
+    for (let made = last; done < count && made === wanted; done += made) {
+      const batch = runBatch(count - done);
+      if (isPromise(batch)) return batch.then(goOn.bind(undefined, count, done));
+      made = batch;
+    }
+    return done;
   };
   return (count) => {
-    let done = 0;
-    do {
-      wanted = Math.min(size, count - done);
-      ran = -1;
-      heartbeat.beat(batching);
-      operations.batch(body);
-      if (ran < 0) throw new InvalidResult('returned without calling the function that it was given');
-      done += ran;
-    } while (done < count && ran === wanted);
-    return done;
+    wanted = 0;
+    return goOn(count, 0, 0);
   };
 }
 
-function sampleMemory(memory: Memory): void {
+function sampleMemory(memory: Memory): MaybePromise<void> {
   heartbeat.enter('stats');
-  const { bytesInUse, garbageBytes } = current().operations.stats?.() ?? {};
-  if (Number.isFinite(bytesInUse)) memory.bytesInUse = bytesInUse;
-  if (Number.isFinite(garbageBytes))
-    memory.peakGarbageBytes = Math.max(memory.peakGarbageBytes ?? 0, garbageBytes as number);
+  return then(current().operations.stats?.(), (stats) => {
+    const { bytesInUse, garbageBytes } = stats ?? {};
+    if (Number.isFinite(bytesInUse)) memory.bytesInUse = bytesInUse;
+    if (Number.isFinite(garbageBytes))
+      memory.peakGarbageBytes = Math.max(memory.peakGarbageBytes ?? 0, garbageBytes as number);
+  });
 }
 
 function samplingMemory(step: RunOperations, memory: Memory): RunOperations {
   let due = 0;
-  return (count) => {
-    const ran = step(count);
+  const sample = (ran: number): MaybePromise<number> => {
     const now = performance.now();
-    if (now >= due) {
-      sampleMemory(memory);
+    if (now < due) return ran;
+    return then(sampleMemory(memory), () => {
       // However slow stats() is, it gets a small part of the time.
       due = now + Math.max(STATS_EVERY_MS, 20 * (performance.now() - now));
-    }
-    return ran;
+      return ran;
+    });
   };
+  return (count) => then(step(count), sample);
 }
 
 const methods = {
@@ -132,11 +149,13 @@ const methods = {
     };
   },
 
+  removes: (): boolean => canRemove(current().operations),
+
   /** Starts on the map that is open now. Returns why the subject must be skipped, if it must. */
-  fill(): string | undefined {
-    const { subject, operations } = current();
+  fill(): MaybePromise<string | undefined> {
+    const { operations } = current();
     const choice = chooseMethods(operations, job.space);
-    driver = new Driver(subject, operations, choice, inputs);
+    driver = new Driver(operations, choice, inputs);
     const missing = missingMethod(operations, choice, { ...job.workload, mix: job.mix }, job.batch);
     return missing ?? (job.thread < job.space.threads ? prefill(driver, current()) : undefined);
   },
@@ -164,12 +183,12 @@ const methods = {
 
     barrier.wait(parties);
     const start = sharedNow();
-    const operations = arrivals
+    const operations = await (arrivals
       ? atRate(step, limits, arrivals, latencies, latencies?.lateness)
-      : flatOut(step, limits, batch);
+      : flatOut(step, limits, batch));
     const end = sharedNow();
     if (endTogether && running.exhausted) barrier.finish();
-    if (thread === 0) sampleMemory(memory);
+    if (thread === 0) await sampleMemory(memory);
     barrier.leave();
     if (leaders < job.space.threads && barrier.left >= leaders) barrier.finish();
 
@@ -180,7 +199,7 @@ const methods = {
   },
 
   /** Plays the stalled reader: stops inside a read until the others have done their segment. */
-  stall(barrierMemory: SharedArrayBuffer, parties: number) {
+  async stall(barrierMemory: SharedArrayBuffer, parties: number) {
     const { operations } = current();
     const barrier = new StartBarrier(barrierMemory);
     const key = (driver as Driver).key(0);
@@ -190,16 +209,13 @@ const methods = {
     };
     if (operations.hold) {
       heartbeat.enter('hold');
-      const release = operations.hold(key);
+      const release = await operations.hold(key);
       standStill();
       heartbeat.enter('hold');
-      release();
+      await release();
     } else {
       heartbeat.enter('batch');
-      operations.batch?.(() => {
-        operations.get(key);
-        standStill();
-      });
+      await operations.batch?.(() => then(operations.get(key), standStill));
     }
   },
 
@@ -209,14 +225,14 @@ const methods = {
     return taken;
   },
 
-  audit(cursors: RingCursor[], budgetMs: number, last: boolean) {
+  async audit(cursors: RingCursor[], budgetMs: number, last: boolean) {
     const audit = new Audit(driver as Driver, current(), job.workload.mix);
-    audit.readBack(cursors, budgetMs);
-    if (job.thread === 0) audit.count(cursors, last);
+    await audit.readBack(cursors, budgetMs);
+    if (job.thread === 0) await audit.count(cursors, last);
   },
 
   rewrite() {
-    new Audit(driver as Driver, current(), job.mix).rewrite();
+    return new Audit(driver as Driver, current(), job.mix).rewrite();
   },
 
   /** Lets go of the map, so that its memory can be collected. */

@@ -1,5 +1,6 @@
 // Maps: a few keys that collide, in a table so small that it must grow.
 
+import { listOf } from '../../../base/words.js';
 import { mapModel } from '../../../linearize/models/map.js';
 import type { Model } from '../../../linearize/models/model.js';
 import type { KeyType, MapValue, ValueType } from '../../../subjects/contract/index.js';
@@ -36,6 +37,7 @@ interface Types {
 /** The names that this subject has for the basic operations, and its other operations. */
 interface Repertoire {
   insert: string;
+  /** For a map that cannot remove, `get`. */
   remove: string;
   extras: string[];
 }
@@ -98,9 +100,13 @@ function smallOf({ insert, remove }: Repertoire, types: Types): SmallPrograms {
     ({ int: write, string: `v${write}`, bytes: Uint8Array.of(write, write) })[types.valueType];
   const each = (op: string, ...rest: unknown[]) => keys.map((key) => ({ op, args: [key, ...rest] }));
   return {
-    description: `on 2 keys (get, ${insert} and ${remove})`,
+    description: `on 2 keys (${listOf([...new Set(['get', insert, remove])])})`,
     setup: { ...types, capacity: 4, initialCapacity: 4, valueSize: VALUE_SIZE },
-    choices: (write) => [...each('get'), ...each(insert, valueFor(write)), ...each(remove)],
+    choices: (write) => [
+      ...each('get'),
+      ...each(insert, valueFor(write)),
+      ...(remove === 'get' ? [] : each(remove)),
+    ],
     readBack: each('get'),
   };
 }
@@ -150,7 +156,7 @@ export function mapChecker({ operations, model = mapModel(), crowds = [0] }: Map
     async prepare(facts, runSerially) {
       const offered = Object.keys(table).filter((op) => facts.methods.includes(op));
       const insert = offered.includes('insert') ? 'insert' : 'set';
-      const remove = offered.includes('remove') ? 'remove' : 'delete';
+      const remove = ['remove', 'delete'].find((op) => offered.includes(op)) ?? 'get';
       const repertoire = {
         insert,
         remove,

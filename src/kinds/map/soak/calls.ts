@@ -1,8 +1,10 @@
 // A map's operations on key numbers and sealed numbers. Every value that comes back is checked to be whole.
-import type { MapKey, MapOperations } from '../../../subjects/contract/index.js';
+import type { MapKey, MapOperations, MapSubject, MapValue } from '../../../subjects/contract/index.js';
+import { type MaybePromise, then } from '../../maybe-async.js';
 import { ABSENT, CODECS, type Codec, isSealed, payloadOf, seal } from '../../sealed-values.js';
 import { Count } from '../../soak-status.js';
 import { type SoakThread, shown } from '../../soak-thread.js';
+import { END_KEYS, FIRST_HIGH, FIRST_LOW, MAP_CAPACITY } from './ledger.js';
 
 /** In place of the previous value, from an operation that says less. */
 export const UNTOLD = -2;
@@ -13,10 +15,14 @@ export class MapCalls {
   current = 0;
   readonly reads: boolean;
   readonly writes: boolean;
+  /** Whether it can remove a key. */
+  readonly erases: boolean;
   /** Whether every write returns the previous value. */
   readonly exchanges: boolean;
   private readonly inserts: boolean;
   private readonly removes: boolean;
+  /** How far integer keys are moved up, to make room for the low keys of an ordered map. */
+  private readonly shift: number;
   private readonly map: Required<MapOperations>;
   private readonly codec: Codec;
 
@@ -28,17 +34,17 @@ export class MapCalls {
     this.codec = CODECS[thread.context.valueType];
     this.inserts = thread.can('insert');
     this.removes = thread.can('remove');
-    this.exchanges = this.inserts && this.removes;
+    this.erases = this.removes || thread.can('delete');
+    this.exchanges = this.inserts && this.removes === this.erases;
+    this.shift = (thread.subject as MapSubject).ordered ? END_KEYS : 0;
     this.reads = thread.can('get');
-    this.writes =
-      thread.index < thread.writers &&
-      (this.inserts || thread.can('set')) &&
-      (this.removes || thread.can('delete'));
+    this.writes = thread.index < thread.writers && (this.inserts || thread.can('set'));
   }
 
   /** Strings are of two lengths, since a map may keep short ones inline. */
   keyOf(key: number): MapKey {
-    if (this.thread.context.keyType === 'int') return key;
+    if (this.thread.context.keyType === 'int') return (key + this.shift) % MAP_CAPACITY;
+    if (key >= FIRST_HIGH) return `${key >= FIRST_LOW ? 'a' : 'z'}${key}`;
     return key % 3 === 0 ? `k${key}` : `soak/key/${key}`;
   }
 
@@ -51,75 +57,139 @@ export class MapCalls {
     return sealed === ABSENT ? 'nothing' : shown(this.codec.encode(sealed));
   }
 
-  get(key: number): number {
-    const value = this.map.get(this.begin('get', key));
-    this.thread.leave(Count.Reads);
-    return this.open(key, value);
+  get(key: number): MaybePromise<number> {
+    return then(this.map.get(this.begin('get', key)), this.found);
+  }
+
+  has(key: number): MaybePromise<number> {
+    return then(this.map.has(this.begin('has', key)), (present) => {
+      this.thread.leave(Count.Reads);
+      return present ? PRESENT : ABSENT;
+    });
   }
 
   /** Inserts, or removes if `next` is `ABSENT`. Returns what was there. */
-  write(key: number, next: number): number {
-    const { map, thread } = this;
+  write(key: number, next: number): MaybePromise<number> {
+    const { map } = this;
     if (next === ABSENT) {
-      if (this.removes) return this.written(key, map.remove(this.begin('remove', key)));
-      const found = map.delete(this.begin('delete', key));
-      thread.leave(Count.Writes);
-      return typeof found === 'boolean' ? (found ? PRESENT : ABSENT) : UNTOLD;
+      return this.removes ? then(map.remove(this.begin('remove', key)), this.written) : this.delete(key);
     }
-    const value = this.codec.encode(next);
-    if (this.inserts) return this.written(key, map.insert(this.begin('insert', key), value));
-    map.set(this.begin('set', key), value);
-    thread.leave(Count.Writes);
-    return UNTOLD;
+    if (!this.inserts) return this.set(key, next);
+    return then(map.insert(this.begin('insert', key), this.codec.encode(next)), this.written);
+  }
+
+  set(key: number, next: number): MaybePromise<number> {
+    return then(this.map.set(this.begin('set', key), this.codec.encode(next)), this.untold);
+  }
+
+  delete(key: number): MaybePromise<number> {
+    return then(this.map.delete(this.begin('delete', key)), (found) => {
+      this.thread.leave(Count.Writes);
+      return typeof found === 'boolean' ? (found ? PRESENT : ABSENT) : UNTOLD;
+    });
   }
 
   /** Returns `ABSENT` if it inserted, and otherwise `PRESENT`. */
-  tryInsert(key: number, next: number): number {
-    const inserted = this.map.tryInsert(this.begin('tryInsert', key), this.codec.encode(next));
-    this.thread.leave(Count.Writes);
-    return inserted ? ABSENT : PRESENT;
+  tryInsert(key: number, next: number): MaybePromise<number> {
+    return then(this.map.tryInsert(this.begin('tryInsert', key), this.codec.encode(next)), (inserted) => {
+      this.thread.leave(Count.Writes);
+      return inserted ? ABSENT : PRESENT;
+    });
   }
 
-  replace(key: number, next: number): number {
-    return this.written(key, this.map.replace(this.begin('replace', key), this.codec.encode(next)));
+  replace(key: number, next: number): MaybePromise<number> {
+    return then(this.map.replace(this.begin('replace', key), this.codec.encode(next)), this.written);
+  }
+
+  /** Returns what is there afterwards. */
+  getOrInsert(key: number, next: number): MaybePromise<number> {
+    return then(this.map.getOrInsert(this.begin('getOrInsert', key), this.codec.encode(next)), this.written);
+  }
+
+  /** Gives each key the value with a payload of zero. */
+  extend(keys: number[]): MaybePromise<number> {
+    this.begin('extend', 0);
+    const entries = keys.map((key): [MapKey, MapValue] => [this.keyOf(key), this.codec.encode(seal(key, 0))]);
+    return then(this.map.extend(entries), this.untold);
+  }
+
+  /** Starts a read, and ends it. */
+  hold(key: number): MaybePromise<void> {
+    const ended = then(this.map.hold(this.begin('hold', key)), (end) => end());
+    return then(ended, () => this.thread.leave(Count.Reads));
+  }
+
+  batch(calls: () => unknown): MaybePromise<unknown> {
+    let made: unknown;
+    this.begin('batch', 0);
+    const ended = this.map.batch(() => {
+      made = then(calls(), () => this.begin('batch', 0));
+      return made;
+    });
+    return then(ended, () => then(made, () => this.thread.leave(Count.Reads)));
   }
 
   /** Adds one to a key's payload through `update`. Returns the new value. */
-  increment(key: number): number {
+  increment(key: number): MaybePromise<number> {
     const { codec } = this;
     const next = this.map.update(this.begin('update', key), (value) => {
       // An optimistic map may offer a value that it then discards, so only the result is judged.
       const sealed = codec.decode(value);
       return isSealed(key, sealed) ? codec.encode(seal(key, payloadOf(sealed) + 1)) : value;
     });
-    return this.written(key, next);
+    return then(next, this.written);
   }
 
-  compareAndSet(key: number, expected: number, next: number): boolean {
+  compareAndSet(key: number, expected: number, next: number): MaybePromise<boolean> {
     const [from, to] = [this.codec.encode(expected), this.codec.encode(next)];
-    const done = this.map.compareAndSet(this.begin('compareAndSet', key), from, to);
-    this.thread.leave(Count.Writes);
-    return Boolean(done);
+    return then(this.map.compareAndSet(this.begin('compareAndSet', key), from, to), (done) => {
+      this.thread.leave(Count.Writes);
+      return Boolean(done);
+    });
   }
 
-  size(): number | undefined {
+  size(): MaybePromise<number | undefined> {
     if (!('size' in this.map)) return undefined;
     this.thread.enter('size');
-    const size = typeof this.map.size === 'function' ? this.map.size() : this.map.size;
-    this.thread.leave(Count.Reads);
-    return size;
+    const { size } = this.map;
+    return then(typeof size === 'function' ? size.call(this.map) : size, (count) => {
+      this.thread.leave(Count.Reads);
+      return count;
+    });
   }
 
-  private begin(operation: string, key: number): MapKey {
+  /** Just before a call. Returns the key as the subject sees it. */
+  begin(operation: string, key: number): MapKey {
     this.current = key;
     this.thread.enter(operation);
     return this.keyOf(key);
   }
 
-  private written(key: number, value: unknown): number {
-    this.thread.leave(Count.Writes);
-    return this.open(key, value);
+  /** The number of an entry's key, and its sealed value. */
+  openEntry(entry: unknown): [key: number, value: number] {
+    const [given, value] = Array.isArray(entry) ? entry : [];
+    const key =
+      typeof given === 'number'
+        ? (given - this.shift) & (MAP_CAPACITY - 1)
+        : Number(/\d+$/.exec(String(given))?.[0]);
+    if (key < MAP_CAPACITY && this.keyOf(key) === given) return [key, this.open(key, value)];
+    return this.thread.fail(`gave ${shown(entry)}, which is no entry of a key that anybody wrote`);
   }
+
+  private readonly found = (value: unknown): number => {
+    this.thread.leave(Count.Reads);
+    return this.open(this.current, value);
+  };
+
+  private readonly written = (value: unknown): number => {
+    this.thread.leave(Count.Writes);
+    return this.open(this.current, value);
+  };
+
+  private readonly untold = (): number => {
+    this.thread.leave(Count.Writes);
+    return UNTOLD;
+  };
 
   private open(key: number, value: unknown): number {
     if (value === undefined || value === null) return ABSENT;
@@ -128,7 +198,6 @@ export class MapCalls {
     return this.thread.fail(
       `got a damaged value for ${this.name(key)}: nobody wrote ${shown(value)} there, so it is torn, ` +
         "read from freed memory, or another key's",
-      value,
     );
   }
 }

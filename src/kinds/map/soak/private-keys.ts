@@ -1,5 +1,5 @@
 // The keys that one thread writes, and all read. A thread's live keys are a window that slides over its
-// share of the capacity: it inserts at the head, and removes at the tail.
+// share of the capacity: it inserts at the head, and removes at the tail. Without `remove`, the window only fills.
 //
 //   key:   [ version ][ value ][ next value ][ in doubt ]
 //   thread:  [ head ][ tail ]
@@ -7,10 +7,11 @@
 // The version is odd while a write is under way, so a reader knows when the record is binding. It stays
 // odd for a key in doubt: one whose write was killed, or that the victim has yielded to the others.
 import { atomics } from '../../../instrument/natives.js';
+import { type MaybePromise, repeat, type Steps, then } from '../../maybe-async.js';
 import { ABSENT, PAYLOAD_MASK, seal } from '../../sealed-values.js';
 import type { SoakThread } from '../../soak-thread.js';
 import { type MapCalls, PRESENT, UNTOLD } from './calls.js';
-import { FIRST_PRIVATE, MAP_CAPACITY, RECORD_WORDS } from './ledger.js';
+import { FIRST_HIGH, FIRST_PRIVATE, MAP_CAPACITY, RECORD_WORDS } from './ledger.js';
 
 const VERSION = 0;
 const VALUE = 1;
@@ -23,7 +24,8 @@ const USUAL_PEAK = 256;
 /** How far behind the tail reads look for keys that have come back. */
 const LOOK_BACK = 16;
 
-type Method = 'write' | 'tryInsert' | 'replace';
+const OTHER_METHODS = ['tryInsert', 'replace', 'getOrInsert', 'set', 'delete'] as const;
+type Method = 'write' | (typeof OTHER_METHODS)[number];
 
 const windowAt = (thread: number): number => (MAP_CAPACITY + thread) * RECORD_WORDS;
 
@@ -42,12 +44,8 @@ export class PrivateKeys {
   ) {
     this.ledger = thread.ledger;
     this.window = windowAt(thread.index);
-    this.share = Math.floor((MAP_CAPACITY - FIRST_PRIVATE) / thread.writers);
-    this.methods = [
-      'write',
-      'write',
-      ...(['tryInsert', 'replace'] as const).filter((name) => thread.can(name)),
-    ];
+    this.share = Math.floor((FIRST_HIGH - FIRST_PRIVATE) / thread.writers);
+    this.methods = ['write', 'write', ...OTHER_METHODS.filter((name) => thread.can(name))];
   }
 
   /** A key in the window of `owner`, or one that has just left it. */
@@ -58,37 +56,47 @@ export class PrivateKeys {
     return this.keyAt(owner, from + this.share + this.thread.below(span));
   }
 
-  read(key: number): number {
+  read(key: number, method: 'get' | 'has' = 'get'): MaybePromise<number> {
     const at = key * RECORD_WORDS;
     const version = atomics.load(this.ledger, at + VERSION);
     const expected = atomics.load(this.ledger, at + VALUE);
-    const found = this.calls.get(key);
-    if (version % 2 === 0 && atomics.load(this.ledger, at + VERSION) === version) {
-      this.compare(key, found, expected);
-    }
-    return found;
+    return then(method === 'get' ? this.calls.get(key) : this.calls.has(key), (found) => {
+      if (version % 2 === 0 && atomics.load(this.ledger, at + VERSION) === version) {
+        this.compare(key, found, expected);
+      }
+      return found;
+    });
   }
 
-  churn(): void {
-    const { thread, ledger, window } = this;
-    const live = this.live;
+  churn(): unknown {
+    const { thread, live } = this;
+    const roll = thread.below(8);
+    if (!this.calls.erases)
+      return live === 0 || (roll > 3 && live < 2 * USUAL_PEAK) ? this.append() : this.rewrite();
     if (live >= this.peak) this.peak = 0;
     if (live === 0 && this.peak === 0) {
       this.peak = thread.below(16) === 0 ? 4 * USUAL_PEAK : USUAL_PEAK >> thread.below(5);
     }
-    const roll = thread.below(8);
-    if (live > 0 && roll === 0) {
-      const key = this.keyAt(thread.index, ledger[window + TAIL] + thread.below(live));
-      const method = this.methods[thread.below(this.methods.length)];
-      this.write(key, thread.below(4) === 0 ? ABSENT : this.fresh(key), method);
-    } else if (live === 0 || (roll === 1) === (this.peak === 0)) {
-      const key = this.keyAt(thread.index, ledger[window + HEAD]++);
-      this.write(key, this.fresh(key), 'write');
-    } else this.removeOldest();
+    if (live > 0 && roll === 0) return this.rewrite();
+    return live === 0 || (roll === 1) === (this.peak === 0) ? this.append() : this.removeOldest();
   }
 
-  shed(): void {
-    while (this.live > 0) this.removeOldest();
+  shed(): unknown {
+    return this.calls.erases && repeat(() => this.removeOldest(), this.live);
+  }
+
+  /** This thread's keys that are sure to be present. */
+  present(): number[] {
+    const { ledger, window } = this;
+    return Array.from({ length: this.live }, (_, at) =>
+      this.keyAt(this.thread.index, ledger[window + TAIL] + at),
+    ).filter((key) => this.binds(key) && ledger[key * RECORD_WORDS + VALUE] !== ABSENT);
+  }
+
+  /** Checks what a scan of this thread found for a key, if only this thread writes it. Returns whether it did. */
+  confirm(key: number, found: number): boolean {
+    if (this.binds(key)) this.compare(key, found, this.ledger[key * RECORD_WORDS + VALUE]);
+    return this.binds(key);
   }
 
   /** Gives up the record of one of this thread's keys, so that others may write it. */
@@ -102,28 +110,29 @@ export class PrivateKeys {
   }
 
   /** Writes a key that its owner has yielded. */
-  contest(key: number): void {
-    this.calls.write(key, this.fresh(key));
-    this.calls.write(key, ABSENT);
+  *contest(key: number): Steps<void> {
+    yield this.calls.write(key, this.fresh(key));
+    if (this.calls.erases) yield this.calls.write(key, ABSENT);
   }
 
   /** Takes back the keys that were yielded. */
-  reclaim(): void {
+  *reclaim(): Steps<void> {
     for (const key of this.yielded.splice(0)) {
-      this.calls.write(key, ABSENT);
+      const value = this.calls.erases ? ABSENT : this.fresh(key);
+      yield this.calls.write(key, value);
       this.ledger[key * RECORD_WORDS + IN_DOUBT] = 0;
-      this.record(key, ABSENT);
+      this.record(key, value);
     }
   }
 
   /** A killed write took effect or did not. A helper may yet finish it, so its key stays in doubt. */
-  inherit(key: number): void {
+  *inherit(key: number): Steps<void> {
     const { ledger, calls } = this;
     const at = key * RECORD_WORDS;
     if (!this.owns(key) || ledger[at + VERSION] % 2 === 0 || ledger[at + IN_DOUBT] === 1) return;
     ledger[at + IN_DOUBT] = 1;
     if (!calls.reads) return;
-    const found = calls.get(key);
+    const found = yield calls.get(key);
     if (found !== ledger[at + NEXT]) this.compare(key, found, ledger[at + VALUE]);
   }
 
@@ -137,7 +146,11 @@ export class PrivateKeys {
   }
 
   private owns(key: number): boolean {
-    return key >= FIRST_PRIVATE && (key - FIRST_PRIVATE) % this.thread.writers === this.thread.index;
+    return (
+      key >= FIRST_PRIVATE &&
+      key < FIRST_HIGH &&
+      (key - FIRST_PRIVATE) % this.thread.writers === this.thread.index
+    );
   }
 
   private keyAt(owner: number, position: number): number {
@@ -148,26 +161,47 @@ export class PrivateKeys {
     return seal(key, this.thread.below(PAYLOAD_MASK));
   }
 
-  private removeOldest(): void {
-    const { ledger, window, share } = this;
-    this.write(this.keyAt(this.thread.index, ledger[window + TAIL]), ABSENT, 'write');
-    if (++ledger[window + TAIL] < share) return;
-    ledger[window + TAIL] -= share;
-    ledger[window + HEAD] -= share;
+  private binds(key: number): boolean {
+    return this.calls.writes && this.owns(key) && this.ledger[key * RECORD_WORDS + VERSION] % 2 === 0;
   }
 
-  private write(key: number, value: number, wanted: Method): void {
-    const { ledger } = this;
+  private append(): unknown {
+    const key = this.keyAt(this.thread.index, this.ledger[this.window + HEAD]++);
+    return this.write(key, this.fresh(key), 'write');
+  }
+
+  private rewrite(): unknown {
+    const { thread, methods } = this;
+    const key = this.keyAt(thread.index, this.ledger[this.window + TAIL] + thread.below(this.live));
+    const method = methods[thread.below(methods.length)];
+    if (method === 'delete') return this.write(key, ABSENT, method);
+    const erasing = this.calls.erases && thread.below(4) === 0;
+    return erasing ? this.write(key, ABSENT, 'write') : this.write(key, this.fresh(key), method);
+  }
+
+  private removeOldest(): unknown {
+    const { ledger, window, share } = this;
+    return then(this.write(this.keyAt(this.thread.index, ledger[window + TAIL]), ABSENT, 'write'), () => {
+      if (++ledger[window + TAIL] < share) return;
+      ledger[window + TAIL] -= share;
+      ledger[window + HEAD] -= share;
+    });
+  }
+
+  private write(key: number, value: number, method: Method): unknown {
+    const { ledger, calls } = this;
     const at = key * RECORD_WORDS;
-    const method = value === ABSENT ? 'write' : wanted;
     const before = ledger[at + VALUE];
-    const refused = method === (before === ABSENT ? 'replace' : 'tryInsert');
-    ledger[at + NEXT] = refused ? before : value;
+    const refused =
+      before === ABSENT ? method === 'replace' : method === 'tryInsert' || method === 'getOrInsert';
+    const next = refused ? before : value;
+    ledger[at + NEXT] = next;
     atomics.or(ledger, at + VERSION, 1);
-    const found = this.calls[method](key, value);
-    if (ledger[at + IN_DOUBT] === 1) return;
-    this.compare(key, found, before);
-    this.record(key, ledger[at + NEXT]);
+    return then(method === 'write' ? calls.write(key, value) : calls[method](key, value), (found) => {
+      if (ledger[at + IN_DOUBT] === 1) return;
+      this.compare(key, found, method === 'getOrInsert' ? next : before);
+      this.record(key, next);
+    });
   }
 
   private record(key: number, value: number): void {

@@ -14,6 +14,7 @@ export interface CheckOptions
       | 'preemptions'
       | 'memoryModel'
       | 'races'
+      | 'wear'
       | 'seed'
       | 'replay'
       | 'shard'

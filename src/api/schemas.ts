@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { InputError } from '../base/errors.js';
 import { parseBytes, parseDuration, parseFraction } from '../base/quantity.js';
 import { didYouMean } from '../base/suggest.js';
-import { MOST_DRAWN_THREADS } from '../kinds/program.js';
+import { MOST_DRAWN_THREADS, MOST_WORN_CALLS } from '../kinds/program.js';
 import { MOST_SOAK_THREADS } from '../kinds/soak-status.js';
 import { FORMATS } from '../report/parts.js';
 import { FAULTS } from '../results/verdicts.js';
@@ -75,6 +75,7 @@ const SHAPES = {
     schedules: repeats,
     preemptions: count(0, 6),
     memoryModel: choice(['ecmascript', 'sc']),
+    wear: count(0, MOST_WORN_CALLS),
     races: choice(['note', 'fail']),
     shortTimeout: duration,
     seed,

@@ -1,6 +1,7 @@
 // Carries out a plan. It neither prints nor exits, so it can be called from code.
 import { VERSION } from '../base/version.js';
 import { systemInfo } from '../platform/system.js';
+import { reportRepeats } from '../platform/threads.js';
 import { ratiosOf } from '../results/ratios.js';
 import type { RunResult, Skip } from '../results/run.js';
 import { expectedMs } from './duration.js';
@@ -73,6 +74,7 @@ function insistsOnOps({ subjects = [], ops, properties = [] }: RunOptions): bool
 }
 
 function conclude(result: RunResult): RunResult {
+  reportRepeats();
   return {
     ...result,
     ratios: ratiosOf(result),

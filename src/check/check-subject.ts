@@ -1,10 +1,14 @@
 // The check of one subject in one mode: program after program, until one fails or the budget is spent.
 import fc from 'fast-check';
+import { formatNumber } from '../base/quantity.js';
 import { Random } from '../base/random.js';
+import { countOf } from '../base/words.js';
 import type { ProgramGenerator } from '../kinds/checker.js';
 import type { Finding, Schedule } from '../kinds/finding.js';
+import { KINDS } from '../kinds/index.js';
 import type { Program } from '../kinds/program.js';
 import { callsOf } from '../kinds/program.js';
+import type { WearKind } from '../kinds/wear.js';
 import { confirm, isSequential } from './confirm.js';
 import { type Draw, draws, programOf, smallPrograms } from './generate.js';
 import { ProgramRunner } from './program-runner.js';
@@ -13,6 +17,7 @@ import { Shrinker } from './shrink.js';
 import { Tally } from './tally.js';
 import type { Target } from './threads/job.js';
 import { type Job, type JobReport, repeating, USUAL_PATIENCE } from './threads/job.js';
+import { DEFAULT_WEAR, WearSearch } from './wear/search.js';
 
 export interface SearchLimits {
   /** Milliseconds of searching. Starting the workers and shrinking come on top. */
@@ -24,6 +29,8 @@ export interface SearchOptions extends SearchLimits {
   seed: number;
   threads: { least: number; most: number };
   preemptions: number;
+  /** Absent unless the user gave it. */
+  wear: number | undefined;
   signal: AbortSignal | undefined;
   /** Called with the part of the budget that is spent. */
   onProgress(done: number): void;
@@ -35,6 +42,7 @@ export interface Conclusion {
   finding?: Finding | undefined;
   /** Why there is neither a finding nor a pass. */
   doubt?: string | undefined;
+  thin?: string | undefined;
 }
 
 /** Most programs get few runs, since the right program matters most. Some get enough to be exhausted. */
@@ -54,6 +62,13 @@ const PROBE_EVERY = 13;
 const LARGEST_BATCH = 48;
 /** Most bugs need two threads, and a short check should not pay for starting more. */
 const PROGRAMS_BEFORE_ANOTHER_THREAD = [14, 100];
+/** Wear starts once the shallow bugs have had their chance, and takes up to this share of the budget. */
+const WEAR_FROM = 0.3;
+const WEAR_SHARE = 0.4;
+/** Where the budget is a number of schedules, these bound the wear. */
+const FEWEST_SCHEDULES_FOR_WEAR = 3000;
+const WORN_CALLS_FOR_A_SCHEDULE = 4;
+const WEARS_ON_REQUEST = 10;
 /** The last part of the budget goes to running every small program, for as long as that can be done. */
 const SMALL_PROGRAMS_FROM = 0.75;
 const MOST_SMALL_CALLS = 3;
@@ -65,6 +80,9 @@ const RUNS_FOR_A_SAMPLE = 2000;
 /** Finding a race's source lines takes a slow replay, so there are this many, and one more for so many schedules. */
 const FIRST_TRACES = 12;
 const SCHEDULES_FOR_A_TRACE = 500;
+const FEWEST_SCHEDULES = 1000;
+const MANY_STEPS = 1000;
+const SLOW_MS = 2;
 const TIME_TO_SHRINK = 8000;
 const TOO_MANY_WRITES =
   'Some races wrote more than the memory model can follow, and went on as if every access were atomic.';
@@ -106,17 +124,15 @@ class SubjectChecker {
     const isOnly = 'only' in generator;
     if (!isOnly) this.notes.push(...(generator.notes ?? []));
     const exploring = runner.target.mode === 'explore';
-    for (const step of exploring ? runner.lifeCycleSteps : []) this.racingSteps.add(step);
-    let smallIsDue = exploring && !isOnly && generator.small !== undefined && options.threads.least === 2;
+    if (exploring) this.racingSteps.add('attach');
+    if (exploring && runner.facts.closes) this.racingSteps.add('close');
+    const due = isOnly ? [] : await this.stagesOf(generator);
     this.started = performance.now();
     do {
-      const small = smallIsDue && this.spent >= SMALL_PROGRAMS_FROM;
-      smallIsDue &&= !small;
+      const stage = this.spent >= due[0]?.from ? due.shift() : undefined;
       const findings = await (isOnly
         ? this.tryOnlyProgram(generator.only)
-        : small
-          ? this.trySmallPrograms(generator)
-          : this.tryDrawnPrograms(generator, smallIsDue ? SMALL_PROGRAMS_FROM : 1));
+        : (stage?.run() ?? this.tryDrawnPrograms(generator, due[0]?.from ?? 1)));
       if (this.blindSpot) return this.concludeBlind();
       const conclusion = findings && (await this.settle(findings));
       if (conclusion) return conclusion;
@@ -126,13 +142,44 @@ class SubjectChecker {
       this.blindSpot = 'its operations made no access to shared memory that could be seen';
       return this.concludeBlind();
     }
-    return this.conclude({});
+    return { ...this.conclude({}), thin: this.thinness() };
+  }
+
+  /** What interrupts the drawn programs, each once a part of the budget is spent. */
+  private async stagesOf(generator: ProgramGenerator) {
+    const { runner, options } = this;
+    const { wear, schedules, threads } = options;
+    const kind = await KINDS[runner.target.info.kind].wear?.();
+    const wears =
+      kind && (wear === undefined ? !kind.onRequest && schedules >= FEWEST_SCHEDULES_FOR_WEAR : wear > 0);
+    const small = runner.target.mode === 'explore' && generator.small && threads.least === 2;
+    return [
+      ...(wears ? [{ from: WEAR_FROM, run: () => this.tryWear(kind) }] : []),
+      ...(small ? [{ from: SMALL_PROGRAMS_FROM, run: () => this.trySmallPrograms(generator) }] : []),
+    ];
   }
 
   /** The part of the budget that is used. */
   private get spent(): number {
     const { time, schedules } = this.options;
     return Math.max((performance.now() - this.started) / time, this.tally.schedules / schedules);
+  }
+
+  /** Why a pass rests on few schedules, if it does. */
+  private thinness(): string | undefined {
+    const { schedules, switchPoints, programs, programsExhausted } = this.tally;
+    if (schedules >= FEWEST_SCHEDULES || programsExhausted === programs) return undefined;
+    const only = `only ${countOf(schedules, 'schedule')} ran, so this pass means little`;
+    if (schedules >= this.options.schedules) return `${only}: that was the budget. Raise --schedules.`;
+    const each = (performance.now() - this.started) / schedules;
+    const steps = Math.round(switchPoints / schedules);
+    const causes: [boolean, string][] = [
+      [steps > MANY_STEPS, `each made about ${formatNumber(steps)} accesses to shared memory`],
+      [this.runner.careful, 'each needed a create() of its own'],
+      [each > SLOW_MS, 'create(), attach() or the calls are slow, or the machine is busy'],
+    ];
+    const cause = causes.find(([holds]) => holds)?.[1] ?? 'the time was short';
+    return `${only}: they took ${Number(each.toPrecision(2))} ms each, and ${cause}. Raise --time, or make the structure smaller under purpose 'check'.`;
   }
 
   private concludeBlind(): Conclusion {
@@ -230,6 +277,23 @@ class SubjectChecker {
       const calls = length === 1 ? '1 call' : `up to ${length} calls`;
       this.tally.coverage = `all 2-thread programs of ${calls} ${generator.small?.description}, every schedule`;
     }
+    return undefined;
+  }
+
+  private async tryWear(kind: WearKind): Promise<Finding[] | undefined> {
+    const { runner, tally } = this;
+    const { wear, time, schedules, threads, seed } = this.options;
+    const search = new WearSearch(runner, tally, {
+      wear: wear ?? DEFAULT_WEAR,
+      time: WEAR_SHARE * time,
+      schedules: Math.floor(WEAR_SHARE * schedules),
+      calls: Math.max(WORN_CALLS_FOR_A_SCHEDULE * schedules, WEARS_ON_REQUEST * (wear ?? 0)),
+    });
+    const report = await search.run(kind, runner.facts, threads.least, seed);
+    this.notes.push(...search.notes);
+    const findings = report && (await this.shrunk([report], (shrinker) => shrinker.shrinkProgram()));
+    if (findings?.[0].cause !== 'exception' || !isSequential(findings[0])) return findings;
+    this.notes.push(`Wear ended early: ${findings[0].message}.`);
     return undefined;
   }
 

@@ -20,6 +20,8 @@ import { checkerOf, DEFAULT_PREEMPTIONS } from './threads/job.js';
 export interface CheckOptions extends SeriesOptions {
   /** What a read may return under the explorer. With `sc`, always the newest write. The default is `ecmascript`. */
   memoryModel?: MemoryModelName | undefined;
+  /** The most calls before a race. 0 turns wear off. The default is 200,000, and 0 for a `custom` subject. */
+  wear?: number | undefined;
   /** Whether a data race that leads to no wrong result is a finding. The default is `note`. */
   races?: 'note' | 'fail' | undefined;
   /** A timeout of under this many milliseconds may run out at any point. The default is 1 s. */
@@ -59,8 +61,11 @@ function obstacleToExploring({ sharing, threads: own }: SubjectInfo, threads: nu
 
 async function historyText(target: Target, { tally, finding }: Conclusion): Promise<string | undefined> {
   const history = finding?.history ?? tally.history;
-  const portable = history && (await checkerOf(target)).portable?.(withoutLifeCycle(history));
-  return portable?.operations.length ? formatHistory(portable.operations, portable.model) : undefined;
+  const portable =
+    history && !finding?.worn && (await checkerOf(target)).portable?.(withoutLifeCycle(history));
+  return portable && portable.operations.length > 0
+    ? formatHistory(portable.operations, portable.model)
+    : undefined;
 }
 
 /** Plans a check of each subject in each mode. */
@@ -102,6 +107,7 @@ export function checksOf(
           seed,
           threads: { least, most },
           preemptions,
+          wear: options.wear,
           signal,
           onProgress,
         });

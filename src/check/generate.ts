@@ -1,7 +1,7 @@
 // Programs, as fast-check draws and shrinks them: a draw of small numbers that a kind fills in.
 import fc from 'fast-check';
 import type { SmallPrograms } from '../kinds/checker.js';
-import { type ProgramGenerator, pick, type Request } from '../kinds/checker.js';
+import { type ProgramGenerator, pick } from '../kinds/checker.js';
 import {
   type Call,
   MOST_DRAWN_THREADS,
@@ -10,7 +10,7 @@ import {
   type Program,
 } from '../kinds/program.js';
 import type { Role } from '../subjects/contract/index.js';
-import { assignRoles } from '../subjects/roles.js';
+import { RoleFilter } from './role-filter.js';
 
 type CallDraw = [op: number, a: number, b: number];
 
@@ -68,30 +68,6 @@ export function draws(least: number, most: number): fc.Arbitrary<Draw> {
   return fc
     .tuple(fc.tuple(...Array.from({ length: CHOICES }, () => choice)), prefix, fc.oneof(...shapes), number)
     .map(([choices, before, threads, seed]) => ({ prefix: before, threads, choices, seed }));
-}
-
-/** Gives calls to the threads whose roles allow them. */
-export class RoleFilter {
-  private readonly roles: Role[];
-
-  constructor(
-    roles: readonly Role[] | undefined,
-    private readonly threads: number,
-    private readonly methodOf: (op: string) => string = (op) => op,
-  ) {
-    this.roles = assignRoles(roles ?? [], threads);
-  }
-
-  allows(thread: number, op: string): boolean {
-    return this.roles[thread]?.operations.includes(this.methodOf(op)) ?? true;
-  }
-
-  /** The call, on the first thread from `preferred` on that may make it, if any may. */
-  assign(request: Request, preferred = 0): Call[] {
-    const order = Array.from({ length: this.threads }, (_, at) => (preferred + at) % this.threads);
-    const thread = order.find((candidate) => this.allows(candidate, request.op));
-    return thread === undefined ? [] : [{ thread, ...request }];
-  }
 }
 
 export function programOf(

@@ -1,9 +1,9 @@
 // Runs programs against one subject in one mode.
 
-import type { OnlyProgram, ProgramGenerator, RunSerially } from '../kinds/checker.js';
+import type { Facts, OnlyProgram, ProgramGenerator, RunSerially } from '../kinds/checker.js';
 import type { Program } from '../kinds/program.js';
 import { PLAIN_SETUP } from '../kinds/program.js';
-import { RoleFilter } from './generate.js';
+import { RoleFilter } from './role-filter.js';
 import { CheckThreads } from './threads/check-threads.js';
 import type { Target } from './threads/job.js';
 import { checkerOf, type Job, type JobReport, jobFor, type Limits } from './threads/job.js';
@@ -11,8 +11,8 @@ import { checkerOf, type Job, type JobReport, jobFor, type Limits } from './thre
 export class ProgramRunner {
   /** Whether every job is careful: see `Job`. */
   careful: boolean;
-  /** The steps of the life cycle that the subject has. Known after `prepare`. */
-  lifeCycleSteps: string[] = [];
+  /** Known after `prepare`. */
+  facts!: Facts;
   private current: CheckThreads | undefined;
   private blocks = false;
 
@@ -37,7 +37,7 @@ export class ProgramRunner {
   /** Learns what the subject offers. Call it after `open`. */
   async prepare(threads: number, seed: number): Promise<ProgramGenerator | OnlyProgram> {
     const facts = await this.threads.survey(seed);
-    this.lifeCycleSteps = facts.closes ? ['attach', 'close'] : ['attach'];
+    this.facts = facts;
     const roleFilter = new RoleFilter(facts.roles, threads);
     const runSerially: RunSerially = async (settings, requests) => {
       const prefix = requests.flatMap((request) => roleFilter.assign(request));
@@ -62,6 +62,10 @@ export class ProgramRunner {
       jobs.map(({ program: _, ...settings }, at) => jobFor(programs[at], { careful, ...settings })),
       limits,
     );
+  }
+
+  racesAfter(program: Program, count: number): Promise<Program[]> {
+    return this.threads.racesAfter(program, count);
   }
 
   /** Runs a job carefully in workers of its own, where no earlier run has left anything behind. */

@@ -10,6 +10,7 @@ import {
   MOST_CALLS,
   MOST_RACING_CALLS,
   MOST_THREADS,
+  MOST_WORN_CALLS,
   PHASES,
   type Program,
 } from '../kinds/program.js';
@@ -66,6 +67,7 @@ function isSound({ subject, kinds, mode, program }: Replay): boolean {
     threads >= 1 &&
     threads <= MOST_THREADS &&
     PHASES.every((phase) => program[phase].every(isCall)) &&
+    (!program.wear || (program.wear.calls <= MOST_WORN_CALLS && KINDS[kinds[0]].wear !== undefined)) &&
     program.race.length <= MOST_RACING_CALLS &&
     callsOf(program).length <= MOST_CALLS
   );
@@ -110,7 +112,7 @@ export async function runReplay(
     : { budget: budget.schedules, seed, careful: runner.careful };
   const tally = new Tally();
   try {
-    const report = await runner.runAfresh(program, settings, { time: budget.time });
+    const report = await runner.runAfresh(program, settings, { time: program.wear ? Infinity : budget.time });
     tally.add(report);
     addRaces(tally.races, report.steps);
     const notes = report.finding

@@ -14,7 +14,15 @@ function plain<T>(value: T): T {
   return JSON.parse(JSON.stringify(value, toJsonValue));
 }
 
-function counterexampleOf({ program, history, culprit, allowed, steps, stack }: Finding): Counterexample {
+function counterexampleOf({
+  program,
+  history,
+  culprit,
+  allowed,
+  steps,
+  stack,
+  worn,
+}: Finding): Counterexample {
   const { setup, prefix, race } = program;
   const reported = ({ call, process, op, args, result, start, end }: Performed): ReportedCall =>
     plain({ call, thread: process, op, args: [...args], result, start, end: end === Infinity ? null : end });
@@ -25,6 +33,7 @@ function counterexampleOf({ program, history, culprit, allowed, steps, stack }: 
     call >= prefix.length ? call < prefix.length + race.length || call === culprit : call === culprit;
   return {
     setup,
+    ...(worn && { wear: worn }),
     prefix: numbered(0, prefix.length),
     threads: Array.from({ length: setup.threads }, (_, thread) =>
       racing.filter((call) => call.thread === thread),
@@ -49,7 +58,7 @@ function outcomesOf(outcomes: NonNullable<Tally['outcomes']>): SubjectCheck['out
 
 export function checkOf(
   { ref, info, mode, options, checker, rules }: Target,
-  { tally, notes, finding, doubt }: Conclusion,
+  { tally, notes, finding, doubt, thin }: Conclusion,
   { seed, preemptions }: { seed: number; preemptions: number },
 ): SubjectCheck {
   const {
@@ -85,6 +94,8 @@ export function checkOf(
       races: [...races.values()],
     }),
     ...(outcomes && { outcomes: outcomesOf(outcomes) }),
+    ...(tally.wear !== undefined && { wear: tally.wear }),
+    ...(thin && { thin }),
     counters,
     notes,
   };

@@ -10,6 +10,8 @@ import { type Job, repeating } from './threads/job.js';
 
 /** Runs for each candidate: a few times what the finding took, within bounds. */
 const EFFORT = { explore: { least: 300, most: 3000 }, stress: { least: 600, most: 6000 } };
+/** A long wear makes each run slow, so a candidate gets fewer. */
+const WORN_CALLS_FOR_A_RUN = 100;
 const MOST_DRAWS = 40;
 const MOST_CANDIDATES = 400;
 const MOST_PREEMPTIONS = 3;
@@ -19,7 +21,7 @@ function without(program: Program, ...calls: Call[]): Program {
   const [prefix, race, readBack] = PHASES.map((phase) =>
     program[phase].filter((call) => !calls.includes(call)),
   );
-  return { setup: program.setup, prefix, race, readBack };
+  return { ...program, prefix, race, readBack };
 }
 
 /** Renumbers the threads so that none is idle. A thread's number decides its role, so those keep theirs. */
@@ -28,13 +30,15 @@ function withoutIdleThreads(program: Program, hasRoles: boolean): Program {
   const renumber = (call: Call): Call => (hasRoles ? call : { ...call, thread: busy.indexOf(call.thread) });
   const [prefix, race, readBack] = PHASES.map((phase) => program[phase].map(renumber));
   const threads = Math.max(2, hasRoles ? Math.max(...busy) + 1 : busy.length);
-  return { setup: { ...program.setup, threads }, prefix, race, readBack };
+  return { ...program, setup: { ...program.setup, threads }, prefix, race, readBack };
 }
 
 /** Simpler programs, the boldest first. */
 function* simplifications(program: Program, hasRoles: boolean): Generator<Program> {
   const { setup, prefix, race, readBack } = program;
   const calls = callsOf(program);
+  const { wear } = program;
+  if (wear && !wear.oneThread) yield { ...program, wear: { ...wear, oneThread: true } };
   if (race.length > 0) yield serial(program);
   for (const part of [
     readBack,
@@ -88,8 +92,9 @@ export class Shrinker {
     const { least, most } = EFFORT[runner.target.mode];
     const { switches = [], patience } = finding.schedule ?? {};
     const preemptions = Math.max(2, Math.min(MOST_PREEMPTIONS, switches.length));
+    const worn = 1 + (finding.program.wear?.calls ?? 0) / WORN_CALLS_FOR_A_RUN;
     this.settings = {
-      budget: Math.max(least, Math.min(most, 4 * runs)),
+      budget: Math.ceil(Math.max(least, Math.min(most, 4 * runs)) / worn),
       preemptions,
       ...(patience && { patience }),
     };

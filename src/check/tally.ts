@@ -14,6 +14,8 @@ export class Tally {
   history: Performed[] | undefined;
   outcomes: JobReport['outcomes'];
   tooManyWrites = false;
+  /** The most calls of a wear. */
+  wear: number | undefined;
   /** What was covered in full, in words. */
   coverage: string | undefined;
   /** By their source lines. */

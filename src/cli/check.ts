@@ -27,6 +27,10 @@ export function define(command: Command): void {
     )
     .option('--races <note|fail>', 'what a data race is that leads to no wrong result (default: note)')
     .option('--short-timeout <duration>', 'a timeout under this may run out at any point (default: 1s)')
+    .option(
+      '--wear <n>',
+      'the most calls before a race; 0 for no long runs (default: 200k, or 0 for a custom subject)',
+    )
     .option('--seed <n>', 'decides the programs and schedules (default: a new one)')
     .option('--replay <token>', 'run a finding again')
     .option('--shard <i/n>', 'make only the i-th of n parts of the checks')

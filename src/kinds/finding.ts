@@ -1,6 +1,6 @@
 // What a check can find.
 import type { Operation } from '../linearize/operation.js';
-import type { Cause, Step } from '../results/check.js';
+import type { Cause, Step, Worn } from '../results/check.js';
 import type { Program } from './program.js';
 
 /** What is wrong with one run of a program. */
@@ -41,6 +41,8 @@ export interface Finding extends Flaw {
   history: Performed[];
   schedule?: Schedule | undefined;
   steps?: Step[] | undefined;
+  /** What the wear did, where the program has one. */
+  worn?: Worn | undefined;
   /** The workers had to be ended, which makes each further try slow. */
   fatal?: boolean;
 }

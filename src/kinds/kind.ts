@@ -6,6 +6,7 @@ import type { CellMaker } from './cell.js';
 import type { Checker } from './checker.js';
 import type { Columns } from './columns.js';
 import type { Soaker } from './soak.js';
+import type { WearKind } from './wear.js';
 
 /** Each part loads only when it is needed, since every worker imports the registry. */
 export interface Kind {
@@ -15,6 +16,8 @@ export interface Kind {
   /** For `profile`: calls that only go on with an operation, as `unlock` does. The turn does not pass before them. */
   continuations?: readonly string[];
   check(): Promise<Checker>;
+  /** For the long runs of `check`. */
+  wear?(): Promise<WearKind>;
   /** For `stress`. */
   soak?(): Promise<Soaker>;
   /** For reports of its rows. */

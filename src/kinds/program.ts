@@ -1,5 +1,6 @@
 // A concurrent program: what a check runs, shrinks and prints.
 import type { Setup } from '../results/check.js';
+import type { Wear } from './wear.js';
 
 /** Of any program, and of one that is drawn at random. */
 export const MOST_THREADS = 16;
@@ -7,6 +8,7 @@ export const MOST_DRAWN_THREADS = 8;
 /** A set of racing calls is a bit mask. */
 export const MOST_RACING_CALLS = 30;
 export const MOST_CALLS = 128;
+export const MOST_WORN_CALLS = 10_000_000;
 
 export interface Call {
   thread: number;
@@ -20,6 +22,8 @@ export interface Call {
 
 export interface Program {
   setup: Setup;
+  /** A long run of calls that comes first. */
+  wear?: Wear | undefined;
   /** Run one after another, before the race. */
   prefix: Call[];
   /** Each thread runs its own, in this order, while the others run theirs. */
@@ -47,7 +51,7 @@ export function callsOf({ prefix, race, readBack }: Program): Call[] {
 
 /** The same calls with no race. */
 export function serial(program: Program): Program {
-  return { setup: program.setup, prefix: callsOf(program), race: [], readBack: [] };
+  return { ...program, prefix: callsOf(program), race: [], readBack: [] };
 }
 
 /** Whether no thread makes a call before its `attach`, or after its `close`. */

@@ -1,6 +1,7 @@
 // What `check` and `stress` do alike: settle the subjects, and reach a verdict on each in turn.
 import { InputError } from '../base/errors.js';
 import { systemInfo } from '../platform/system.js';
+import { reportRepeats } from '../platform/threads.js';
 import type { KnownSubject, SubjectInfo } from '../subjects/load.js';
 import { builtinSubjectNames, resolveSubject } from '../subjects/reference.js';
 import { assignRoles } from '../subjects/roles.js';
@@ -95,6 +96,7 @@ export async function reachVerdicts<Mode extends string, Verdict>(
     const report = (done: number) => onProgress?.({ done: (at + done) / planned.length, task });
     report(0);
     checks.push({ ...(await run(report)), seconds: Math.round(performance.now() - started) / 1000 });
+    reportRepeats();
   }
   return signal?.aborted ? { ...result, interrupted: true as const } : result;
 }

@@ -55,9 +55,20 @@ const call = object({
 /** One call of a counterexample. Absence is `null`, and bytes are a list of numbers. */
 export type ReportedCall = z.infer<typeof call>;
 
+const worn = object({
+  calls: figure,
+  /** How many threads took turns at them, and how often each operation was called. */
+  threads: figure,
+  operations: z.record(z.string(), figure),
+});
+/** A long run of calls, in short. */
+export type Worn = z.infer<typeof worn>;
+
 const counterexample = object({
   /** What `create` was told. */
   setup: z.custom<Setup>(),
+  /** The long run that came before all other calls. */
+  wear: worn.optional(),
   /** Calls made one at a time before the race. */
   prefix: z.array(call),
   /** The racing calls of each thread. */
@@ -85,6 +96,10 @@ const subjectCheck = subjectVerdict.extend({
   /** Whether every schedule was covered, up to equivalence and with no bound: for all programs, and for how many. */
   exhausted: z.boolean().optional(),
   programsExhausted: figure.optional(),
+  /** The most calls that a structure was worn with. */
+  wear: figure.optional(),
+  /** Why a pass rests on few schedules, if it does. */
+  thin: text.optional(),
   /** What was covered in full, in words. */
   coverage: text.optional(),
   /** Each pair of source lines that raced, once. */

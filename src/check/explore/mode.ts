@@ -44,6 +44,7 @@ class SchedulePlanner implements RunPlanner {
     private readonly job: Job,
   ) {
     state.touches.fill(0);
+    if (job.program.wear) state.seen.fill(0);
     this.search = new Search(state, job);
     jobs++;
   }
@@ -51,7 +52,8 @@ class SchedulePlanner implements RunPlanner {
   adopt(): void {
     const buffers = this.scheduler.memories.map(({ buffer }) => buffer);
     this.sizes = buffers.map(({ byteLength }) => byteLength);
-    this.snapshot = jobs <= JOBS_CHECKED_FOR_UNSEEN_WRITES ? Snapshot.of(buffers) : undefined;
+    this.snapshot =
+      !this.job.program.wear && jobs <= JOBS_CHECKED_FOR_UNSEEN_WRITES ? Snapshot.of(buffers) : undefined;
     this.scheduler.undo.clear();
   }
 

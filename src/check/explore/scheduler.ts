@@ -20,14 +20,22 @@ import { isPromise, type MaybePromise } from '../../kinds/maybe-async.js';
 import { callsOf } from '../../kinds/program.js';
 import type { Cause } from '../../results/check.js';
 import { subject } from '../../workers/life-cycle.js';
+import { heartbeat } from '../../workers/serve.js';
 import type { Job, Rules } from '../threads/job.js';
-import { ABANDONED, type ModeSettings, type ThreadControl, type TimedStep } from '../threads/mode.js';
+import {
+  ABANDONED,
+  type ModeSettings,
+  type ThreadControl,
+  type TimedStep,
+  WEAR_CALL,
+} from '../threads/mode.js';
 import type { RunRecord } from '../threads/run-record.js';
 import type { Turns } from '../threads/turns.js';
 import { Chooser, nextAfter } from './chooser.js';
 import { ALWAYS, noteTouch, returnOf } from './conflicts.js';
 import { drainMicrotasks, Events, waitForRealWork } from './events.js';
 import { MemoryModel } from './memory-model.js';
+import { Rarity } from './rarity.js';
 import { Sleepers } from './sleepers.js';
 import { Lasting, type ScheduleState, Word, Write } from './state.js';
 import { Tracer } from './tracer.js';
@@ -69,6 +77,7 @@ export class Scheduler implements Observer, ThreadControl {
   /** Whether a call that returns before another begins comes before it. */
   private readonly ordersCalls: boolean;
   private readonly spin = new SpinDetector();
+  private readonly rarity: Rarity;
   private tracer: Tracer | undefined;
   private job!: Job;
   private shared: unknown;
@@ -110,6 +119,7 @@ export class Scheduler implements Observer, ThreadControl {
     this.racesFail = races === 'fail';
     this.ordersCalls = !checker.listsOutcomes;
     this.skipsSlices = !target.rules;
+    this.rarity = new Rarity(state.seen);
     this.undo = new UndoLog(state);
     this.probe = track(new NativeInt32Array(memory.probe));
   }
@@ -157,7 +167,8 @@ export class Scheduler implements Observer, ThreadControl {
     // A switch before a call's first access shows no more than one before the call.
     this.justChosen = true;
     this.spin.reset();
-    this.tracer?.enter(call);
+    this.tracer?.enter(call === WEAR_CALL ? undefined : call);
+    if (call === WEAR_CALL) this.rarity.startCall();
     if (!this.racing) return;
     if (this.ordersCalls) this.transitions.mark(Flag.Begins);
     this.model?.startCall(bit, this.sorts[call as number], this.ordersCalls);
@@ -207,6 +218,10 @@ export class Scheduler implements Observer, ThreadControl {
 
   handOver(step: 'send' | 'receive', number: number): void {
     if (this.racing) this.model?.handOver(step, number);
+  }
+
+  wasRare(op: string): number {
+    return this.rarity.isRare(op.length + 64 * op.charCodeAt(0)) ? this.rarity.accesses : 0;
   }
 
   usesScratch(): void {
@@ -260,6 +275,7 @@ export class Scheduler implements Observer, ThreadControl {
     this.idleClockReads = 0;
     const time = this.tracer?.arrive(excess > 0) ?? -1;
     if (this.racing) this.follow(kind, view, address, bytes, time);
+    else if (this.call === WEAR_CALL) this.rarity.note(kind, view);
     const spun = spin.repeats;
     spin.note(kind, memory.id, address, memory.words[address >>> 2]);
     if (spin.repeats === 0 && spun > words[Word.LongestSpin] && excess > 0) words[Word.LongestSpin] = spun;
@@ -379,7 +395,7 @@ export class Scheduler implements Observer, ThreadControl {
       return;
     }
     if (subject.ports || opensChannels) noteBlindSpot('messages');
-    const { op } = callsOf(this.job.program)[this.call as number];
+    const op = heartbeat.operation;
     const message = `the promise of ${op}() on thread ${this.thread} never settles: no timer or waitAsync is left that could settle it`;
     this.record.fail({ cause: 'deadlock', message, culprit: this.call });
   }

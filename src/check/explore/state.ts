@@ -170,6 +170,8 @@ export class ScheduleState {
   /** A hash table from a word of memory to its newest write. */
   readonly newest: Int32Array;
   readonly clockPool: Int32Array;
+  /** See `rarity.ts`. */
+  readonly seen: Int32Array;
   readonly priorities: Int32Array;
   /** The contended steps at which the running thread drops to the lowest priority. */
   readonly changes: Int32Array;
@@ -206,6 +208,7 @@ export class ScheduleState {
     this.writes = integers(MOST_WRITES * Write.Size);
     this.newest = integers(2 * MOST_WRITES * 4);
     this.clockPool = integers(4 * MOST_WRITES);
+    this.seen = integers(2 ** 16 / 32);
     this.plan = integers(2 * MOST_SWITCHES);
     this.made = integers(2 * MOST_SWITCHES);
     this.points = integers(MOST_POINTS * Point.Size);

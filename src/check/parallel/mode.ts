@@ -62,6 +62,10 @@ class ParallelControl implements ThreadControl, RunPlanner {
   handOver(): void {}
   usesScratch(): void {}
 
+  wasRare(): number {
+    return 0;
+  }
+
   settle(promise: Promise<unknown>): Promise<unknown> {
     const { record, turns } = this;
     turns.keepsEventLoop = record.promised;

@@ -4,6 +4,7 @@ import type { Facts } from '../../kinds/checker.js';
 import type { Finding, Flaw, Performed } from '../../kinds/finding.js';
 import type { Program } from '../../kinds/program.js';
 import { MOST_THREADS } from '../../kinds/program.js';
+import { LEDGER_WORDS } from '../../kinds/wear.js';
 import type { Step } from '../../results/check.js';
 import { blameLoading, WorkerFault } from '../../workers/fault.js';
 import type { LifeCycle } from '../../workers/life-cycle.js';
@@ -34,6 +35,7 @@ export class CheckThreads {
     turns: Turns.allocate(),
     record: RunRecord.allocate(),
     probe: new SharedArrayBuffer(PROBE_BYTES),
+    ledger: new SharedArrayBuffer(4 * LEDGER_WORDS),
     pace: ScheduleState.allocate(),
   };
   private readonly record = new RunRecord(this.memory.record);
@@ -83,6 +85,12 @@ export class CheckThreads {
   async mend(programs: Program[]): Promise<Program[]> {
     const [first] = await this.start(1);
     return this.pool.watch(first.call('mend', [programs]));
+  }
+
+  /** Programs in which the call after the wear of `program` races with others. */
+  async racesAfter(program: Program, count: number): Promise<Program[]> {
+    const [first] = await this.start(1);
+    return this.pool.watch(first.call('racesAfter', [program, count]));
   }
 
   /** Lets the subject destroy its last structure, and ends the workers. */
@@ -143,7 +151,12 @@ export class CheckThreads {
     const history = record.history(program);
     const switches = this.target.mode === 'explore' ? new ScheduleState(this.memory.pace).taken : undefined;
     const flaw = record.flaw ?? flawOf(fault, history, record.asleep);
-    return { ...flaw, program, history, schedule: switches && { switches, patience }, fatal: true };
+    const worn = program.wear && {
+      calls: history.length > 0 ? program.wear.calls : record.worn,
+      threads: program.setup.threads,
+      operations: {},
+    };
+    return { ...flaw, program, history, worn, schedule: switches && { switches, patience }, fatal: true };
   }
 }
 

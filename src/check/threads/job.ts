@@ -6,6 +6,7 @@ import { KINDS } from '../../kinds/index.js';
 import type { Program } from '../../kinds/program.js';
 import type { MemoryModelName, Mode, Step } from '../../results/check.js';
 import type { KnownSubject } from '../../subjects/load.js';
+import type { RareCall } from './run-record.js';
 
 /** What the explorer takes to be possible, and to be wrong. A replay token holds it. */
 export interface Rules {
@@ -37,6 +38,8 @@ export interface CheckMemory {
   turns: SharedArrayBuffer;
   record: SharedArrayBuffer;
   probe: SharedArrayBuffer;
+  /** For a wear's own use. */
+  ledger: SharedArrayBuffer;
   /** The scheduler's, or the start barrier's. */
   pace: SharedArrayBuffer;
 }
@@ -55,6 +58,11 @@ export interface Job {
   careful: boolean;
   /** Whether to try for every schedule, however many there seem to be, and give up where that cannot be done. */
   exhaustive?: boolean;
+  /**
+   * Wears the structure once, and rolls shared memory back to that point for each run. What handles hold
+   * is not rolled back, so a finding must be tried again without this.
+   */
+  keepsWear?: boolean;
   /** Run only the schedule with these switches. */
   replay?: Switch[] | undefined;
   /** Record the steps of that schedule. */
@@ -88,6 +96,8 @@ export interface JobReport {
   outcomes?: Map<string, { count: number; fails: boolean }> | undefined;
   /** Whether a run made more writes than the memory model can follow. */
   tooManyWrites?: boolean;
+  /** Of a program that only wears: how far it got, its rare calls, and the throw or refusal that ended it. */
+  wear?: { calls: number; rare: RareCall[]; ended: string | undefined };
   /** Of a job that records them. */
   steps?: Step[] | undefined;
   /** The longest spin that ended by itself, as one does that goes on to sleep. */

@@ -11,6 +11,9 @@ import type { Turns } from './turns.js';
 /** Thrown through the subject's code to end a run that cannot go on. */
 export const ABANDONED = Object.freeze(new Error('threadmill has abandoned this run'));
 
+/** In place of a call's number, during a wear. */
+export const WEAR_CALL = -1;
+
 /** A step with its place in time, which all threads share, and that of a write that it races with. */
 export interface TimedStep {
   time: number;
@@ -34,6 +37,8 @@ export interface ThreadControl {
   returning(): void;
   leave(): void;
   handOver: CallTarget['handOver'];
+  /** After a call of a wear: its accesses if it did something new, and otherwise 0. */
+  wasRare(op: string): number;
   /** The checker uses memory that the explorer cannot see. */
   usesScratch(): void;
   /** Runs this thread's racing calls. On thread 0, it ends once every thread has. */

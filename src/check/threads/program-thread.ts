@@ -5,8 +5,10 @@ import { type CallTarget, type Checker, type Operations, THREW } from '../../kin
 import { EarlyEntry } from '../../kinds/early-entry.js';
 import { FailedAssertion } from '../../kinds/finding.js';
 import type { MaybePromise } from '../../kinds/maybe-async.js';
-import { isPromise, then } from '../../kinds/maybe-async.js';
+import { isPromise, steps, then } from '../../kinds/maybe-async.js';
+import type { Program } from '../../kinds/program.js';
 import { type Call, callsOf } from '../../kinds/program.js';
+import type { WearKind } from '../../kinds/wear.js';
 import { subjectStack } from '../../platform/frames.js';
 import { isOutOfMemory } from '../../platform/memory.js';
 import type { Cause, Setup } from '../../results/check.js';
@@ -17,6 +19,8 @@ import { assignRoles } from '../../subjects/roles.js';
 import { InvalidResult, packError } from '../../workers/fault.js';
 import { receive, subject } from '../../workers/life-cycle.js';
 import { heartbeat } from '../../workers/serve.js';
+import { WornCalls } from '../wear/calls.js';
+import { WearThread } from '../wear/thread.js';
 import { SharedTarget } from './call-target.js';
 import { addCounters, type Job } from './job.js';
 import { ABANDONED, type ThreadControl } from './mode.js';
@@ -32,6 +36,10 @@ export enum Order {
   Leave = -4,
   /** Take up the record's job, and the structure that has just been sent. */
   Receive = -5,
+  /** Make the calls of the wear that are this thread's. */
+  Wear = -6,
+  /** Start a run with the operations of the last one. */
+  Keep = -7,
 }
 
 export interface ThreadParts {
@@ -39,6 +47,8 @@ export interface ThreadParts {
   record: RunRecord;
   control: ThreadControl;
   checker: Checker;
+  wear: WearKind | undefined;
+  ledger: Int32Array;
   /** Where structures arrive. A set-up thread has none. */
   inlet: MessagePort | undefined;
   options: CreateContext['options'];
@@ -59,6 +69,7 @@ export class ProgramThread {
   private calls: Call[] = [];
   private context!: AttachContext;
   private target!: CallTarget;
+  private wearing: WearThread | undefined;
   private vetted = false;
   /** Whether this thread has operations that it has not closed. */
   private open = false;
@@ -119,6 +130,8 @@ export class ProgramThread {
     if (order >= 0) return this.call(order, 0);
     if (order === Order.Race) return this.control.race(this.race);
     if (order === Order.Attach) return this.begin();
+    if (order === Order.Keep) return this.record.open();
+    if (order === Order.Wear) return this.wear();
     if (order === Order.Close) return this.end();
     return order === Order.Receive ? this.receive() : undefined;
   }
@@ -147,10 +160,27 @@ export class ProgramThread {
     const { context, calls } = this;
     this.record.open();
     this.open = this.awaits = false;
+    this.wearing = undefined;
     reseed(context.seed, context.thread + 1);
     if (calls.some(({ lifeCycle, op, thread }) => lifeCycle && op === 'attach' && thread === context.thread))
       return;
     return this.guard('attach', () => this.attach());
+  }
+
+  wornCalls(program: Program): WornCalls {
+    return new WornCalls(this.parts.wear as WearKind, program, subject);
+  }
+
+  private wear(): MaybePromise<unknown> {
+    const { program } = this.job;
+    this.doing = 'wear';
+    try {
+      this.wearing ??= new WearThread(this.wornCalls(program), this.parts);
+      const turn = steps(this.wearing.takeTurn(this.target, program.wear?.calls ?? 0));
+      return isPromise(turn) ? turn.then(() => heartbeat.beat(), this.failed) : heartbeat.beat();
+    } catch (thrown) {
+      return this.failed(thrown);
+    }
   }
 
   private end(): MaybePromise<void> {
@@ -277,7 +307,7 @@ export class ProgramThread {
 
   private report(cause: Cause, detail: string, stack?: string): void {
     const culprit = typeof this.doing === 'number' ? this.doing : undefined;
-    const name = culprit === undefined ? this.doing : this.calls[culprit].op;
+    const name = culprit === undefined ? (heartbeat.operation ?? this.doing) : this.calls[culprit].op;
     this.record.fail({
       cause,
       culprit,

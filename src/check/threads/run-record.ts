@@ -1,6 +1,6 @@
 // Where the threads write down one run of a program. It is shared, so it outlives a worker that hangs.
 //
-//   words:  [ JOB ][ PROMISED ][ FAILED ][ FLAW_LENGTH ] [ ENDED ] [ ASLEEP ] [ scratch ] [ call 0 ][ call 1 ] ...
+//   words:  [ JOB ][ PROMISED ][ FAILED ][ FLAW_LENGTH ][ WORN ][ WEARER ][ RARE ] [ ENDED ] [ ASLEEP ] [ scratch ] [ call 0 ][ call 1 ] ... [ rare calls ]
 //   call:   [ STATE ][ VALUE ][ LENGTH ][ PRECEDED ]      VALUE: an integer, or where its text starts
 //   text:   [ the flaw ][ thread 0's results ][ thread 1's ] ...
 //
@@ -16,6 +16,9 @@ const JOB = 0;
 const PROMISED = 1;
 const FAILED = 2;
 const FLAW_LENGTH = 3;
+const WORN = 4;
+const WEARER = 5;
+const RARE = 6;
 const ENDED = 16;
 const ASLEEP = 32;
 const SCRATCH = 48;
@@ -38,8 +41,15 @@ enum State {
   Json,
 }
 
-const WORDS = CALLS + MOST_CALLS * CALL_WORDS;
+const RARE_CALLS = CALLS + MOST_CALLS * CALL_WORDS;
+const MOST_RARE_CALLS = 512;
+const WORDS = RARE_CALLS + 2 * MOST_RARE_CALLS;
 const TEXT_CHARACTERS = 1 << 18;
+
+export interface RareCall {
+  index: number;
+  accesses: number;
+}
 
 function bitCount(mask: number): number {
   let count = 0;
@@ -83,6 +93,36 @@ export class RunRecord {
 
   notePromise(): void {
     this.words[PROMISED] = 1;
+  }
+
+  /** How many calls of the wear have returned, and the thread whose call comes next. */
+  get worn(): number {
+    return this.words[WORN];
+  }
+
+  set worn(count: number) {
+    this.words[WORN] = count;
+  }
+
+  get wearer(): number {
+    return this.words[WEARER];
+  }
+
+  set wearer(thread: number) {
+    this.words[WEARER] = thread;
+  }
+
+  /** Notes that the wear's present call is rare, unless `accesses` is 0. */
+  noteRare(accesses: number): void {
+    if (accesses === 0 || this.words[RARE] === MOST_RARE_CALLS) return;
+    this.words.set([this.worn, accesses], RARE_CALLS + 2 * this.words[RARE]++);
+  }
+
+  get rare(): RareCall[] {
+    return Array.from({ length: this.words[RARE] }, (_, at) => ({
+      index: this.words[RARE_CALLS + 2 * at],
+      accesses: this.words[RARE_CALLS + 2 * at + 1],
+    }));
   }
 
   clear(calls = MOST_CALLS): void {

@@ -34,16 +34,27 @@ export interface CheckSettings {
 
 const { target, thread, memory, inlet, outlets, requests } = workerSettings<CheckSettings>();
 const checker = await checkerOf(target);
+const wear = await KINDS[target.info.kind].wear?.();
 const turns = new Turns(memory.turns, thread);
 const record = new RunRecord(memory.record, thread);
 const probe = new Int32Array(memory.probe);
+const ledger = new Int32Array(memory.ledger);
 const loaded = (): boolean => subject !== undefined;
 const start = target.mode === 'explore' ? startExploring : startParallel;
 const { control, plannerFor } = start({ memory, turns, record, loaded, target, checker });
 watchForBlindSpots(loaded);
 fixRandomnessAndId(thread);
 
-const own = new ProgramThread({ turns, record, control, inlet, checker, options: target.options });
+const own = new ProgramThread({
+  turns,
+  record,
+  control,
+  inlet,
+  checker,
+  wear,
+  ledger,
+  options: target.options,
+});
 
 async function renew(setup: Setup): Promise<void> {
   await lifeCycle.destroy();
@@ -106,9 +117,12 @@ const methods = {
     };
   },
 
+  racesAfter: (program: Program, count: number) => own.wornCalls(program).races(count),
+
   mend(programs: Program[]) {
     return programs.map((program) => {
       heartbeat.beat();
+      if (program.wear) return program;
       const own = { ...program };
       for (const phase of PHASES) own[phase] = withoutLifeCycle(program[phase]);
       const mended = checker.mend?.(own, subject) ?? own;

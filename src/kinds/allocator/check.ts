@@ -33,18 +33,18 @@ const slotOf = (buffer: number): number => 1 + 3 * (buffer - 1);
 
 /** A sent buffer is known by its bytes alone, so they start with its number and size. */
 function byteAt(buffer: number, size: number, index: number): number {
-  if (index < 2) return index === 0 ? buffer : size;
+  if (index < 2) return index === 0 ? buffer & 255 : size;
   return Math.imul(buffer * 256 + index, 0x9e3779b1) >>> 24;
 }
 
-function patternOf(buffer: number, size: number): Uint8Array {
+export function patternOf(buffer: number, size: number): Uint8Array {
   const bytes = new Uint8Array(size);
   for (let index = 0; index < size; index++) bytes[index] = byteAt(buffer, size, index);
   return bytes;
 }
 
 /** Reads a byte of every word, since each read is a point at which threads may switch. */
-function* verify(allocator: Operations, handle: unknown, buffer: number, size: number): Steps<void> {
+export function* verify(allocator: Operations, handle: unknown, buffer: number, size: number): Steps<void> {
   for (let at = 0; at < size + 3; at += 4) {
     const index = Math.min(at, size - 1);
     const [found, written] = [yield allocator.read(handle, index), byteAt(buffer, size, index)];

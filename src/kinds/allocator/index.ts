@@ -11,6 +11,7 @@ export const kind: Kind = {
   },
   continuations: ['write', 'append', 'finalize', 'send', 'release', 'releaseAll'],
   check: async () => (await import('./check.js')).allocatorChecker,
+  wear: async () => (await import('./wear.js')).allocatorWear,
   soak: async () => (await import('./soak.js')).allocatorSoaker,
   columns: async () => (await import('./columns.js')).columns,
 };

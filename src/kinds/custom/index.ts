@@ -21,4 +21,5 @@ export const kind: Kind = {
   soak: async () => (await import('./soak.js')).customSoaker,
   columns: async () => (await import('./columns.js')).columns,
   check: async () => (await import('./check.js')).customChecker,
+  wear: async () => (await import('./wear.js')).customWear,
 };

@@ -16,6 +16,7 @@ export const kind: Kind = {
     load: async () => (await import('./bench/index.js')).mapCells,
   },
   check: async () => (await import('./check/ordered.js')).anyMapChecker,
+  wear: async () => (await import('./wear.js')).mapWear,
   soak: async () => (await import('./soak/index.js')).mapSoaker,
   columns: async () => (await import('./columns.js')).columns,
 };

@@ -12,6 +12,7 @@ export const kind: Kind = {
     load: async () => (await import('./bench/index.js')).queueCells,
   },
   check: async () => (await import('./check.js')).queueChecker,
+  wear: async () => (await import('./wear.js')).queueWear,
   soak: async () => (await import('./soak.js')).queueSoaker,
   columns: async () => (await import('./columns.js')).columns,
 };

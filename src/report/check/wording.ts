@@ -1,6 +1,6 @@
 // A check's outcome in words and blocks, which the terminal and the page each lay out their own way.
 import { formatNumber } from '../../base/quantity.js';
-import { countOf } from '../../base/words.js';
+import { countOf, listOf } from '../../base/words.js';
 import { showValue } from '../../linearize/values.js';
 import type {
   Cause,
@@ -9,6 +9,7 @@ import type {
   ReportedCall,
   Step,
   SubjectCheck,
+  Worn,
 } from '../../results/check.js';
 import {
   type Block,
@@ -96,10 +97,27 @@ function expectationOf(example: Counterexample): string | undefined {
   return `${got}, but the model allows only ${example.allowed.map(show).join(' or ')}.`;
 }
 
+function wearText({ calls, threads, operations }: Worn): string {
+  const counts = listOf(Object.entries(operations).map(([op, count]) => `${formatNumber(count)} ${op}()`));
+  return `First came ${countOf(calls, 'call')}, one at a time, on ${countOf(threads, 'thread')}${counts && `: ${counts}`}.`;
+}
+
+/** A subject that passed in one mode, and could not be checked in the other. */
+function halfChecked({ checks, skipped }: CheckResult): string[] {
+  return checks.flatMap(({ subject, source, mode, verdict }) => {
+    const other =
+      checks.find((each) => each.source === source && each.verdict === 'unknown') ??
+      skipped.find((each) => each.subject === subject);
+    if (verdict !== 'pass' || !other || other.mode === mode) return [];
+    return `${subject} passed in ${mode} mode only. ${other.mode === 'explore' ? 'The explorer could not check it, so a narrow race may have been missed' : 'It was not checked on real threads'}.`;
+  });
+}
+
 /** The calls that failed, and what was wrong with them. */
 export function failureBlocks(example: Counterexample): Block[] {
   return [
-    ...tableBlocks(programTable(example)),
+    ...textBlocks(example.wear && wearText(example.wear)),
+    ...(callsIn(example).length > 0 || !example.wear ? tableBlocks(programTable(example)) : []),
     ...textBlocks(expectationOf(example)),
     ...codeBlocks(framesOf(example.stack, Number.POSITIVE_INFINITY)),
   ];
@@ -225,13 +243,18 @@ export function countersOf({ counters }: SubjectCheck): string {
 }
 
 /** What the table of checks leaves unsaid. */
-function remarksOn({ checks, skipped }: CheckResult): string[] {
+function remarksOn(result: CheckResult): string[] {
+  const { checks, skipped } = result;
   const counted = new Set(checks.map(({ subject }) => subject)).size <= MOST_SUBJECTS_WITH_COUNTERS;
   const remarks = checks.flatMap((check) => [
     ...(check.verdict === 'unknown'
       ? [`${check.subject} (${check.mode}) is undecided: ${check.message}`]
       : []),
     ...(check.coverage && counted ? [`${check.subject} (${check.mode}) covered ${check.coverage}.`] : []),
+    ...(check.wear && counted
+      ? [`${check.subject} (${check.mode}) was worn with up to ${countOf(check.wear, 'call')}.`]
+      : []),
+    ...(check.thin ? [`${check.subject} (${check.mode}) is a thin pass: ${check.thin}`] : []),
     ...racesOf(check, counted),
     ...check.notes.map((note) => `${check.subject}: ${note}`),
     ...(counted && countersOf(check)
@@ -239,6 +262,7 @@ function remarksOn({ checks, skipped }: CheckResult): string[] {
       : []),
   ]);
   return [
+    ...halfChecked(result),
     ...boundOf(checks),
     ...new Set(remarks),
     ...skipped.map(({ subject, mode, reason }) => `${subject} (${mode}) was skipped: ${reason}`),

@@ -1,17 +1,63 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { transformSync } from '@swc/core';
 import { installThreadmill, ROOT, scratch } from '../support/cli.js';
 
 const PAGES = join(ROOT, 'docs/library');
 
+function examplesIn(file) {
+  const blocks = readFileSync(file, 'utf8').matchAll(/^```([jt]s)\n(.*?)^```/gms);
+  return Array.from(blocks, ([, language, code]) => ({ language, code }));
+}
+
+const withoutTypes = (code) =>
+  transformSync(code, { jsc: { parser: { syntax: 'typescript' }, target: 'esnext' } }).code;
+
+// What the adapter of docs/adapters.md wraps.
+const MY_MAP = `export declare class MyMap {
+  constructor(memory: SharedArrayBuffer);
+  get(key: number): number | undefined;
+  swap(key: number, value: number): number | undefined;
+  take(key: number): number | undefined;
+}`;
+
+test('every example in the docs compiles in a strict project', (t) => {
+  const docs = readdirSync(join(ROOT, 'docs'), { recursive: true }).map((name) => join('docs', name));
+  const examples = ['README.md', ...docs.filter((name) => name.endsWith('.md'))].flatMap((page) =>
+    examplesIn(join(ROOT, page)).map(({ language, code }, at) => [
+      `${page.replace(/\W/g, '-')}-${at + 1}.m${language}`,
+      code,
+    ]),
+  );
+  const cwd = scratch(t, { ...Object.fromEntries(examples), 'my-map.d.ts': MY_MAP });
+  installThreadmill(cwd);
+  for (const name of ['@types', 'fast-check']) {
+    symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name), 'junction');
+  }
+  const strict = '--noEmit --strict --module nodenext --target es2022 --lib esnext,dom --types node';
+  // JavaScript has no annotations to give its parameters.
+  for (const [ending, more] of [
+    ['.mts', ''],
+    ['.mjs', ' --checkJs --noImplicitAny false'],
+  ]) {
+    const files = examples.map(([name]) => name).filter((name) => name.endsWith(ending));
+    const words = [join(ROOT, 'node_modules/typescript/lib/tsc.js'), ...(strict + more).split(' '), ...files];
+    const { status, stdout } = spawnSync(process.execPath, words, { cwd, encoding: 'utf8' });
+    assert.equal(status, 0, stdout);
+  }
+});
+
 for (const page of readdirSync(PAGES)) {
   test(`the examples in docs/library/${page} run`, (t) => {
-    const examples = [...readFileSync(join(PAGES, page), 'utf8').matchAll(/^```js\n(.*?)^```/gms)];
+    const examples = examplesIn(join(PAGES, page));
     assert.ok(examples.length > 0, 'the page has no example');
-    const folder = scratch(t, Object.fromEntries(examples.map(([, code], index) => [`${index}.mjs`, code])));
+    const folder = scratch(
+      t,
+      Object.fromEntries(examples.map(({ code }, index) => [`${index}.mjs`, withoutTypes(code)])),
+    );
     installThreadmill(folder);
     for (const index of examples.keys()) {
       const { status, stderr } = spawnSync(process.execPath, [`${index}.mjs`], {

@@ -27,7 +27,7 @@ test('every released type can be imported', (context) => {
   );
   const folder = scratch(context, { 'types.mts': imports.join('\n') });
   installThreadmill(folder);
-  const compiler = join(ROOT, 'node_modules/typescript/bin/tsc');
+  const compiler = join(ROOT, 'node_modules/typescript/lib/tsc.js');
   const options = ['--noEmit', '--skipLibCheck', '--module', 'nodenext', 'types.mts'];
   const { status, stdout } = spawnSync(process.execPath, [compiler, ...options], {
     cwd: folder,

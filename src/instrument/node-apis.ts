@@ -1,11 +1,12 @@
 // Node's own functions that take bytes refuse a proxy, so each is given a private copy of the part
-// that it reads or writes. Buffer's `readInt32LE` and its kin go by index, and need nothing.
+// that it reads or writes. Buffer's `readInt32LE` and its kin go by index, except on Bun.
 import nodeBuffer from 'node:buffer';
 import { types } from 'node:util';
+import { runtime } from '../platform/runtime.js';
 import { clampIndex, readRange, writeRange } from './bulk.js';
 import { buffersIn, withoutProxies, withProxies } from './clone.js';
 import { type Builtin, replace } from './natives.js';
-import { makesRealViews } from './typed-arrays.js';
+import { makesRealViews, withRealViews } from './typed-arrays.js';
 import { alias, track, viewOf } from './view.js';
 
 const ENCODINGS = ['ascii', 'base64', 'base64url', 'hex', 'latin1', 'ucs2', 'utf8'];
@@ -32,7 +33,8 @@ function forProxies(name: string, wrap: (native: Builtin) => Builtin): void {
   replace(Buffer.prototype, name, (native) => {
     const method = wrap(native);
     return function (...args) {
-      return (viewOf(this) ? method : native).apply(this, args);
+      // Deno's methods take a subarray of a real Buffer, such as the heartbeat's.
+      return viewOf(this) ? method.apply(this, args) : withRealViews(() => native.apply(this, args));
     };
   });
 }
@@ -150,7 +152,34 @@ function interceptBuffer(): void {
   );
 }
 
+function interceptNumbers(): void {
+  for (const name of Object.getOwnPropertyNames(Buffer.prototype)) {
+    const [, verb, type, bits] =
+      /^(read|write)(?:Big)?(U?Int|Float|Double)(\d*)(?:[LB]E)?$/i.exec(name) ?? [];
+    if (!verb) continue;
+    const fixedSize = { Float: 4, Double: 8 }[type] ?? Number(bits) / 8;
+    forProxies(
+      name,
+      (native) =>
+        function (...args) {
+          const [at = 0, givenSize] = verb === 'read' ? args : args.slice(1);
+          const size = fixedSize || givenSize;
+          // The real method words the error.
+          if (!(Number.isInteger(at) && at >= 0 && at + size <= this.length)) {
+            return native.apply(viewOf(this)?.raw, args);
+          }
+          if (verb === 'read') return native.call(real(this, at, at + size), 0, size);
+          const bytes = Buffer.alloc(size);
+          native.call(bytes, args[0], 0, size);
+          this.set(bytes, at);
+          return at + size;
+        },
+    );
+  }
+}
+
 export function interceptNodeApis(): void {
+  if (runtime === 'bun') interceptNumbers();
   interceptBuffer();
   interceptText();
   replace(globalThis, 'structuredClone', (native) => (value, options) => {

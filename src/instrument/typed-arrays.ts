@@ -14,6 +14,17 @@ const nativeClasses = new Map<string, ArrayClass>();
 let makingSubarray = false;
 export const makesRealViews = (): boolean => makingSubarray;
 
+/** Runs a built-in that may call the real `subarray`. */
+export function withRealViews<Result>(work: () => Result): Result {
+  const before = makingSubarray;
+  makingSubarray = true;
+  try {
+    return work();
+  } finally {
+    makingSubarray = before;
+  }
+}
+
 function interceptClass(name: string): void {
   const Native = Reflect.get(globalThis, name);
   nativeClasses.set(name, Native);
@@ -116,12 +127,9 @@ function interceptMethods(prototype: object): void {
     (native) =>
       function (start, end) {
         const view = viewOf(this);
-        makingSubarray = true;
-        try {
-          return view ? track(native.call(view.raw, start, end)) : native.call(this, start, end);
-        } finally {
-          makingSubarray = false;
-        }
+        return withRealViews(() =>
+          view ? track(native.call(view.raw, start, end)) : native.call(this, start, end),
+        );
       },
   );
 }

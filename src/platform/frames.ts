@@ -54,3 +54,8 @@ export function subjectStack(stack: string | undefined): string {
     })
     .join('\n');
 }
+
+/** A number that differs for each place in a frame's file. Bun does not give the offset. */
+export function placeInFile(frame: NodeJS.CallSite): number {
+  return frame.getPosition?.() ?? ((frame.getLineNumber() ?? 0) << 12) + (frame.getColumnNumber() ?? 0);
+}

@@ -70,7 +70,8 @@ async function loadersFor(file: string): Promise<Loader[]> {
     namedEsm || (!/\.c[jt]s$/.test(file) && isEsModule(source, (await import('es-module-lexer/js')).parse));
   const compiled = writtenAsEsm ? [importCompiled, requireCompiled] : [requireCompiled, importCompiled];
   const native = /\.[cm]js$/.test(file) || (file.endsWith('.js') && writtenAsEsm === inModulePackage(file));
-  return native ? [importNatively, ...compiled] : compiled;
+  // Deno compiles TypeScript too, and reads source maps only for what it has compiled.
+  return native || runtime === 'deno' ? [importNatively, ...compiled] : compiled;
 }
 
 function importNatively(file: string): Promise<ModuleExports> {

@@ -3,6 +3,7 @@ import type { Profiler } from 'node:inspector';
 import { VERSION } from '../base/version.js';
 import { Unsupported } from '../kinds/benchmark.js';
 import { isPaced } from '../kinds/cell.js';
+import { requireInspector } from '../platform/runtime.js';
 import { systemInfo } from '../platform/system.js';
 import type { Profile, ProfileResult } from '../results/profile.js';
 import { withoutUndefined } from '../results/without-undefined.js';
@@ -79,6 +80,7 @@ function planWarnings({ scenarios, cells }: ProfilePlan): string[] {
  * `signal` aborts, the result holds what had been profiled.
  */
 export async function profile(plan: ProfilePlan, options: ProfileOptions): Promise<ProfileResult> {
+  requireInspector(options.countsOnly ? 'counting' : 'a profile');
   const { seed, scenarios, cells } = plan;
   const { shard, signal, onProgress, onAbandon } = options;
   const result: ProfileResult = withoutUndefined({

@@ -4,7 +4,7 @@ import { Access, atomics, type Observer } from '../instrument/index.js';
 import type { SoakWorkload } from '../kinds/soak.js';
 import { Site, Victim, Word } from '../kinds/soak-status.js';
 import type { SoakThread } from '../kinds/soak-thread.js';
-import { subjectFile } from '../platform/frames.js';
+import { placeInFile, subjectFile } from '../platform/frames.js';
 
 export interface SiteSearch {
   /** Whether this freeze is meant to be a kill. Kills are spread over the sites by a count of their own. */
@@ -47,7 +47,7 @@ function hashOfFrames(_: Error, frames: NodeJS.CallSite[]): number {
   for (const frame of frames) {
     const file = hashOfFile(frame.getFileName() ?? '');
     if (file === 0) continue;
-    hash = Math.imul(hash ^ file ^ frame.getPosition(), 0x9e3779b1);
+    hash = Math.imul(hash ^ file ^ placeInFile(frame), 0x9e3779b1);
     if (++taken === FRAMES_OF_A_SITE) break;
   }
   return hash;

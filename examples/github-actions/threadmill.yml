@@ -1,5 +1,6 @@
 # Copy this to .github/workflows/. It expects threadmill among the dev dependencies, and the two
-# files that `threadmill init` writes.
+# files that `threadmill init` writes. For pnpm, Yarn or a workspace, take the install steps and the
+# commands from the workflow that `init` writes there.
 name: threadmill
 
 on:
@@ -19,22 +20,30 @@ jobs:
   gate:
     if: github.event_name == 'pull_request'
     runs-on: ubuntu-latest
-    env:
-      BASE: ${{ github.event.pull_request.base.sha }}
     steps:
-      - uses: actions/checkout@v4
+      # A pull request is checked out merged into its base, which is then the parent, HEAD^.
+      - uses: actions/checkout@v7
         with:
-          fetch-depth: 0
-      - uses: actions/setup-node@v4
+          fetch-depth: 2
+      - uses: actions/setup-node@v7
         with:
-          node-version: 22
+          node-version: 24
       - run: npm ci
-      - run: npx threadmill gate "$SCENARIO" --subject "$ADAPTER" --base-ref "$BASE" --time 3min --junit gate.xml
+      - name: Compare counts, once the base has the adapter
+        run: |
+          git cat-file -e "HEAD^:$ADAPTER" 2>/dev/null || { echo "The base has no adapter yet."; exit 0; }
+          npx --no threadmill gate "$SCENARIO" --subject "$ADAPTER" --base-ref HEAD^ --setup 'npm ci' --counts --seed 1 --junit gate-counts.xml
+      # Only a slow-down that stands clear of the runner's noise fails this step.
+      - name: Compare times, once the base has the adapter
+        run: |
+          git cat-file -e "HEAD^:$ADAPTER" 2>/dev/null || { echo "The base has no adapter yet."; exit 0; }
+          npx --no threadmill gate "$SCENARIO" --subject "$ADAPTER" --base-ref HEAD^ --setup 'npm ci' --threshold 10% --time 3min --allow-inconclusive --junit gate-times.xml
       - if: ${{ !cancelled() }}
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v7
         with:
           name: gate
-          path: gate.xml
+          path: gate-*.xml
+          if-no-files-found: ignore
 
   # The subjects of one comparison always stay in one shard.
   shard:
@@ -47,16 +56,16 @@ jobs:
       SHARD: ${{ matrix.shard }}
       SHARDS: ${{ strategy.job-total }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
-          node-version: 22
+          node-version: 24
       - run: npm ci
-      - run: npx threadmill run "$SCENARIO" --seed 1 --shard "$SHARD/$SHARDS" --out "shards/run-$SHARD.json"
+      - run: npx --no threadmill run "$SCENARIO" --seed 1 --shard "$SHARD/$SHARDS" --out "shards/run-$SHARD.json"
       - if: ${{ !cancelled() }}
-        run: npx threadmill check --subject "$ADAPTER" --shard "$SHARD/$SHARDS" --out "shards/check-$SHARD.json"
+        run: npx --no threadmill check --subject "$ADAPTER" --mode explore --seed 1 --schedules 20k --shard "$SHARD/$SHARDS" --out "shards/check-$SHARD.json"
       - if: ${{ !cancelled() }}
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v7
         with:
           name: shard-${{ matrix.shard }}
           path: shards
@@ -67,19 +76,19 @@ jobs:
     if: ${{ !cancelled() }}
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
-          node-version: 22
+          node-version: 24
       - run: npm ci
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           pattern: shard-*
           path: shards
           merge-multiple: true
-      - run: npx threadmill report shards/*.json --out report.html
-      - uses: actions/upload-artifact@v4
+      - run: npx --no threadmill report shards/*.json --out report.html
+      - uses: actions/upload-artifact@v7
         with:
           name: report
           path: report.html
-      - run: npx threadmill report shards/*.json --format md --strict >> "$GITHUB_STEP_SUMMARY"
+      - run: npx --no threadmill report shards/*.json --format md --strict >> "$GITHUB_STEP_SUMMARY"

@@ -11,7 +11,7 @@ export function define(command: Command): void {
     .addHelpText(
       'after',
       examples(
-        ['threadmill init', "in a project's root; no file is overwritten"],
+        ['threadmill init', 'in a project or a workspace package; no file is overwritten'],
         ['threadmill init playground', 'in a new folder'],
       ),
     );
@@ -23,6 +23,7 @@ export function job(_flags: object, folder: string): Job<InitResult> {
       (await import('../init/init.js')).init(folder, (files) =>
         save(files.map((file) => ({ ...file, flag: 'init' }))),
       ),
+    warnings: ({ warnings }) => warnings,
     text({ files, next }) {
       const lines = files.map(
         ({ file, outcome }) =>

@@ -1,7 +1,9 @@
 import { lstatSync, readFileSync } from 'node:fs';
-import { isAbsolute, join } from 'node:path';
+import { isAbsolute, join, relative, sep } from 'node:path';
 import { fileError } from '../base/errors.js';
 import { shellWord } from '../base/escape.js';
+import { projectAround } from './project.js';
+import { commandsOf, workflowFor } from './workflow.js';
 
 const ADAPTER = 'threadmill.adapter.mjs';
 const SCENARIO = 'threadmill.scenario.yaml';
@@ -10,7 +12,6 @@ const SCENARIO = 'threadmill.scenario.yaml';
 const FILES = {
   'adapter.mjs': ADAPTER,
   'scenario.yaml': SCENARIO,
-  'workflow.yml': '.github/workflows/threadmill.yml',
 };
 
 export interface InitResult {
@@ -19,6 +20,7 @@ export interface InitResult {
   files: { file: string; outcome: 'written' | 'kept' | 'failed' }[];
   /** The commands to try, in order. */
   next: string[];
+  warnings: string[];
 }
 
 // A dangling link counts: writing would go through it or replace it.
@@ -30,7 +32,10 @@ function isTaken(file: string): boolean {
   }
 }
 
-/** Has `save` write an adapter, a scenario and a CI workflow into `folder`, and say which it wrote. It overwrites nothing. */
+/**
+ * Has `save` write an adapter and a scenario into `folder`, and a CI workflow at the top of its
+ * repository, and say which it wrote. It overwrites nothing.
+ */
 export function init(
   folder: string,
   save: (files: { file: string; content: Buffer }[]) => string[],
@@ -39,6 +44,9 @@ export function init(
     file: join(folder, name),
     content: readFileSync(new URL(`../../templates/${template}`, import.meta.url)),
   }));
+  const project = projectAround(folder);
+  const workflow = workflowFor(project, folder);
+  all.push({ file: join(folder, relative(folder, workflow.path)), content: Buffer.from(workflow.content) });
   const missing = all.filter(({ file }) => !isTaken(file));
   const written = save(missing);
   const files = all.map((each): InitResult['files'][number] => ({
@@ -46,12 +54,16 @@ export function init(
     outcome: written.includes(each.file) ? 'written' : missing.includes(each) ? 'failed' : 'kept',
   }));
   const argument = (name: string): string => {
-    const path = join(folder, name);
+    const path = join(folder, name).replaceAll(sep, '/');
     return shellWord(isAbsolute(path) || path.startsWith('../') ? path : `./${path}`);
   };
+  const { threadmill } = commandsOf(project);
   const next = [
-    `npx threadmill check --subject ${argument(ADAPTER)}`,
-    `npx threadmill run ${argument(SCENARIO)}`,
+    `${threadmill} check --subject ${argument(ADAPTER)}`,
+    `${threadmill} run ${argument(SCENARIO)}`,
   ];
-  return { format: 1, files, next };
+  const warnings = project.dependent
+    ? []
+    : ['no package.json here lists threadmill. The workflow needs it among the dev dependencies.'];
+  return { format: 1, files, next, warnings };
 }

@@ -12,7 +12,7 @@ test('what init writes runs, passes check and can be gated', (t) => {
   const cwd = scratch(t);
   assert.match(
     threadmill(['init'], { cwd }).stdout,
-    /npx threadmill check --subject \.\/threadmill\.adapter\.mjs/,
+    /npx --no threadmill check --subject \.\/threadmill\.adapter\.mjs/,
   );
   const run = threadmill(['run', ...SMALL, '--ops', '5000', '--runs', '1', '--warmup', '1ms'], { cwd });
   assert.deepEqual(
@@ -58,7 +58,7 @@ test('init quotes an odd folder, and refuses a file in its place', (t) => {
   const cwd = scratch(t, { taken: '' });
   assert.match(
     threadmill(['init', 'a b;c'], { cwd }).stdout,
-    /--subject '\.\/a b;c\/threadmill\.adapter\.mjs'/,
+    /--subject (['"])\.\/a b;c\/threadmill\.adapter\.mjs\1/,
   );
   const { status, stderr } = threadmill(['init', 'taken'], { cwd });
   assert.equal(status, 2);

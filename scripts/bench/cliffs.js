@@ -95,16 +95,21 @@ function iterationsOf(size) {
   return iterations.get(size);
 }
 
-/** A map in a heap that `size` integers about fill, with as many as it takes. */
+// Keys from here on have as many digits each, and so need as much room where they are stored as text.
+const FIRST_KEY = 1_000_000;
+// So many entries leave a full heap, whatever its size, to make room for the garbage of the steps.
+const SLACK = 200;
+
+/** A map in a heap that `size` integers about fill, with as many as it takes. Returns it, and the next key. */
 function full(make, size) {
   const map = make({ seed: 1, maxBytes: 32 * size, threads: 2 });
-  let count = 0;
+  let key = FIRST_KEY;
   try {
-    for (; ; count++) map.set(count, count);
+    for (; ; key++) map.set(key, 0);
   } catch (thrown) {
     if (!(thrown instanceof OutOfMemoryError)) throw thrown;
   }
-  return [map, count];
+  return [map, key];
 }
 
 // Each sets a scene up, and returns its count of steps and the work to time.
@@ -161,21 +166,23 @@ const SINGLE_BUT_NOT_RCU = {
     };
     return [steps / 10, () => range(steps / 10).forEach(peek)];
   },
-  'slide a window in a full heap'(make, size, steps) {
-    const [map, count] = full(make, size);
-    let [oldest, next] = [0, count];
+  'slide a window in a nearly full heap'(make, size, steps) {
+    const [map, end] = full(make, size);
+    let [oldest, next] = [FIRST_KEY, end];
+    while (oldest < FIRST_KEY + SLACK) map.delete(oldest++);
     const slide = () => {
       for (;;) {
         map.delete(oldest++);
         try {
-          return map.set(next++, 0);
+          map.set(next, 0);
+          return next++;
         } catch (thrown) {
           if (!(thrown instanceof OutOfMemoryError)) throw thrown;
         }
       }
     };
     // Entries differ in the room that they need, so the first rounds find how many fit for good.
-    range(3 * count).forEach(slide);
+    range(3 * (end - FIRST_KEY)).forEach(slide);
     return [steps, () => range(steps).forEach(slide)];
   },
 };

@@ -80,3 +80,17 @@ test("a string key whose cell is reused during a read never gives another key's 
     }
   }
 });
+
+test('a slow shrink keeps the entries whose tombstones come back to life meanwhile', () => {
+  overtakeEverywhere(() => {
+    const entries = Array.from({ length: 6 }, (_, key) => [key, key]);
+    const map = LockFreeMap.create(entries, { capacity: 24, maxBytes: 1 << 16, seed: 1 });
+    for (const [key] of entries) map.delete(key);
+    const other = LockFreeMap.attach(map.shared);
+    return {
+      slow: () => map.shrinkToFit(),
+      fast: () => other.extend(entries),
+      judge: () => assert.deepEqual([...map].sort(), entries),
+    };
+  });
+});

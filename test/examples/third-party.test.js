@@ -11,3 +11,24 @@ for (const name of ['sharedmap', 'ringbuf', 'thing-malloc']) {
     assert.ok(checks[0].switchPoints > 0);
   });
 }
+
+const multithreading = (name) =>
+  new URL(`../../examples/third-party/multithreading/${name}.mjs`, import.meta.url);
+
+for (const [name, verdict, schedules] of [
+  ['mutex', 'pass', 500],
+  ['barrier', 'pass', 500],
+  ['semaphore', 'deadlock', 50_000],
+]) {
+  test(`the explorer's verdict on multithreading's ${name} is ${verdict}`, async () => {
+    const options = { mode: 'explore', seed: 1, schedules, assert: false };
+    const [found] = (await check({ subject: multithreading(name), ...options })).checks;
+    assert.equal(found.verdict, verdict, found.message);
+  });
+}
+
+test("a run of multithreading's channel meets its old strings", async () => {
+  const options = { ops: 20_000, runs: 1, warmup: 0, properties: ['capacity=32'], assert: false };
+  const { findings } = await run({ subject: multithreading('channel'), ...options });
+  assert.match(findings[0].message, /lost, repeated or overtaken/);
+});

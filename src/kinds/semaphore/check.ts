@@ -18,10 +18,15 @@ function builder(choices: readonly number[], { maxCount, fair }: Limits, tries: 
   const most = Math.min(maxCount, permits);
   const names = tries ? ['acquire', 'acquire', 'tryAcquire'] : ['acquire'];
   let mayKeep = permits > 1 && !fair && choices[1] % 3 > 0;
+  let asked = 0;
   return {
     operations: (phase) => (phase === 'race' && choices[2] % 2 === 0 ? ['acquire'] : names),
     request(op, a, b, phase) {
-      if (!mayKeep || op !== 'acquire' || phase !== 'race') return { op, args: [1 + (a % most)] };
+      if (!mayKeep || op !== 'acquire' || phase !== 'race') {
+        // Large and small counts in turn make waiters that differ.
+        const inTurn = phase === 'race' && choices[3] % 2 === 0;
+        return { op, args: [inTurn ? pick([most, 1], asked++) : 1 + (a % most)] };
+      }
       mayKeep = false;
       const kept = 1 + (b % Math.min(most, permits - 1));
       return { op: 'acquireAndKeep', args: [Math.min(most, permits - kept), kept] };

@@ -4,8 +4,11 @@ description: >-
   Short runs of two mixes on the maps and two rows on the allocators, then a short check.
   For figures to rely on, run the full scenarios.
 runs: 3
+# Starting workers is most of the tour's time, so only its first table has several forks.
+forks: 1
 workloads:
   - use: read-heavy
+    forks: 3
     subjects: &maps [lockfree-map, mutex-map, rcu-map, message-map, private-map]
     duration: 100ms
   - use: exchange

@@ -2,7 +2,7 @@
 import type { Cell } from './cells.js';
 import type { Task } from './tasks.js';
 
-const START_MS_PER_WORKER = 50;
+const START_MS_PER_WORKER = 80;
 /** Stands in for a subject's speed, where only a number of operations ends a run. */
 const USUAL_RATE = 5e6;
 

@@ -9,8 +9,9 @@
 // share and removes the oldest present one, so an insert never overwrites and a remove never misses,
 // however often the stream repeats. Upserts would spoil that, so with them the ring starts at `keys`.
 // Groups of threads share one key space, so it must suit the mix of each.
+import { placeGroups } from './groups.js';
 import { LIMITS } from './limits.js';
-import { groupsOf, type MapWorkload } from './workload.js';
+import { groupsOf, type MapWorkload, OPERATIONS } from './workload.js';
 
 export interface KeySpace {
   threads: number;
@@ -23,6 +24,8 @@ export interface KeySpace {
   capacity: number;
   /** Unless it is `steady`, the ring runs full or empty, and the run goes on with a fresh map. */
   trend: Trend;
+  /** The threads that insert the starting keys. A group that never writes does not, if any other does. */
+  fillers: number[];
 }
 
 export type Trend = 'steady' | 'growing' | 'shrinking';
@@ -87,7 +90,26 @@ export function keySpaceOf(workload: MapWorkload, threads: number): KeySpace {
     return Math.max(slackOf(group) * threads, upserts ? Math.ceil(keys / 4) : 0);
   };
   const capacity = Math.max(keys, Math.max(ringStart, prefilled) + Math.max(...groups.map(roomFor)));
-  return { threads, keys, prefilled, stable: removesFromStart ? 0 : prefilled, ringStart, capacity, trend };
+  return {
+    threads,
+    keys,
+    prefilled,
+    stable: removesFromStart ? 0 : prefilled,
+    ringStart,
+    capacity,
+    trend,
+    fillers: fillersOf(workload, threads),
+  };
+}
+
+function fillersOf(workload: MapWorkload, threads: number): number[] {
+  const groups = placeGroups(groupsOf(workload), threads);
+  const writing = groups.filter(({ mix }) =>
+    OPERATIONS.some((name) => mix[name] > 0 && name !== 'read' && name !== 'scan'),
+  );
+  return (writing.length > 0 ? writing : groups).flatMap((group) =>
+    Array.from({ length: group.threads }, (_, at) => group.first + at),
+  );
 }
 
 // Enough that a fresh map is seldom needed, within a bound on memory.

@@ -3,6 +3,8 @@ import { test } from 'node:test';
 import { planRun } from '#dist/bench/plan.js';
 import { threadPaces } from '#dist/kinds/thread-paces.js';
 import { decodeHistogram } from '#dist/results/histogram.js';
+import { mixOfWeights } from '#dist/scenario/fields.js';
+import { keySpaceOf } from '#dist/scenario/key-space.js';
 import { fixture, runScenario, total } from './run-scenario.js';
 
 const samples = ({ histogram }) => decodeHistogram(histogram).totalCount;
@@ -59,6 +61,11 @@ test('a paced group ends with the others, and takes none of their operations', a
   const { results } = await runScenario(t, { subjects: [{ subject: 'rcu-map', batch: 64 }], groups });
   assert.equal(results[0].opCounts.read, 4000);
   assert.equal(results[0].groups[0].rate, 1);
+});
+
+test('only the groups that write fill the map', () => {
+  const groups = [{ mix: mixOfWeights({ read: 1 }) }, { threads: 1, mix: mixOfWeights({ update: 1 }) }];
+  assert.deepEqual(keySpaceOf({ groups, keys: 10, prefill: 1, threads: [3] }, 3).fillers, [2]);
 });
 
 test('where all groups are paced, they share the operations by their rates', () => {

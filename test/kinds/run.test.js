@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { run } from 'threadmill';
+import { decodeHistogram } from '#dist/results/histogram.js';
 import { total } from '../bench/run-scenario.js';
 import { planted } from './planted.js';
 
@@ -80,3 +81,13 @@ for (const [expression, kind, message] of FAULTS) {
     assert.match(findings[0].message, message);
   });
 }
+
+test("a lock's share of reads can be swept, and its reads and writes have latencies of their own", async () => {
+  const { sweep, opCounts, latencyByOperation } = await rowOf('rw-lock', { sweep: 'reads=75%', threads: 1 });
+  const samples = Object.entries(latencyByOperation).map(([name, { histogram }]) => [
+    name,
+    decodeHistogram(histogram).totalCount,
+  ]);
+  assert.deepEqual([sweep, Object.fromEntries(samples)], [{ reads: 0.75 }, opCounts]);
+  assert.ok(opCounts.read > 2 * opCounts.write);
+});

@@ -1,13 +1,13 @@
 // One thread of a custom subject's benchmark. Its calls and their arguments are drawn before the clock starts.
-import type { Histogram } from 'hdr-histogram-js';
 import { Random } from '../../base/random.js';
 import type { CustomSubject } from '../../subjects/contract/index.js';
 import { mayCall } from '../../subjects/roles.js';
 import type { Attachment } from '../../workers/life-cycle.js';
 import { heartbeat } from '../../workers/serve.js';
 import type { Operations } from '../checker.js';
+import type { OperationOrder } from '../latencies.js';
 import { isPromise, repeat } from '../maybe-async.js';
-import { type RunOperations, timedStep } from '../pacing.js';
+import { type Recorder, type RunOperations, timedStep } from '../pacing.js';
 import { deal } from '../shared/deal.js';
 import { type Loop, type Purpose, serveLoop } from '../shared/loop.js';
 import { type CustomOperation, surveyModel, WHY_NOT_WAITING } from './model.js';
@@ -61,9 +61,21 @@ class CustomLoop implements Loop {
     });
   }
 
-  begin(_purpose: Purpose, _words: Int32Array, latencies: Histogram | undefined): RunOperations {
+  begin(_purpose: Purpose, _words: Int32Array, latencies: Recorder | undefined): RunOperations {
     for (const callable of this.callables) callable.calls = 0;
     return latencies ? timedStep(this.run, latencies) : this.run;
+  }
+
+  order(): OperationOrder {
+    const { callables, stream } = this;
+    let { position } = this;
+    return {
+      names: callables.map(({ name }) => name),
+      next() {
+        if (++position === stream.length) position = 0;
+        return callables.indexOf(stream[position].callable);
+      },
+    };
   }
 
   countsOf(): Record<string, number> {

@@ -1,3 +1,4 @@
+import { withReads } from '../../scenario/read-share.js';
 import { WorkerFault } from '../../workers/fault.js';
 import type { CellMaker } from '../cell.js';
 import { loopCells } from '../shared/loop-cells.js';
@@ -6,7 +7,7 @@ import { criticalSectionNsOf } from '../shared/section-params.js';
 import { DATA } from './holders.js';
 
 export const lockCells: CellMaker = (workload, _participants, seed) => {
-  const mix = sharesByName(workload, ['read', 'write']) ?? { write: 1 };
+  const mix = withReads(sharesByName(workload, ['read', 'write']) ?? { write: 1 }, workload);
   return loopCells(workload, {
     worker: new URL('./worker.js', import.meta.url),
     seed,

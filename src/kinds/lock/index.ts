@@ -9,7 +9,17 @@ export const kind: Kind = {
     ],
   },
   bench: {
-    fields: ['threads', 'duration', 'ops', 'warmup', 'latency', 'validate', 'criticalSection', 'mix'],
+    fields: [
+      'threads',
+      'duration',
+      'ops',
+      'warmup',
+      'latency',
+      'validate',
+      'criticalSection',
+      'mix',
+      'reads',
+    ],
     load: async () => (await import('./cells.js')).lockCells,
   },
   continuations: ['unlock', 'readUnlock'],

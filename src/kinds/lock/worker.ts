@@ -3,6 +3,7 @@ import { Random } from '../../base/random.js';
 import { mayCall } from '../../subjects/roles.js';
 import type { Attachment } from '../../workers/life-cycle.js';
 import type { Operations } from '../checker.js';
+import type { OperationOrder } from '../latencies.js';
 import { deal } from '../shared/deal.js';
 import { linger } from '../shared/linger.js';
 import { serveLoop } from '../shared/loop.js';
@@ -50,6 +51,11 @@ class LockLoop extends SectionLoop {
       ...(this.reads > 0 && { read: this.reads }),
       ...(done > this.reads && { write: done - this.reads }),
     };
+  }
+
+  // Each wait is recorded before the next section begins.
+  order(): OperationOrder {
+    return { names: ['write', 'read'], next: () => this.stream[this.position] };
   }
 
   protected reset(words: Int32Array) {

@@ -1,5 +1,4 @@
 // The main thread's side of a benchmark in which every thread repeats the same kind of call.
-import { decodeHistogram, mergeHistograms } from '../../results/histogram.js';
 import { withoutUndefined } from '../../results/without-undefined.js';
 import { countedOps, type Workload } from '../../scenario/resolve.js';
 import { assignRoles } from '../../subjects/roles.js';
@@ -7,6 +6,7 @@ import type { WorkerPool } from '../../workers/pool.js';
 import { createStartBarrier } from '../../workers/start-barrier.js';
 import { openBenchmark, type Round, type RoundLimits, runContext, Unsupported } from '../benchmark.js';
 import type { CellSpec } from '../cell.js';
+import { latenciesOf } from '../latencies.js';
 import { spanOf } from '../tally.js';
 import type { LoopApi, Purpose } from './loop.js';
 
@@ -84,10 +84,10 @@ async function runRound(
   if (purpose !== 'checked') kind.audit?.(words, opCounts);
   const threadOperations = reports.map(({ done }) => done);
   const operations = threadOperations.reduce((sum, done) => sum + done);
-  const histograms = reports.flatMap(({ histogram }) => (histogram ? [decodeHistogram(histogram)] : []));
+  const latencies = reports.flatMap((report) => report.latencies ?? []);
   return {
     ...{ operations, threadOperations, opCounts, elapsedMs: spanOf(reports) },
-    histogram: histograms.length > 0 ? mergeHistograms(histograms) : undefined,
+    ...(latencies.length > 0 && latenciesOf(latencies)),
     cutShort: durationMs < wantedMs && operations < (ops ?? Infinity),
   };
 }

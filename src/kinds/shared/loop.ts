@@ -1,14 +1,13 @@
 // The worker's side of a benchmark in which every thread repeats the same kind of call.
-import type { Histogram } from 'hdr-histogram-js';
 import { sharedNow } from '../../platform/clock.js';
-import { encodeHistogram, newHistogram } from '../../results/histogram.js';
 import { type Attachment, attachment, servePool } from '../../workers/life-cycle.js';
 import { StartBarrier } from '../../workers/start-barrier.js';
 import type { Pass } from '../benchmark.js';
 import type { Operations } from '../checker.js';
 import { KINDS } from '../index.js';
+import { type OperationOrder, SortedLatencies, type ThreadLatencies } from '../latencies.js';
 import type { MaybePromise } from '../maybe-async.js';
-import { flatOut, type RunOperations } from '../pacing.js';
+import { flatOut, type Recorder, type RunOperations } from '../pacing.js';
 
 /** A `checked` round is not timed, and checks all that a soak run does. */
 export type Purpose = Pass | 'checked';
@@ -18,7 +17,9 @@ export interface Loop {
   /** Why the subject cannot run the workload after all. */
   readonly obstacle?: string | undefined;
   /** Starts a round. The threads share `words`, which are zero. A latency pass records in `latencies`. */
-  begin(purpose: Purpose, words: Int32Array, latencies: Histogram | undefined): RunOperations;
+  begin(purpose: Purpose, words: Int32Array, latencies: Recorder | undefined): RunOperations;
+  /** Where it has several operations: those of the round that is about to begin. */
+  order?(): OperationOrder;
   /** Makes the calls that other threads still wait for, `most` at the most. Returns how many. */
   wrapUp?(most: number): MaybePromise<number>;
   /** The round's `done` operations by name. */
@@ -41,7 +42,7 @@ export interface LoopReport {
   end: number;
   done: number;
   opCounts: Record<string, number>;
-  histogram?: string | undefined;
+  latencies?: ThreadLatencies | undefined;
 }
 
 export type LoopApi = {
@@ -49,6 +50,8 @@ export type LoopApi = {
   prepare(params: unknown, seed: number): Promise<string | undefined>;
   round(order: LoopOrder): Promise<LoopReport>;
 };
+
+const UNNAMED: OperationOrder = { names: [''], next: () => 0 };
 
 function claiming(step: RunOperations, unclaimed: BigInt64Array): RunOperations {
   return (count) => {
@@ -69,7 +72,7 @@ export function serveLoop<Params>(
     },
 
     async round({ purpose, words, durationMs, quota, unclaimed, ...order }) {
-      const latencies = purpose === 'latency' ? newHistogram() : undefined;
+      const latencies = purpose === 'latency' ? new SortedLatencies(loop.order?.() ?? UNNAMED) : undefined;
       const own = loop.begin(purpose, words, latencies);
       const barrier = new StartBarrier(order.barrier);
       barrier.wait(attachment().context.threads);
@@ -77,8 +80,7 @@ export function serveLoop<Params>(
       let done = await flatOut(unclaimed ? claiming(own, unclaimed) : own, { quota, durationMs, barrier });
       done += (await loop.wrapUp?.(quota - done)) ?? 0;
       const end = sharedNow();
-      const histogram = latencies && encodeHistogram(latencies);
-      return { start, end, done, opCounts: loop.countsOf(done), histogram };
+      return { start, end, done, opCounts: loop.countsOf(done), latencies: latencies?.buckets() };
     },
   } satisfies LoopApi);
 }

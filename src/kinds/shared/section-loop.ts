@@ -1,8 +1,7 @@
 // A benchmark's loop of critical sections. Its latency is the wait: from the call until the thread is inside.
 import { performance } from 'node:perf_hooks';
-import type { Histogram } from 'hdr-histogram-js';
 import { isPromise, type MaybePromise, repeat, STOP } from '../maybe-async.js';
-import { nanoseconds, type RunOperations } from '../pacing.js';
+import { nanoseconds, type Recorder, type RunOperations } from '../pacing.js';
 import type { Loop, Purpose } from './loop.js';
 
 /** Keeps the core busy, as work would. */
@@ -14,7 +13,7 @@ export abstract class SectionLoop implements Loop {
   /** Whether this round is a checked one. */
   protected checks = false;
   private readonly stayMs: number;
-  private latencies: Histogram | undefined;
+  private latencies: Recorder | undefined;
   private enteredAt = 0;
 
   constructor(criticalSectionNs: number) {
@@ -27,7 +26,7 @@ export abstract class SectionLoop implements Loop {
   /** Makes one section, whose body calls `stay`. Returns `STOP` if there are no more. */
   protected abstract hold(): MaybePromise<unknown>;
 
-  begin(purpose: Purpose, words: Int32Array, latencies: Histogram | undefined): RunOperations {
+  begin(purpose: Purpose, words: Int32Array, latencies: Recorder | undefined): RunOperations {
     const checked = this.reset(words);
     this.latencies = latencies;
     this.checks = purpose === 'checked';

@@ -70,6 +70,9 @@ function notesOf(comparison: Comparison): Block[] {
     .flat()
     .flatMap((row) => [
       row.cutShort && `${describeRow(row, comparison)}: its runs ended early.`,
+      row.opsPerSec.forks?.length === 1 &&
+        row.opsPerSec.runs.length > 1 &&
+        'The runs shared one fork, so the intervals leave out the luck of compilation.',
       row.unvalidated && `${row.subject}: its answers were not validated.`,
       row.batch && `${row.subject}: operations ran in pinned batches of ${formatNumber(row.batch)}.`,
     ]);

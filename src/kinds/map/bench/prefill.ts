@@ -17,9 +17,11 @@ export async function prefill(
   const { space, thread } = driver.inputs;
   // A per-thread reference needs every key in every thread.
   const alone = subject.sharing === 'none';
+  const [first, step] = alone ? [0, 1] : [space.fillers.indexOf(thread), space.fillers.length];
+  if (first < 0) return undefined;
   if (operations.extend) {
     heartbeat.enter('extend');
-    if (space.prefilled > 0 && (alone || thread === 0)) {
+    if (space.prefilled > 0 && first === 0) {
       await operations.extend(startingEntries(driver));
     }
     return undefined;
@@ -28,7 +30,6 @@ export async function prefill(
   const writing = heartbeat.activity(driver.methods.write);
   const budgetMs = BASE_BUDGET_MS + BUDGET_MS_PER_KEY * space.prefilled;
   const started = performance.now();
-  const [first, step] = alone ? [0, 1] : [thread, space.threads];
   for (let index = first, done = 1; index < space.prefilled; index += step, done++) {
     heartbeat.beat(writing);
     const pending = driver.insertAtStart(index);

@@ -4,6 +4,7 @@ import { DEFAULT_MIX, grouped, mixOfWeights } from '../../../scenario/fields.js'
 import { threadCountsFor } from '../../../scenario/groups.js';
 import { byGroup, prefilledKeys, ringRemoves, trendOf } from '../../../scenario/key-space.js';
 import { LIMITS } from '../../../scenario/limits.js';
+import { withReads } from '../../../scenario/read-share.js';
 import type { Field, Workload } from '../../../scenario/resolve.js';
 import type { Settings } from '../../../scenario/schema.js';
 import { type MapWorkload, type Mix, OPERATIONS } from '../../../scenario/workload.js';
@@ -12,7 +13,7 @@ const DEFAULT_THREADS = [1, 2];
 
 export function mapWorkload(given: Workload): MapWorkload {
   const { settings, durationMs, refuse } = given;
-  const { mix = DEFAULT_MIX, groups, ops, reads } = settings;
+  const { mix = DEFAULT_MIX, groups, ops } = settings;
   const mixed = (shared: Mix) => {
     const filled = groups?.map((group) => ({ ...group, mix: group.mix ?? shared }));
     return { mix: filled ? meanMix(filled) : shared, groups: filled };
@@ -21,7 +22,7 @@ export function mapWorkload(given: Workload): MapWorkload {
   if (misuse) throw refuse(...misuse);
   const workload: MapWorkload = {
     ...{ durationMs, ops, ...mapFields(settings) },
-    ...mixed(reads === undefined ? mix : withReads(mix, reads)),
+    ...mixed(withReads(mix, given)),
     threads: groups ? threadCountsFor(groups, given) : (settings.threads ?? DEFAULT_THREADS),
     // From the mix as it was written, so that a sweep of reads changes nothing else.
     prefill: settings.prefill ?? naturalPrefill(mixed(mix).mix, ops),
@@ -36,23 +37,9 @@ function meanMix(groups: { mix: Mix }[]): Mix {
   return mixOfWeights(Object.fromEntries(sums));
 }
 
-function withReads(mix: Mix, reads: number): Mix {
-  const scale = reads === 1 ? 0 : (1 - reads) / (1 - mix.read);
-  const shares = OPERATIONS.map((name) => [
-    name,
-    name === 'read' ? reads : Number((mix[name] * scale).toPrecision(12)),
-  ]);
-  return Object.fromEntries(shares);
-}
-
-function faultInMixes({ mix, groups, reads, rate, ops }: Settings): [Field[], string] | undefined {
+function faultInMixes({ groups, reads, rate, ops }: Settings): [Field[], string] | undefined {
   if (reads !== undefined && groups?.every((group) => group.mix))
     return [['reads'], "it changes the workload's mix, and every group has a mix of its own"];
-  if (reads !== undefined && reads < 1 && mix?.read === 1)
-    return [
-      ['reads', 'mix'],
-      'the mix has only reads, so nothing can take the rest. Add another operation to it',
-    ];
   if (groups && rate !== undefined)
     return [['rate'], 'a workload with groups has no rate of its own. Give it to a group'];
   if (groups && ops === 'fill')

@@ -4,6 +4,7 @@ import { sharedNow } from '../../../platform/clock.js';
 import { mayCall } from '../../../subjects/roles.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import { attachment, servePool } from '../../../workers/life-cycle.js';
+import { probe } from '../../../workers/probe.js';
 import { heartbeat } from '../../../workers/serve.js';
 import { StartBarrier } from '../../../workers/start-barrier.js';
 import type { Operations } from '../../checker.js';
@@ -37,7 +38,7 @@ export interface QueueReport {
 }
 
 /** Empty answers in a row, once the producers are done, before a consumer takes the queue to be drained. */
-const DRAINED_AFTER = 1000;
+const DRAINED_AFTER = probe?.takesTurns ? 2 : 1000;
 const EAGER_ATTEMPTS = 20_000;
 /** Promises that are already settled never give the event loop a turn, and an async queue may need one. */
 const ATTEMPTS_BETWEEN_TURNS = 64;

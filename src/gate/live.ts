@@ -23,9 +23,9 @@ interface SampledClaim {
   latest?: GateComparison;
 }
 
-const MEASURE_MS = 400;
+const MEASURE_MS = 250;
 const PAIRS_PER_STEP = 8;
-const MOST_STEPS = 3;
+const MOST_STEPS = 4;
 
 // Where the first pairs did not decide, the machine is noisy: more of the time then goes to
 // measuring, and less to starting workers.
@@ -63,6 +63,7 @@ export async function sampleDuels(
   const waiting = [...trialsOf];
   const began = performance.now();
   let sampled = 0;
+  let unheld = false;
   // However short the time, one pair is taken: it may show a crash.
   while (!signal?.aborted && (sampled === 0 || performance.now() - began < time)) {
     const next = waiting.shift();
@@ -82,8 +83,9 @@ export async function sampleDuels(
         measureMsAfter(open[0].samples.length),
         random,
       );
+      unheld ||= sample.unheld;
       for (const sampledClaim of open) {
-        sampledClaim.samples.push(sample.get(sampledClaim.claim) as number);
+        sampledClaim.samples.push(sample.ratios.get(sampledClaim.claim) as number);
         sampledClaim.latest = judge(
           sampledClaim.claim,
           sequentialInterval(sampledClaim.samples, risk),
@@ -105,6 +107,11 @@ export async function sampleDuels(
     const seconds = Math.ceil((((performance.now() - began) / sampled) * fewest * pairs.length) / 1000);
     notes.push(
       `A verdict needs at least ${countOf(fewest, 'pair')} of fresh workers for each comparison, which would take about ${seconds} s here.`,
+    );
+  }
+  if (unheld && unfinished.length > 0) {
+    notes.push(
+      'The two sides could not be held on the same cores, which adds noise. That takes Linux and its taskset command.',
     );
   }
   for (const { claim } of unfinished.filter(({ latest }) => !latest)) {

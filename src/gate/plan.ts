@@ -1,4 +1,5 @@
 // Works out what a live gate compares: which two subjects meet in which workload, and what must hold.
+import { availableParallelism } from 'node:os';
 import { InputError } from '../base/errors.js';
 import { type Cell, isPaced } from '../bench/cells.js';
 import { plainChoice, SubjectLoader } from '../bench/participants.js';
@@ -6,6 +7,7 @@ import { type Plan, type PlanOptions, planRun } from '../bench/plan.js';
 import type { Participant } from '../kinds/cell.js';
 import type { Claim, Problem } from '../results/gate.js';
 import { canonical } from '../results/results.js';
+import { threadsOf } from '../results/steadiness.js';
 import type { Floor } from '../scenario/workload.js';
 import { builtinSubjectNames, type SubjectRef } from '../subjects/reference.js';
 import { type Pace, type PlannedPair, SHORT_ROUND } from './pair.js';
@@ -38,6 +40,15 @@ function paceOf(cell: Cell, { duration, ops, warmup }: PlanOptions): Pace {
   if (cell.timesAllOps) return { warmupMs, limits: { cutAfterMs: LONG_ROUND_MS } };
   if (cell.params.ops === 'fill') return { warmupMs, limits: { cutAfterMs: WHOLE_RUN_MS } };
   return { warmupMs, limits: isPaced(cell) ? { durationMs: LONG_ROUND_MS } : SHORT_ROUND };
+}
+
+/** Where a side's own threads compete for cores, their waiting and the scheduler's choices are part of its speed. */
+function coresOf(cell: Cell, sides: Participant[]): Pick<Pace, 'threadsOnCores' | 'discountsWaits'> {
+  const { threads } = cell;
+  const fits = sides.every(
+    ({ info: { sharing } }) => threadsOf({ threads, sharing }) <= availableParallelism(),
+  );
+  return fits ? { threadsOnCores: threads, discountsWaits: !isPaced(cell) } : {};
 }
 
 export function matchesOf({ participants }: Cell, sides: Sides | undefined): Match[] {
@@ -156,7 +167,7 @@ class Planner {
       known.claims.push(...claims);
       return;
     }
-    const pair = { sides, claims, ...paceOf(cell, this.options) };
+    const pair = { sides, claims, ...paceOf(cell, this.options), ...coresOf(cell, [first, second]) };
     this.pairs.push(pair);
     this.meetings.set(pair, meeting);
   }

@@ -1,6 +1,6 @@
 // Compares two sets of results that were measured apart.
 import { listOf } from '../base/words.js';
-import type { Claim, Evidence, Problem, Site } from '../results/gate.js';
+import type { Claim, Evidence, GateComparison, Problem, Site } from '../results/gate.js';
 import {
   canonical,
   describeMachine,
@@ -15,6 +15,7 @@ import {
   workloadOf,
 } from '../results/results.js';
 import type { Floor } from '../scenario/workload.js';
+import { allowFor, type MachineEffect, machineEffect, slownessOf } from './machine.js';
 import { applies, changeClaims, describeFloor, floorClaim, judge, RISK, siteOf } from './verdict.js';
 import { ASSUMED_NOISE, measured, measuredOnce, welchInterval } from './welch.js';
 
@@ -79,6 +80,8 @@ interface Quotient {
   claim: Claim;
   above: Row[];
   below: Row[];
+  /** Present where the rows were measured apart. */
+  machine?: MachineEffect | undefined;
 }
 
 class StoredGate {
@@ -139,8 +142,9 @@ class StoredGate {
   private addAgainstBase(claim: Claim, row: Row, old: Row): void {
     const { baseline, current, options } = this;
     const [was, is] = [systemOf(old, baseline), systemOf(row, current)];
+    const cores = [was.cores ?? Infinity, is.cores ?? Infinity];
     if (options.reference === undefined && sameMachine(was, is)) {
-      this.add({ claim, above: [row], below: [old] });
+      this.add({ claim, above: [row], below: [old], machine: machineEffect(claim, [old, row], cores) });
       return;
     }
     if (options.reference === undefined && runtimeName(was) !== runtimeName(is)) {
@@ -172,11 +176,13 @@ class StoredGate {
       this.notes.push(
         `Ratios to the reference subject ${reference} are compared, never absolute times; ${reference} itself is not judged.`,
       );
-      this.add({ claim: { ...claim, reference }, above: [row, pair.before], below: [old, pair.now] });
+      const relative = { ...claim, reference };
+      const machine = machineEffect(relative, [old, row], cores);
+      this.add({ claim: relative, above: [row, pair.before], below: [old, pair.now], machine });
     }
   }
 
-  private add({ claim, ...wholes }: Quotient): void {
+  private add({ claim, machine, ...wholes }: Quotient): void {
     const lacking = [...wholes.above, ...wholes.below].find((row) => !groupOf(row, claim.group));
     if (lacking) {
       this.missing(wholes.above[0], `a row of ${lacking.subject} has no group "${claim.group}"`);
@@ -187,7 +193,7 @@ class StoredGate {
     );
     const empty = [...above, ...below].find((row) => !figureOf(row, claim.metric));
     if (empty) this.missing(above[0], `${empty.subject} has no ${claim.metric} above zero`);
-    else this.quotients.push({ claim, above, below });
+    else this.quotients.push({ claim, above, below, machine });
   }
 
   private missing(row: Row, message: string): void {
@@ -240,6 +246,39 @@ function problemsOf({ findings, checks = [], interrupted, missingShards }: Resul
   ];
 }
 
+/** Adds to `notes` what the reader must know about this comparison. */
+function compare({ claim, above, below, machine }: Quotient, risk: number, notes: string[]): GateComparison {
+  const throughput = claim.metric === 'throughput';
+  const intervalOf = (corrected?: boolean) => {
+    const read = (row: Row) =>
+      throughput
+        ? measured(row.opsPerSec, corrected ? slownessOf(row) : undefined)
+        : measuredOnce(figureOf(row, claim.metric) ?? 0);
+    return welchInterval(above.map(read), below.map(read), risk);
+  };
+  const runs = runsOf({ claim, above, below });
+  if (runs === 1)
+    notes.push(
+      `A figure with only one measurement is taken to be within ${100 * ASSUMED_NOISE}% of the truth.`,
+    );
+  const plain = judge(claim, intervalOf(), runs);
+  if (!machine) return plain;
+  const comparison = judge(claim, allowFor(machine, intervalOf(machine.corrects), claim), runs);
+  if (machine.corrects) {
+    comparison.uncorrected = plain.ratio;
+    notes.push(
+      "Each run is corrected for the machine's speed and load, as its reference loop measured them.",
+    );
+  }
+  if (comparison.verdict === 'inconclusive' && machine.advice) notes.push(machine.advice);
+  return comparison;
+}
+
+function runsOf({ claim, above, below }: Quotient): number {
+  if (claim.metric !== 'throughput') return 1;
+  return Math.min(...[...above, ...below].map((row) => row.opsPerSec.runs.length));
+}
+
 /** Judges every row of `current` against `baseline`, and the floors of its scenarios. */
 export function compareStored(baseline: Results, current: Results, options: StoredOptions): Evidence {
   const gate = new StoredGate(baseline, current, options);
@@ -250,21 +289,11 @@ export function compareStored(baseline: Results, current: Results, options: Stor
   const identical = quotients.length > 0 && canonical(baseline) === canonical(current);
   if (identical)
     notes.push('The baseline and the current results are the same measurements, so no change can show.');
-  const comparisons = quotients.map(({ claim, above, below }) => {
-    const throughput = claim.metric === 'throughput';
-    const read = (row: Row) =>
-      throughput ? measured(row.opsPerSec) : measuredOnce(figureOf(row, claim.metric) ?? 0);
-    const runs = throughput ? Math.min(...[...above, ...below].map((row) => row.opsPerSec.runs.length)) : 1;
-    if (runs === 1)
-      notes.push(
-        `A figure with only one measurement is taken to be within ${100 * ASSUMED_NOISE}% of the truth.`,
-      );
-    const interval =
-      identical && claim.of === 'base'
-        ? { estimate: 0, low: 0, high: 0 }
-        : welchInterval(above.map(read), below.map(read), RISK / quotients.length);
-    return judge(claim, interval, runs);
-  });
+  const comparisons = quotients.map((quotient) =>
+    identical && quotient.claim.of === 'base'
+      ? judge(quotient.claim, { estimate: 0, low: 0, high: 0 }, runsOf(quotient))
+      : compare(quotient, RISK / quotients.length, notes),
+  );
   const problems = groupBy([...problemsOf(current), ...gate.problems], (problem) => problem).map(
     ([first]) => first,
   );

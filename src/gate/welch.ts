@@ -29,18 +29,25 @@ export function measuredOnce(figure: number): Measured {
   };
 }
 
-/** From the forks, or else the runs. A figure written by hand may have only a 95% interval, or be exact. */
-export function measured({ median, low, high, runs, forks }: Estimate): Measured {
+/**
+ * From the forks, or else the runs. A figure written by hand may have only a 95% interval, or be exact.
+ * `corrections` are added to the logarithms of the runs.
+ */
+export function measured({ median, low, high, runs, forks }: Estimate, corrections = [0]): Measured {
   const [least, most] = [Math.min(...runs), Math.max(...runs)];
   // An interval across forks may reach past the runs. A figure outside them was edited by hand.
   const ends = forks ? [median] : [low, median, high];
   if (runs.length > 1 && least > 0 && ends.every((end) => least <= end && end <= most)) {
-    const logs = logSamples(runs, forks);
+    const logs = logSamples(
+      runs.map((run, at) => run * Math.exp(corrections[at] ?? 0)),
+      forks,
+    );
     return { centre: mean(logs), variance: sampleVariance(logs) / logs.length, freedom: logs.length - 1 };
   }
-  if (runs.length > 0 && low >= high) return measuredOnce(median);
+  const figure = median * Math.exp(mean(corrections));
+  if (runs.length > 0 && low >= high) return measuredOnce(figure);
   const halfWidth = low > 0 ? Math.log(high / low) / 2 : Number.POSITIVE_INFINITY;
-  return { centre: Math.log(median), variance: (halfWidth / Z_95) ** 2, freedom: MOST_FREEDOM };
+  return { centre: Math.log(figure), variance: (halfWidth / Z_95) ** 2, freedom: MOST_FREEDOM };
 }
 
 /** The logarithm of the product of `above` over the product of `below`, by Welch and Satterthwaite. */

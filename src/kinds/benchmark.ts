@@ -1,6 +1,7 @@
 // One subject's warm workers, and the rounds that they run.
 import type { Histogram } from 'hdr-histogram-js';
 import type { ReferenceSample } from '../platform/reference-loop.js';
+import type { Placement } from '../platform/scheduler.js';
 import type { Memory } from '../results/run.js';
 import type { CreateContext } from '../subjects/contract/common.js';
 import type { SubjectRef } from '../subjects/reference.js';
@@ -14,7 +15,7 @@ import { SETUP_WORKER } from './describe.js';
 export type Pass = 'throughput' | 'latency';
 
 /** What one group of threads did in a round. */
-export interface GroupRound extends Pick<Round, 'operations' | 'elapsedMs' | 'histogram'> {
+export interface GroupRound extends Pick<Round, 'operations' | 'elapsedMs' | 'waitedMs' | 'histogram'> {
   name: string;
 }
 
@@ -25,6 +26,8 @@ export interface Round {
   /** By each thread, where all make the same calls and compete for their turn. */
   threadOperations?: number[] | undefined;
   elapsedMs: number;
+  /** The part of `elapsedMs` in which the average thread was ready to run and had no core. */
+  waitedMs?: number | undefined;
   opCounts: Record<string, number>;
   /** In nanoseconds. Present after a latency pass, and after any pass of an open-loop run. */
   histogram?: Histogram | undefined;
@@ -50,6 +53,8 @@ export interface RoundLimits {
 
 /** The part of a benchmark that its kind writes. */
 export interface Rounds {
+  /** Set where each round begins on a new structure, so that a very short one would see only its start. */
+  readonly startsAfresh?: boolean;
   round(pass: Pass, limits?: RoundLimits): Promise<Round>;
   /** After the last round: validates what is left, and lets the subject close and destroy itself. */
   finish(): Promise<void>;
@@ -62,6 +67,8 @@ export interface Rounds {
 export interface Benchmark extends Rounds {
   /** Between rounds: times the reference loop on each thread. The first call's shares cover the start-up. */
   reference(): Promise<ReferenceSample[]>;
+  /** Where each thread runs, if the system tells. */
+  placements(): Promise<(Placement | undefined)[]>;
   /** The tick of the clock that the workers read. */
   clockResolutionNs(): Promise<number>;
   /** Ends the workers. Call it in every case. */
@@ -115,6 +122,7 @@ export async function openBenchmark<Api extends Methods>(
     const workers = pool as unknown as WorkerPool<LifeCycle>;
     return Object.assign(await prepare(pool), {
       reference: () => workers.all('timeReferenceLoop', () => []),
+      placements: () => workers.all('placement', () => []),
       clockResolutionNs: () => workers.watch(workers.threads[0].call('clockResolutionNs', [])),
       close: () => pool.stop(),
     });

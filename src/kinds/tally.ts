@@ -1,4 +1,5 @@
 // Sums over threads and runs.
+import type { Span } from '../platform/scheduler.js';
 import type { Memory } from '../results/run.js';
 
 /** Splits a count into parts that differ by at most one. */
@@ -17,4 +18,10 @@ export function mergeMemory(earlier: Memory | undefined, later: Memory | undefin
 /** From the first thread's start to the last one's end. */
 export function spanOf(threads: readonly { start: number; end: number }[]): number {
   return Math.max(...threads.map(({ end }) => end)) - Math.min(...threads.map(({ start }) => start));
+}
+
+/** How long the average thread had no core. All are let go together, so one that starts late has waited too. */
+export function waitOf(threads: readonly Span[]): number {
+  const first = Math.min(...threads.map(({ start }) => start));
+  return threads.reduce((sum, { start, waitedMs }) => sum + start - first + waitedMs, 0) / threads.length;
 }

@@ -2,8 +2,8 @@
 //
 // It sorts typed arrays. That is native code, so its speed depends neither on what the engine has compiled
 // so far nor on coverage, and it suffers from a busy neighbour on the core as a subject would.
-import { readFileSync } from 'node:fs';
 import { Random } from '../base/random.js';
+import { scheduledNs } from './scheduler.js';
 
 export interface ReferenceSample {
   /** The time of the loop, less interruptions. */
@@ -18,16 +18,12 @@ const SLICE_LENGTH = 1024;
 let unsorted: Int32Array | undefined;
 let counted = { running: 0, waiting: 0 };
 
-/** Only Linux tells how long a thread has waited for a core. */
 function scheduledShare(): number | undefined {
-  try {
-    const [running, waiting] = readFileSync('/proc/thread-self/schedstat', 'latin1').split(' ').map(Number);
-    const [ran, waited] = [running - counted.running, waiting - counted.waiting];
-    counted = { running, waiting };
-    return ran > 0 ? ran / (ran + waited) : undefined;
-  } catch {
-    return undefined;
-  }
+  const now = scheduledNs();
+  if (!now) return undefined;
+  const [ran, waited] = [now.running - counted.running, now.waiting - counted.waiting];
+  counted = now;
+  return ran > 0 ? ran / (ran + waited) : undefined;
 }
 
 /** Takes about 2 ms. */

@@ -54,8 +54,9 @@ function describeBounds({ atLeast, atMost }: GateComparison): string {
 }
 
 function explain(comparison: GateComparison): string {
-  const { verdict, kind, detectable, samples } = comparison;
-  const figures = `the ratio is ${ratio(comparison.ratio)} (${describeInterval(comparison)}), and must be ${describeBounds(comparison)}.`;
+  const { verdict, kind, detectable, samples, uncorrected } = comparison;
+  const before = uncorrected === undefined ? '' : `; ${ratio(uncorrected)} before the correction`;
+  const figures = `the ratio is ${ratio(comparison.ratio)} (${describeInterval(comparison)}${before}), and must be ${describeBounds(comparison)}.`;
   if (verdict === 'pass') return figures;
   if (verdict === 'regression') {
     return kind === 'change'
@@ -84,7 +85,9 @@ function headline({ verdict, comparisons, problems, mode }: GateResult): string 
     return `Regression: ${among('regression')} failed.`;
   if (problems.length > 0) return problemHeadline(problems, comparisons.length);
   const remedy =
-    mode === 'live' ? 'Give it more --time' : 'Record more --runs, compare live with --base and --head';
+    mode === 'live'
+      ? 'Give it more --time'
+      : 'Record more --forks and --runs, compare live with --base and --head';
   return `Inconclusive: ${among('inconclusive')} could not be decided. ${remedy}, or widen --threshold.`;
 }
 

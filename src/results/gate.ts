@@ -26,6 +26,8 @@ export type Claim = z.infer<typeof claim>;
 const comparison = claim.extend({
   verdict: word<GateVerdict>(),
   ratio: z.number(),
+  /** Present when saved runs were corrected by their reference loops: the ratio as it was measured. */
+  uncorrected: z.number().optional(),
   /** With too few samples to bound the ratio, 0 and the largest number that JSON can hold. */
   low: z.number(),
   high: z.number(),

@@ -13,7 +13,13 @@ export interface Steadiness {
 export const MOST_DRIFT = 0.15;
 export const LEAST_PROCESSOR_SHARE = 0.85;
 
-function byRun({ reference = [] }: Row, figure: 'loopNs' | 'processorShare'): number[] {
+/** The threads that a row keeps busy. Messages go to one more. */
+export function threadsOf({ threads, sharing }: { threads: number; sharing?: string | undefined }): number {
+  return threads + (sharing === 'messages' ? 1 : 0);
+}
+
+/** The mean over the threads, for each run. */
+export function byRun({ reference = [] }: Row, figure: 'loopNs' | 'processorShare'): number[] {
   const runs = reference.length && Math.min(...reference.map((thread) => thread[figure].length));
   return Array.from({ length: runs }, (_, run) => mean(reference.map((thread) => thread[figure][run])));
 }
@@ -29,7 +35,7 @@ export function steadinessOf(rows: readonly Row[], cores = Infinity): Steadiness
   });
   // Where a run's own threads outnumber the cores, their waiting says nothing of the machine.
   const shares = timed
-    .filter(({ threads, sharing }) => threads + (sharing === 'messages' ? 1 : 0) <= cores)
+    .filter((row) => threadsOf(row) <= cores)
     .flatMap((row) => byRun(row, 'processorShare'));
   return { drift: Math.max(...drifts), processorShare: shares.length > 0 ? quantile(shares, 0.25) : 1 };
 }

@@ -7,6 +7,7 @@ import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { clockResolutionNs } from '../platform/clock.js';
 import { collectGarbage } from '../platform/garbage.js';
 import { timeReferenceLoop } from '../platform/reference-loop.js';
+import { placement } from '../platform/scheduler.js';
 import type { AttachContext, CommonOperations, CreateContext, Subject } from '../subjects/contract/index.js';
 import { attachSubject, createShared, errorIn, loadSubject, subjectInfo } from '../subjects/load.js';
 import type { SubjectRef } from '../subjects/reference.js';
@@ -88,6 +89,7 @@ export const lifeCycle = {
 
   collectGarbage,
   timeReferenceLoop,
+  placement,
   clockResolutionNs,
 };
 

@@ -8,9 +8,10 @@ import { WorkerFault } from '#dist/workers/fault.js';
 
 /**
  * Runs a gate on a clock that only rounds advance. `compile(side)` is called for each fresh worker,
- * and returns its speed as a function of its round and the time.
+ * and returns its speed as a function of its round and the time. `pace.waits(side)` is the time for which
+ * a round has no core.
  */
-async function simulate(t, compile, seed = 1) {
+async function simulate(t, compile, seed = 1, { waits = () => 0, ...pace } = {}) {
   let now = 0;
   let open = 0;
   const clock = t.mock.method(performance, 'now', () => now);
@@ -23,9 +24,11 @@ async function simulate(t, compile, seed = 1) {
       now += 200;
       return {
         async round() {
-          now += 20;
-          return { operations: 1e6 * speed(rounds++, now), elapsedMs: 20 };
+          const waitedMs = waits(label);
+          now += 20 + waitedMs;
+          return { operations: 1e6 * speed(rounds++, now), elapsedMs: 20 + waitedMs, waitedMs };
         },
+        placements: async () => [undefined],
         finish: async () => {},
         close: async () => open--,
       };
@@ -36,6 +39,7 @@ async function simulate(t, compile, seed = 1) {
     claims: [changeClaim({ scenario: 's' }, 'head', 'base', 0.05)],
     limits: {},
     warmupMs: 70,
+    ...pace,
   };
   const evidence = await sampleDuels([pair], { time: 30_000, random: new Random(seed) });
   clock.mock.restore();
@@ -78,6 +82,23 @@ test('a change right at the threshold is inconclusive, and says what it could ha
   const { verdict, detectable } = await simulate(t, compile);
   assert.equal(verdict, 'inconclusive');
   assert.ok(detectable > 0.05 && detectable < 0.1, `${detectable}`);
+});
+
+test("a wait for a core counts only where the side's own threads may have caused it", async (t) => {
+  const waits = (side) => (side === 'head' ? 10 : 0);
+  const verdict = async (speed, discountsWaits) =>
+    (await simulate(t, (side) => () => (side === 'head' ? speed : 1), 1, { waits, discountsWaits })).verdict;
+  assert.deepEqual(
+    [await verdict(1, true), await verdict(0.9, true), await verdict(1, false)],
+    ['pass', 'regression', 'regression'],
+  );
+});
+
+test('an undecided gate says when its sides could not be held on the same cores', async (t) => {
+  const random = new Random(3);
+  const compile = (side) => () => (side === 'head' ? 0.95 : 1) * (0.8 + 0.4 * random.fraction());
+  const { notes } = await simulate(t, compile, 1, { threadsOnCores: 1 });
+  assert.match(notes.join(), /could not be held on the same cores/);
 });
 
 test('a crash after good samples is no pass, and names its side', async (t) => {

@@ -26,7 +26,7 @@ test("Student's bounds match the published tables", () => {
 
 test('a verdict needs the whole interval on one side of the threshold', async (t) => {
   const verdicts = [];
-  for (const rate of [150, 100, 98, 95, 90])
+  for (const rate of [150, 100, 98, 95, 50])
     verdicts.push((await compare(t, [row('a', 100)], [row('a', rate)])).verdict);
   assert.deepEqual(verdicts, ['pass', 'pass', 'pass', 'inconclusive', 'regression']);
   assert.equal((await compare(t, [row('a', 100)], [row('a', 90)], {}, { threshold: 0.2 })).verdict, 'pass');
@@ -39,6 +39,58 @@ test('noise is inconclusive, with the smallest slow-down that could have been se
   const edge = 100 * (1 - comparisons[0].detectable);
   assert.equal((await compare(t, noisy(100), noisy(edge - 0.1))).verdict, 'regression');
   assert.equal((await compare(t, noisy(100), noisy(edge + 0.1))).verdict, 'inconclusive');
+});
+
+/** A row of five runs that were each followed by the same reference loop. */
+function timedRow(rate, { loop = 1, share = 1, threads = 1, ...more } = {}) {
+  const thread = { loopNs: Array(5).fill(1e6 * loop), processorShare: Array(5).fill(share) };
+  return row('a', rate, { threads, reference: Array(threads).fill(thread), ...more });
+}
+
+async function assertVerdicts(t, cases) {
+  for (const [name, [before, after, verdict, note = /^/]] of Object.entries(cases)) {
+    const result = await compare(t, [before], [after]);
+    assert.deepEqual([result.verdict, result.problems], [verdict, []], name);
+    assert.match(result.notes.join(), note, name);
+  }
+}
+
+test('without a reference loop, a loss that a machine can cause is inconclusive', (t) => {
+  const bare = (rate) => row('a', rate, { threads: 1 });
+  return assertVerdicts(t, {
+    'a third': [bare(100), bare(67), 'inconclusive', /without a reference loop.*record both sides again/],
+    half: [bare(100), bare(50), 'regression'],
+    'half, on a quiet machine': [bare(100), timedRow(50), 'regression'],
+    'half, with half a core': [bare(100), timedRow(50, { share: 0.5 }), 'inconclusive'],
+  });
+});
+
+test('the reference loop tells a slow machine from slow code', async (t) => {
+  const quiet = timedRow(100);
+  await assertVerdicts(t, {
+    'slow code': [quiet, timedRow(80), 'regression'],
+    'a little slower': [quiet, timedRow(90), 'inconclusive', /does not show/],
+    'a slightly slower core': [quiet, timedRow(100 / 1.1, { loop: 1.1 }), 'pass'],
+    'a slow core': [quiet, timedRow(50, { loop: 2 }), 'inconclusive', /quiet machine/],
+    'a busy neighbour': [quiet, timedRow(40, { share: 0.5 }), 'inconclusive', /quiet machine/],
+    'slow code beside a busy neighbour': [quiet, timedRow(25, { share: 0.5 }), 'regression'],
+    'slow code that a busy baseline hides': [timedRow(50, { share: 0.5 }), timedRow(50), 'regression'],
+  });
+  const [{ ratio, uncorrected }] = (await compare(t, [quiet], [timedRow(25, { loop: 2 })])).comparisons;
+  assert.deepEqual([ratio.toFixed(3), uncorrected.toFixed(3)], ['0.500', '0.250']);
+});
+
+test('a figure that does not follow the processor is not corrected by it', (t) => {
+  const paced = (share) => timedRow(100, { share, params: { rate: 100 } });
+  const threaded = (threads) => (rate, share) => timedRow(rate, { share, threads });
+  const [two, eight] = [2, 8].map(threaded);
+  return assertVerdicts(t, {
+    'a fixed rate': [paced(0.5), paced(1), 'inconclusive'],
+    'a lock that was uncontended for want of cores': [two(300, 0.5), two(100, 1), 'inconclusive'],
+    'a queue whose threads seldom met': [two(100, 1), two(10, 0.5), 'inconclusive'],
+    'two threads with a core each': [two(100, 0.95), two(50, 0.95), 'regression'],
+    'threads that wait for each other': [eight(100, 0.25), eight(50, 0.25), 'regression'],
+  });
 });
 
 test('more comparisons widen each interval', async (t) => {

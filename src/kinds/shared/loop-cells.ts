@@ -7,7 +7,7 @@ import { createStartBarrier } from '../../workers/start-barrier.js';
 import { openBenchmark, type Round, type RoundLimits, runContext, Unsupported } from '../benchmark.js';
 import type { CellSpec } from '../cell.js';
 import { latenciesOf } from '../latencies.js';
-import { spanOf } from '../tally.js';
+import { spanOf, waitOf } from '../tally.js';
 import type { LoopApi, Purpose } from './loop.js';
 
 const SHARED_WORDS = 2048;
@@ -86,7 +86,7 @@ async function runRound(
   const operations = threadOperations.reduce((sum, done) => sum + done);
   const latencies = reports.flatMap((report) => report.latencies ?? []);
   return {
-    ...{ operations, threadOperations, opCounts, elapsedMs: spanOf(reports) },
+    ...{ operations, threadOperations, opCounts, elapsedMs: spanOf(reports), waitedMs: waitOf(reports) },
     ...(latencies.length > 0 && latenciesOf(latencies)),
     cutShort: durationMs < wantedMs && operations < (ops ?? Infinity),
   };

@@ -1,5 +1,5 @@
 // The worker's side of a benchmark in which every thread repeats the same kind of call.
-import { sharedNow } from '../../platform/clock.js';
+import { type Span, startSpan } from '../../platform/scheduler.js';
 import { type Attachment, attachment, servePool } from '../../workers/life-cycle.js';
 import { StartBarrier } from '../../workers/start-barrier.js';
 import type { Pass } from '../benchmark.js';
@@ -37,9 +37,7 @@ export interface LoopOrder {
   unclaimed?: BigInt64Array | undefined;
 }
 
-export interface LoopReport {
-  start: number;
-  end: number;
+export interface LoopReport extends Span {
   done: number;
   opCounts: Record<string, number>;
   latencies?: ThreadLatencies | undefined;
@@ -76,11 +74,11 @@ export function serveLoop<Params>(
       const own = loop.begin(purpose, words, latencies);
       const barrier = new StartBarrier(order.barrier);
       barrier.wait(attachment().context.threads);
-      const start = sharedNow();
+      const endSpan = startSpan();
       let done = await flatOut(unclaimed ? claiming(own, unclaimed) : own, { quota, durationMs, barrier });
       done += (await loop.wrapUp?.(quota - done)) ?? 0;
-      const end = sharedNow();
-      return { start, end, done, opCounts: loop.countsOf(done), latencies: latencies?.buckets() };
+      const span = endSpan();
+      return { ...span, done, opCounts: loop.countsOf(done), latencies: latencies?.buckets() };
     },
   } satisfies LoopApi);
 }

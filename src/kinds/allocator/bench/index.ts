@@ -81,6 +81,7 @@ export function openAllocatorBenchmark(row: AllocatorCase, options: BenchmarkOpt
       return {
         operations: consumer.buffers,
         elapsedMs: consumer.end - producer.start,
+        waitedMs: (producer.waitedMs + consumer.waitedMs) / 2,
         opCounts: { allocate: producer.buffers, release: consumer.buffers },
         histogram: producer.histogram === undefined ? undefined : decodeHistogram(producer.histogram),
       };

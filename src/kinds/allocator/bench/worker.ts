@@ -1,6 +1,6 @@
 // One of the two threads of an allocator run: thread 0 produces, and thread 1 consumes.
 
-import { sharedNow } from '../../../platform/clock.js';
+import { type Span, startSpan } from '../../../platform/scheduler.js';
 import { encodeHistogram, newHistogram } from '../../../results/histogram.js';
 import type { AllocatorCase } from '../../../scenario/workload.js';
 import { attachment, servePool } from '../../../workers/life-cycle.js';
@@ -26,11 +26,9 @@ export interface RoundOrder {
   barrier: SharedArrayBuffer;
 }
 
-/** What one thread did in a round. Times are on the clock that threads share. */
-export interface ThreadReport {
+/** What one thread did in a round. */
+export interface ThreadReport extends Span {
   buffers: number;
-  start: number;
-  end: number;
   histogram?: string | undefined;
 }
 
@@ -38,9 +36,9 @@ let usual: Payloads;
 
 async function timed(barrier: SharedArrayBuffer, work: () => Promise<number>): Promise<ThreadReport> {
   new StartBarrier(barrier).wait(2);
-  const start = sharedNow();
+  const endSpan = startSpan();
   const buffers = await work();
-  return { buffers, start, end: sharedNow() };
+  return { buffers, ...endSpan() };
 }
 
 const methods = {

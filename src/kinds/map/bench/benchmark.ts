@@ -19,7 +19,7 @@ import {
   runContext,
   Unsupported,
 } from '../../benchmark.js';
-import { mergeMemory, spanOf } from '../../tally.js';
+import { mergeMemory, spanOf, waitOf } from '../../tally.js';
 import { type ThreadPace, threadPaces } from '../../thread-paces.js';
 import { histogramFrom, type ThreadLatencies } from './latencies.js';
 import type { MapWorkerApi, SegmentOrder, SegmentReport } from './worker.js';
@@ -73,6 +73,11 @@ function wholeOf(threads: readonly ThreadLatencies[]): Histogram {
   return histogramFrom(threads.flatMap(({ byOperation }) => Object.values(byOperation)));
 }
 
+function addTime(tally: Round | GroupRound, threads: SegmentReport[]): void {
+  tally.elapsedMs += spanOf(threads);
+  tally.waitedMs = (tally.waitedMs ?? 0) + waitOf(threads);
+}
+
 class MapBenchmark {
   /** Where each thread's last segment left the open map. Absent while the map is as it was filled. */
   private cursors: RingCursor[] | undefined;
@@ -84,6 +89,10 @@ class MapBenchmark {
     private readonly space: KeySpace,
     private readonly context: CreateContext,
   ) {}
+
+  get startsAfresh(): boolean {
+    return this.space.trend !== 'steady';
+  }
 
   /** The threads that run the stream: all but a stalled reader. */
   private get runners() {
@@ -124,7 +133,10 @@ class MapBenchmark {
     const began = performance.now();
     for (let more = true; more; ) {
       const segments = await this.segment({ ...pace, durationMs: allowedMs - round.elapsedMs }, paces);
-      round.elapsedMs += spanOf(segments.filter((_, thread) => paces[thread].leads));
+      addTime(
+        round,
+        segments.filter((_, thread) => paces[thread].leads),
+      );
       for (const [thread, { operations, counts, memory }] of segments.entries()) {
         paces[thread].quota -= operations;
         round.operations += operations;
@@ -132,7 +144,7 @@ class MapBenchmark {
         for (const [opcode, count] of counts.entries()) opCounts[OPERATION_OF[opcode]] += count;
       }
       for (const [at, tally] of tallies.entries()) {
-        tally.elapsedMs += spanOf(partOf(segments, at));
+        addTime(tally, partOf(segments, at));
         for (const { operations } of partOf(segments, at)) tally.operations += operations;
       }
       const complete =
@@ -169,7 +181,7 @@ class MapBenchmark {
     paces: ThreadPace[],
   ): Promise<SegmentReport[]> {
     // A map that grows or shrinks is not the one that the workload describes for a second segment.
-    if (this.cursors && this.space.trend !== 'steady') await this.replaceMap();
+    if (this.cursors && this.startsAfresh) await this.replaceMap();
     const { threads } = this.pool;
     const order = { ...pace, barrier: createStartBarrier(), parties: threads.length };
     const running = Promise.all(

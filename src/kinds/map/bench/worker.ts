@@ -1,6 +1,6 @@
 // One thread of a map benchmark.
 
-import { sharedNow } from '../../../platform/clock.js';
+import { type Span, startSpan } from '../../../platform/scheduler.js';
 import type { Memory } from '../../../results/run.js';
 import { drawsAges } from '../../../scenario/distributions.js';
 import type { KeySpace, RingCursor } from '../../../scenario/key-space.js';
@@ -48,9 +48,7 @@ export interface SegmentOrder extends ThreadPace {
   endTogether: boolean;
 }
 
-export interface SegmentReport {
-  start: number;
-  end: number;
+export interface SegmentReport extends Span {
   operations: number;
   /** By opcode. */
   counts: number[];
@@ -182,11 +180,11 @@ const methods = {
     const limits = { quota, durationMs, barrier };
 
     barrier.wait(parties);
-    const start = sharedNow();
+    const endSpan = startSpan();
     const operations = await (arrivals
       ? atRate(step, limits, arrivals, latencies, latencies?.lateness)
       : flatOut(step, limits, batch));
-    const end = sharedNow();
+    const span = endSpan();
     if (endTogether && running.exhausted) barrier.finish();
     if (thread === 0) await sampleMemory(memory);
     barrier.leave();
@@ -195,7 +193,7 @@ const methods = {
     const counts = before.map((earlier, opcode) => running.counts[opcode] - earlier);
     counts[0] = operations - counts.reduce((sum, count) => sum + count);
     const { head, tail, present, exhausted } = running;
-    return { start, end, operations, counts, cursor: { head, tail, present }, exhausted, memory };
+    return { ...span, operations, counts, cursor: { head, tail, present }, exhausted, memory };
   },
 
   /** Plays the stalled reader: stops inside a read until the others have done their segment. */

@@ -10,7 +10,7 @@ import type { WorkerPool } from '../../../workers/pool.js';
 import { createStartBarrier } from '../../../workers/start-barrier.js';
 import { openBenchmark, type Round, type RoundLimits, runContext, Unsupported } from '../../benchmark.js';
 import type { CellMaker, Participant } from '../../cell.js';
-import { spanOf, splitEvenly } from '../../tally.js';
+import { spanOf, splitEvenly, waitOf } from '../../tally.js';
 import { PUTS, TAKES } from '../ends.js';
 import { LEAST_ITEM_SIZE } from './items.js';
 import type { QueueReport, QueueWorkerApi } from './worker.js';
@@ -138,6 +138,7 @@ async function runRound(
   return {
     operations: dequeue,
     elapsedMs: spanOf(reports),
+    waitedMs: waitOf(reports),
     opCounts: { [put]: enqueue, [take]: dequeue },
     cutShort,
   };

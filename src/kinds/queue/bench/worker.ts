@@ -1,6 +1,6 @@
 // One thread of a queue benchmark: a producer or a consumer.
 import { setImmediate } from 'node:timers/promises';
-import { sharedNow } from '../../../platform/clock.js';
+import { type Span, startSpan } from '../../../platform/scheduler.js';
 import { mayCall } from '../../../subjects/roles.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import { attachment, servePool } from '../../../workers/life-cycle.js';
@@ -29,9 +29,7 @@ export interface QueueOrder {
   durationMs: number;
 }
 
-export interface QueueReport {
-  start: number;
-  end: number;
+export interface QueueReport extends Span {
   items: number;
   /** The items added up, wrapping. */
   checksum: number;
@@ -236,9 +234,9 @@ const methods = {
     const side = order.producers.includes(thread) ? new Producer(order, items) : new Consumer(order, items);
     const barrier = new StartBarrier(order.barrier);
     barrier.wait(order.producers.length + order.consumers.length);
-    const start = sharedNow();
+    const endSpan = startSpan();
     const moved = await side.run(barrier);
-    return { start, end: sharedNow(), items: moved, checksum: side.checksum };
+    return { ...endSpan(), items: moved, checksum: side.checksum };
   },
 };
 

@@ -26,7 +26,7 @@ export interface Round {
   /** By each thread, where all make the same calls and compete for their turn. */
   threadOperations?: number[] | undefined;
   elapsedMs: number;
-  /** The part of `elapsedMs` in which the average thread was ready to run and had no core. */
+  /** The part of `elapsedMs` that the average thread lost for want of a core. */
   waitedMs?: number | undefined;
   opCounts: Record<string, number>;
   /** In nanoseconds. Present after a latency pass, and after any pass of an open-loop run. */

@@ -20,8 +20,14 @@ export function spanOf(threads: readonly { start: number; end: number }[]): numb
   return Math.max(...threads.map(({ end }) => end)) - Math.min(...threads.map(({ start }) => start));
 }
 
-/** How long the average thread had no core. All are let go together, so one that starts late has waited too. */
+/**
+ * The part of their span that the average thread lost for want of a core. All are let go together, so one
+ * that starts late has waited too. So has one that is done, for as long as the last to end was held up.
+ */
 export function waitOf(threads: readonly Span[]): number {
   const first = Math.min(...threads.map(({ start }) => start));
-  return threads.reduce((sum, { start, waitedMs }) => sum + start - first + waitedMs, 0) / threads.length;
+  const last = threads.reduce((latest, thread) => (thread.end > latest.end ? thread : latest));
+  const own = ({ start, waitedMs }: Span) => start - first + waitedMs;
+  const lost = threads.map((thread) => own(thread) + Math.min(last.end - thread.end, own(last)));
+  return lost.reduce((sum, each) => sum + each) / threads.length;
 }

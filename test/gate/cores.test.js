@@ -28,6 +28,12 @@ test('a late start counts as a wait', () => {
   assert.equal(waitOf(threads), 3);
 });
 
+test('a thread that is done has waited only for as long as the last one was held up', () => {
+  const done = { start: 0, end: 2, waitedMs: 0 };
+  assert.equal(waitOf([done, { start: 0, end: 6, waitedMs: 4 }]), 4);
+  assert.equal(waitOf([done, { start: 0, end: 6, waitedMs: 0 }]), 0);
+});
+
 test("waits are left out only where they cannot be the workload's own", async () => {
   const cores = availableParallelism();
   const pairs = [

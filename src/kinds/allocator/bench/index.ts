@@ -21,6 +21,7 @@ import {
   Unsupported,
 } from '../../benchmark.js';
 import type { CellMaker } from '../../cell.js';
+import { waitOf } from '../../tally.js';
 import { createPipe, pipeDepth } from './pipe.js';
 import type { AllocatorApi, Purpose } from './worker.js';
 
@@ -81,7 +82,7 @@ export function openAllocatorBenchmark(row: AllocatorCase, options: BenchmarkOpt
       return {
         operations: consumer.buffers,
         elapsedMs: consumer.end - producer.start,
-        waitedMs: (producer.waitedMs + consumer.waitedMs) / 2,
+        waitedMs: waitOf([producer, consumer]),
         opCounts: { allocate: producer.buffers, release: consumer.buffers },
         histogram: producer.histogram === undefined ? undefined : decodeHistogram(producer.histogram),
       };

@@ -1,27 +1,9 @@
 // Makes the comparisons of a workload, by asking its kind.
 import { countOf } from '../base/words.js';
-import type { Benchmark, BenchmarkOptions } from '../kinds/benchmark.js';
-import type { CellSpec, Participant } from '../kinds/cell.js';
+import type { Cell, Participant } from '../kinds/cell.js';
 import { KINDS } from '../kinds/index.js';
 import type { Workload } from '../scenario/resolve.js';
 import type { WatchOptions } from '../workers/pool.js';
-
-/** One comparison: every subject of a workload, at one thread count or on one row of a table. */
-export interface Cell extends Omit<CellSpec, 'open'> {
-  kind: string;
-  scenario: string;
-  workload: string;
-  title: string;
-  participants: Participant[];
-  /** The value of each swept field. */
-  sweep?: Record<string, number> | undefined;
-  runs: number;
-  /** The fresh sets of workers over which the runs are spread. */
-  forks: number;
-  warmupMs: number;
-  /** A `seed` is for the subject's `create`. The operation streams keep the plan's. */
-  open(participant: Participant, options?: Pick<BenchmarkOptions, 'seed' | 'createPool'>): Promise<Benchmark>;
-}
 
 /** What the cells of one workload have in common. */
 export interface CellBasis extends WatchOptions {
@@ -48,4 +30,4 @@ export async function cellsOf(workload: Workload, basis: CellBasis): Promise<Cel
   }));
 }
 
-export { isPaced } from '../kinds/cell.js';
+export { type Cell, isPaced } from '../kinds/cell.js';

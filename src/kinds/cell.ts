@@ -38,6 +38,23 @@ export interface CellSpec {
   open(options: BenchmarkOptions, participant: Participant): Promise<Benchmark>;
 }
 
+/** One comparison: every subject of a workload, at one thread count or on one row of a table. */
+export interface Cell extends Omit<CellSpec, 'open'> {
+  kind: string;
+  scenario: string;
+  workload: string;
+  title: string;
+  participants: Participant[];
+  /** The value of each swept field. */
+  sweep?: Record<string, number> | undefined;
+  runs: number;
+  /** The fresh sets of workers over which the runs are spread. */
+  forks: number;
+  warmupMs: number;
+  /** A `seed` is for the subject's `create`. The operation streams keep the plan's. */
+  open(participant: Participant, options?: Pick<BenchmarkOptions, 'seed' | 'createPool'>): Promise<Benchmark>;
+}
+
 /** `seed` is for the operation streams, which are the same for every subject. */
 export type CellMaker = (
   workload: Workload,

@@ -1,22 +1,10 @@
 // A pool whose workers load a probe first, and then the module that the benchmark asked for.
-import type { Benchmark, BenchmarkOptions } from '../kinds/benchmark.js';
-import type { CellSpec, Participant } from '../kinds/cell.js';
+import type { Benchmark } from '../kinds/benchmark.js';
+import type { Cell, Participant } from '../kinds/cell.js';
 import { type WatchOptions, WorkerPool } from '../workers/pool.js';
 import type { Methods } from '../workers/serve.js';
 import type { Thread } from '../workers/thread.js';
 import { Script, type ScriptText } from './script.js';
-
-/** One comparison of a plan, as `run` would measure it. */
-export interface Cell extends Omit<CellSpec, 'open'> {
-  kind: string;
-  scenario: string;
-  workload: string;
-  title: string;
-  participants: Participant[];
-  sweep?: Record<string, number> | undefined;
-  warmupMs: number;
-  open(participant: Participant, options: Pick<BenchmarkOptions, 'seed' | 'createPool'>): Promise<Benchmark>;
-}
 
 /** What a probe's module is started with. */
 export interface ProbeSettings<Own> {

@@ -2,14 +2,14 @@
 import type { Profiler } from 'node:inspector';
 import { VERSION } from '../base/version.js';
 import { Unsupported } from '../kinds/benchmark.js';
-import { isPaced } from '../kinds/cell.js';
+import { type Cell, isPaced } from '../kinds/cell.js';
 import { requireInspector } from '../platform/runtime.js';
 import { systemInfo } from '../platform/system.js';
 import type { Profile, ProfileResult } from '../results/profile.js';
 import { withoutUndefined } from '../results/without-undefined.js';
 import { WorkerFault } from '../workers/fault.js';
 import { countedPass } from './count/pass.js';
-import type { Cell, Trial } from './probed-pool.js';
+import type { Trial } from './probed-pool.js';
 import { sampledPass } from './sample/pass.js';
 
 /** Without a seed of its own, a profile gives the same counts as the last one. */

@@ -1,10 +1,11 @@
 // The counted pass: one round of the kind's own benchmark, on threads that take turns.
 
 import { type Benchmark, type RoundLimits, Unsupported } from '../../kinds/benchmark.js';
+import type { Cell } from '../../kinds/cell.js';
 import { suspendOptimiser } from '../../platform/optimiser.js';
 import { COUNT_NAMES } from '../../results/verdicts.js';
 import { WorkerFault } from '../../workers/fault.js';
-import { type Cell, type Trial, withBenchmark } from '../probed-pool.js';
+import { type Trial, withBenchmark } from '../probed-pool.js';
 import { CountingPool } from './pool.js';
 import { type Counted, type Recording, tally } from './tally.js';
 import { CALL_MS, createTurnMemory, Turns } from './turns.js';

@@ -33,12 +33,14 @@ export default {
     const operations = await map.attach(shared, context);
     const get = operations.get.bind(operations);
     let reads = 0;
-    let since = 0;
+    let since = performance.now();
+    let took = 0.01;
     // A proxy is never inlined, so the stall does not change how the reads are compiled.
     const stall = new Proxy(() => {
       const now = performance.now();
-      // A longer gap is the wait between two rounds.
-      const until = now - since < 1 ? now + ${share} * (now - since) : now;
+      // A sudden long gap is the wait between two rounds, or for a core.
+      took = Math.min(now - since, 1.5 * took);
+      const until = now + ${share} * took;
       while (performance.now() < until);
       since = performance.now();
     }, {});

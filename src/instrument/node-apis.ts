@@ -182,6 +182,10 @@ export function interceptNodeApis(): void {
   if (runtime === 'bun') interceptNumbers();
   interceptBuffer();
   interceptText();
+  // asm.js refuses the replaced constructors, and then runs as plain JavaScript, which is what we want.
+  replace(process, 'emitWarning', (native) => (warning, ...rest) => {
+    if (!String(warning).includes('Linking failure in asm.js')) native.call(process, warning, ...rest);
+  });
   replace(globalThis, 'structuredClone', (native) => (value, options) => {
     const copy = native(withoutProxies(value), options);
     // The copy of a shared buffer is another object over the same bytes.

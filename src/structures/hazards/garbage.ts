@@ -6,7 +6,7 @@
 // serves both. `kept` is what PENDING was after the last sweep. It belongs to whoever holds the thread
 // slot, so plain accesses are enough.
 import type { Heap } from '../memory/heap.js';
-import { FIRST_SLOT, LIMBO, LINE, PENDING, PENDING_BYTES } from '../memory/layout.js';
+import { FIRST_SLOT, LIMBO, PENDING, PENDING_BYTES } from '../memory/layout.js';
 import { FREE, Limbo } from '../reclaim/limbo.js';
 import type { HazardSlots } from './hazard-slots.js';
 
@@ -68,12 +68,16 @@ export class Garbage {
   sum(field: number): number {
     let total = 0;
     for (let index = this.heap.slot.used - 1; index >= 0; index--) {
-      total = (total + Atomics.load(this.words, this.firstRecord + index * LINE + field)) | 0;
+      total =
+        (total +
+          Atomics.load(this.words, this.firstRecord + index * this.heap.shared.layout.spacing + field)) |
+        0;
     }
     return total;
   }
 
   private recordOf(base: number): number {
-    return this.firstRecord + (((base - FIRST_SLOT) / this.heap.shared.layout.slotWords) | 0) * LINE;
+    const { slotWords, spacing } = this.heap.shared.layout;
+    return this.firstRecord + (((base - FIRST_SLOT) / slotWords) | 0) * spacing;
   }
 }

@@ -4,7 +4,15 @@
 
 import { dispose } from '../disposable.js';
 import { Heap, type SharedHeap } from '../memory/heap.js';
-import { FREED, HEAP_OPTIONS, type HeapOptions, LINE, PENDING, PENDING_BYTES } from '../memory/layout.js';
+import {
+  FREED,
+  HEAP_OPTIONS,
+  type HeapOptions,
+  LINE,
+  PENDING,
+  PENDING_BYTES,
+  spaced,
+} from '../memory/layout.js';
 import type { AttachOptions } from '../memory/thread-slot.js';
 import { endAfterTurn, forgetAtExit, type Holding, type Lease, releaseAtExit } from '../memory/turn.js';
 import { assertHandle, checkOptions, type OptionNames, wholeNumber } from '../options.js';
@@ -62,7 +70,8 @@ export class Hazards {
     owner: number | undefined,
   ) {
     this.slots = new HazardSlots(heap, shared.root >> 2, owner);
-    this.garbage = new Garbage(heap, this.slots, (shared.root >> 2) + LINE, shared.retireBatch);
+    const firstRecord = spaced((shared.root >> 2) + LINE, heap.shared.layout.spacing);
+    this.garbage = new Garbage(heap, this.slots, firstRecord, shared.retireBatch);
     heap.collect = () => this.collect();
     heap.waiting = () => ({
       bytes: this.garbage.sum(PENDING_BYTES),
@@ -74,7 +83,8 @@ export class Hazards {
     const options = checkOptions('Hazards.create', given, OPTIONS);
     const retireBatch = wholeNumber('retireBatch', options.retireBatch ?? 64, 1, 1 << 20);
     const heap = options.heap ? Heap.attach(options.heap.shared, options) : Heap.create(options);
-    const root = heap.allocateZeroed(4 * LINE * (1 + heap.shared.layout.slotCount));
+    const { spacing, slotCount } = heap.shared.layout;
+    const root = heap.allocateZeroed(4 * (LINE + spacing * (1 + slotCount)));
     return new Hazards({ kind: 'Hazards', heap: heap.shared, root, retireBatch }, heap, options.owner);
   }
 

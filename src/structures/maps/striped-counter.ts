@@ -1,5 +1,5 @@
 import type { Heap } from '../memory/heap.js';
-import { LINE } from '../memory/layout.js';
+import { spaced } from '../memory/layout.js';
 import type { ThreadSlot } from '../memory/thread-slot.js';
 
 /**
@@ -10,21 +10,24 @@ export class StripedCounter {
   private readonly words: Int32Array;
   private readonly slot: ThreadSlot;
   private readonly first: number;
+  private readonly spacing: number;
 
   /** Returns the pointer that each thread passes to the constructor. */
   static allocate(heap: Heap): number {
-    return heap.allocateZeroed(4 * LINE * (heap.shared.layout.slotCount + 1));
+    const { spacing, slotCount } = heap.shared.layout;
+    return heap.allocateZeroed(4 * spacing * (slotCount + 1));
   }
 
   constructor(heap: Heap, pointer: number) {
     this.words = heap.words;
     this.slot = heap.slot;
-    this.first = ((pointer >> 2) + LINE - 1) & -LINE;
+    this.spacing = heap.shared.layout.spacing;
+    this.first = spaced(pointer >> 2, this.spacing);
   }
 
   /** The caller holds its thread slot, as it does while pinned. */
   add(amount: number, counter = 0): void {
-    this.words[this.first + LINE * this.slot.index + counter] += amount;
+    this.words[this.first + this.spacing * this.slot.index + counter] += amount;
   }
 
   /** Exact when no addition is under way, and never below 0. */
@@ -32,7 +35,7 @@ export class StripedCounter {
     this.slot.assertOpen();
     let total = 0;
     for (let index = this.slot.used - 1; index >= 0; index--) {
-      total = (total + Atomics.load(this.words, this.first + LINE * index + counter)) | 0;
+      total = (total + Atomics.load(this.words, this.first + this.spacing * index + counter)) | 0;
     }
     return Math.max(0, total);
   }

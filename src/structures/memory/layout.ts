@@ -46,6 +46,8 @@ export const SHIELD_BYTES = 10;
 export const CACHES_OPEN = 11;
 export const CACHE = 12;
 
+/** A smaller heap cannot spare the padding for lines of 128 bytes. */
+const LEAST_PADDED_BYTES = 2 ** 20;
 const LEAST_BYTES = 4096;
 const MOST_BYTES = 2 ** 31;
 const DEFAULT_BYTES = 2 ** 30;
@@ -69,6 +71,8 @@ export const HEAP_OPTIONS: OptionNames<HeapOptions & AttachOptions> = {
 
 /** Where the parts of one heap lie. */
 export interface Layout {
+  /** The words between what different threads write. Apple's lines have 128 bytes, and Intel fetches its own in pairs. */
+  readonly spacing: number;
   readonly slotCount: number;
   readonly slotWords: number;
   readonly classCount: number;
@@ -84,8 +88,9 @@ export interface Layout {
   readonly maxBytes: number;
 }
 
-function toLines(words: number): number {
-  return Math.ceil(words / LINE) * LINE;
+/** Rounds up to a multiple of `spacing`. */
+export function spaced(words: number, spacing: number): number {
+  return (words + spacing - 1) & -spacing;
 }
 
 function clamp(value: number, least: number, most: number): number {
@@ -98,7 +103,8 @@ export function layoutFor(options: HeapOptions): Layout {
   const threads = wholeNumber('threads', options.threads ?? clamp(maxBytes / 4096, 2, 64), 1, 4096);
   const pageShift = clamp(Math.log2(maxBytes / 128), 8, 14);
   const classCount = classOf(Math.min(LARGEST_CLASS_BYTES, (3 << pageShift) / 8)) + 1;
-  const slotWords = toLines(CACHE + 2 * classCount);
+  const spacing = maxBytes < LEAST_PADDED_BYTES ? LINE : 2 * LINE;
+  const slotWords = spaced(CACHE + 2 * classCount, spacing);
   const mostPages = Math.floor(maxBytes / 2 ** pageShift);
   const bitmapWords = Math.ceil(mostPages / 32);
 
@@ -106,10 +112,11 @@ export function layoutFor(options: HeapOptions): Layout {
   const partialBitmaps = pageBitmap + bitmapWords;
   const anchors = partialBitmaps + classCount * bitmapWords;
   const writtenFlags = anchors + mostPages;
-  const pagesStart = 4 * toLines(writtenFlags + mostPages);
+  const pagesStart = 4 * spaced(writtenFlags + mostPages, spacing);
   const pageCount = Math.floor((maxBytes - pagesStart) / 2 ** pageShift);
   if (pageCount < 4) throw new RangeError(`maxBytes ${asked} is too small for ${threads} threads`);
   return {
+    spacing,
     slotCount: 2 * threads,
     slotWords,
     classCount,

@@ -1,4 +1,4 @@
-// A bounded queue with a stamp in each slot, after Dmitry Vyukov's. Each shared word has a cache line:
+// A bounded queue with a stamp in each slot, after Dmitry Vyukov's. Each shared word has 128 bytes:
 //
 //   [ HEAD ] [ TAIL ] [ ROOM ] [ ITEMS ] [ stamp, value ][ stamp, value ] ...
 //
@@ -16,10 +16,10 @@ import { type SharedHandle, wordsOf } from './handle.js';
 import { Sleep, type WaitOptions, WaitQueue } from './wait-queue.js';
 
 const HEAD = 0;
-const TAIL = 16;
-const ROOM = 32;
-const ITEMS = 48;
-const SLOTS = 64;
+const TAIL = 32;
+const ROOM = 64;
+const ITEMS = 96;
+const SLOTS = 128;
 
 const STAMP = 0;
 const VALUE = 1;

@@ -35,7 +35,7 @@ test('positions survive the overflow of 32 bits', () => {
   for (const lap of [2 ** 31 - 8, -8]) {
     const channel = Channel.create({ capacity: 3 });
     const words = new Int32Array(channel.shared.buffer);
-    for (const index of [0, 16, 64, 66, 68]) words[index] = lap;
+    for (const index of [0, 32, 128, 130, 132]) words[index] = lap;
     channel.send(0);
     channel.send(1);
     for (let value = 2; value < 12; value++) {

@@ -1,6 +1,6 @@
 import { Cells, type Plain } from '../../memory/cells.js';
 import type { Heap } from '../../memory/heap.js';
-import { LINE } from '../../memory/layout.js';
+import { spaced } from '../../memory/layout.js';
 import { EMPTY } from '../../memory/word.js';
 import type { KeyHash } from '../hash.js';
 import { SLOT_BYTES, slotsFor } from '../table-size.js';
@@ -10,9 +10,10 @@ import { ShardSizer, setThresholds } from './shard-sizer.js';
 
 /** Makes `count` shards with room for `capacity` entries between them. Returns the first. */
 export function createShards(heap: Heap, count: number, capacity: number): number {
-  const first = ((heap.allocateZeroed(4 * LINE * (count + 1)) >> 2) + LINE - 1) & -LINE;
+  const { spacing } = heap.shared.layout;
+  const first = spaced(heap.allocateZeroed(4 * spacing * (count + 1)) >> 2, spacing);
   const slots = capacity === 0 ? 0 : slotsFor(Math.ceil(capacity / count));
-  for (let shard = first; shard < first + LINE * count; shard += LINE) {
+  for (let shard = first; shard < first + spacing * count; shard += spacing) {
     if (slots === 0) describeTable(heap.words, shard);
     else describeTable(heap.words, shard, heap.allocateZeroed(SLOT_BYTES * slots) >> 2, slots);
     heap.words[shard + RESERVED] = slots;
@@ -28,6 +29,7 @@ export class Shards {
   readonly sizer: ShardSizer;
   private readonly words: Int32Array;
   private readonly shift: number;
+  private readonly spacing: number;
 
   constructor(
     private readonly heap: Heap,
@@ -37,6 +39,7 @@ export class Shards {
   ) {
     this.words = heap.views.wordsFor(this);
     this.cells = new Cells(heap);
+    this.spacing = heap.shared.layout.spacing;
     this.shift = Math.clz32(count);
     this.tables = new PlainTables(this.cells, hash, 31 - this.shift);
     this.sizer = new ShardSizer(heap, this.tables);
@@ -44,11 +47,11 @@ export class Shards {
 
   of(hash: number): number {
     // In two steps, since a shift by 32 would be one by 0.
-    return this.first + LINE * ((hash >>> 1) >> this.shift);
+    return this.first + this.spacing * ((hash >>> 1) >> this.shift);
   }
 
   all(): number[] {
-    return Array.from({ length: this.count }, (_, index) => this.first + LINE * index);
+    return Array.from({ length: this.count }, (_, index) => this.first + this.spacing * index);
   }
 
   /** Adds up one word of every shard, without locks. Exact when no write is under way. */
@@ -56,7 +59,7 @@ export class Shards {
     this.heap.slot.assertOpen();
     let total = 0;
     for (let index = 0; index < this.count; index++) {
-      total += weigh(Atomics.load(this.words, this.first + LINE * index + field));
+      total += weigh(Atomics.load(this.words, this.first + this.spacing * index + field));
     }
     return total;
   }

@@ -7,21 +7,24 @@ import type { Job } from './perform.js';
 export function define(command: Command): void {
   command
     .argument('[dir]', 'where to write them', '.')
+    .option('--kind <kind>', 'map (the default), queue, allocator, lock, semaphore, barrier, custom or test')
     .option('--json', 'list the files as JSON')
     .addHelpText(
       'after',
       examples(
         ['threadmill init', 'in a project or a workspace package; no file is overwritten'],
-        ['threadmill init playground', 'in a new folder'],
+        ['threadmill init playground --kind lock', 'a lock, in a new folder'],
       ),
     );
 }
 
-export function job(_flags: object, folder: string): Job<InitResult> {
+export function job({ kind }: { kind?: string }, folder: string): Job<InitResult> {
   return {
     work: async ({ save }) =>
-      (await import('../init/init.js')).init(folder, (files) =>
-        save(files.map((file) => ({ ...file, flag: 'init' }))),
+      (await import('../init/init.js')).init(
+        folder,
+        (files) => save(files.map((file) => ({ ...file, flag: 'init' }))),
+        kind,
       ),
     warnings: ({ warnings }) => warnings,
     text({ files, next }) {
@@ -31,7 +34,7 @@ export function job(_flags: object, folder: string): Job<InitResult> {
             outcome
           ],
       );
-      const advice = `\nNext, look for races in it, then measure it:\n  ${next.join('\n  ')}\n`;
+      const advice = `\nNext, look for races in it${next.length > 1 ? ', then measure it' : ''}:\n  ${next.join('\n  ')}\n`;
       return printableLines(lines.join('') + (lines.includes('') ? '' : advice));
     },
   };

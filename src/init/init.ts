@@ -1,18 +1,29 @@
 import { lstatSync, readFileSync } from 'node:fs';
 import { isAbsolute, join, relative, sep } from 'node:path';
-import { fileError } from '../base/errors.js';
+import { fileError, InputError } from '../base/errors.js';
 import { shellWord } from '../base/escape.js';
+import { didYouMean } from '../base/suggest.js';
+import { KINDS } from '../kinds/index.js';
+import { DEFAULT_KIND } from '../scenario/resolve.js';
 import { projectAround } from './project.js';
 import { commandsOf, workflowFor } from './workflow.js';
 
 const ADAPTER = 'threadmill.adapter.mjs';
 const SCENARIO = 'threadmill.scenario.yaml';
 
-/** Each template, and where it goes. */
-const FILES = {
-  'adapter.mjs': ADAPTER,
-  'scenario.yaml': SCENARIO,
-};
+const template = (name: string): string =>
+  readFileSync(new URL(`../../templates/${name}`, import.meta.url), 'utf8');
+
+/** The adapter of a kind, and a scenario if it can be measured, by the names that they get. */
+function startersOf(kind: string): Record<string, string> {
+  const kinds = Object.keys(KINDS);
+  if (!kinds.includes(kind)) {
+    throw new InputError(`--kind: "${kind}" is not one of ${kinds.join(', ')}.${didYouMean(kind, kinds)}`);
+  }
+  const scenario =
+    kind === DEFAULT_KIND ? template('scenario.yaml') : template('any-scenario.yaml').replace('KIND', kind);
+  return { [ADAPTER]: template(`adapters/${kind}.mjs`), ...(KINDS[kind].bench && { [SCENARIO]: scenario }) };
+}
 
 export interface InitResult {
   format: 1;
@@ -39,13 +50,16 @@ function isTaken(file: string): boolean {
 export function init(
   folder: string,
   save: (files: { file: string; content: Buffer }[]) => string[],
+  kind = DEFAULT_KIND,
 ): InitResult {
-  const all = Object.entries(FILES).map(([template, name]) => ({
+  const starters = startersOf(kind);
+  const measured = SCENARIO in starters;
+  const all = Object.entries(starters).map(([name, text]) => ({
     file: join(folder, name),
-    content: readFileSync(new URL(`../../templates/${template}`, import.meta.url)),
+    content: Buffer.from(text),
   }));
   const project = projectAround(folder);
-  const workflow = workflowFor(project, folder);
+  const workflow = workflowFor(project, folder, measured);
   all.push({ file: join(folder, relative(folder, workflow.path)), content: Buffer.from(workflow.content) });
   const missing = all.filter(({ file }) => !isTaken(file));
   const written = save(missing);
@@ -60,7 +74,7 @@ export function init(
   const { threadmill } = commandsOf(project);
   const next = [
     `${threadmill} check --subject ${argument(ADAPTER)}`,
-    `${threadmill} run ${argument(SCENARIO)}`,
+    ...(measured ? [`${threadmill} run ${argument(SCENARIO)}`] : []),
   ];
   const warnings = project.dependent
     ? []

@@ -48,8 +48,12 @@ export function commandsOf({ manager, managerVersion, lock, dependent, package: 
 
 const yamlText = (text: string): string => stringify(text, { lineWidth: 0, blockQuote: false }).trim();
 
-/** The workflow for the adapter in `folder`, and where it goes. */
-export function workflowFor(project: Project, folder: string): { path: string; content: string } {
+/** The workflow for the adapter in `folder`, and where it goes. Unless it is `measured`, it is only checked. */
+export function workflowFor(
+  project: Project,
+  folder: string,
+  measured = true,
+): { path: string; content: string } {
   const fromRoot = (path: string): string => relative(project.root, path).replaceAll(sep, '/') || '.';
   const here = fromRoot(resolve(folder));
   const { tool, install, threadmill } = commandsOf(project);
@@ -81,6 +85,9 @@ export function workflowFor(project: Project, folder: string): { path: string; c
   const template = readFileSync(new URL('../../templates/workflow.yml.txt', import.meta.url), 'utf8');
   return {
     path: join(project.root, `.github/workflows/${name}.yml`),
-    content: template.replace(/<(\w+)>/g, (_, key) => values[key]),
+    content: (measured ? template : template.replace(/ *- name: Compare .*/s, '')).replace(
+      /<(\w+)>/g,
+      (_, key) => values[key],
+    ),
   };
 }

@@ -23,7 +23,7 @@ const writeOf = (value) =>
   ['invoke', 'ok'].map((type) => JSON.stringify({ process: 0, type, f: 'write', value })).join('\n');
 
 const FILES = {
-  'a.mjs': readFileSync(join(ROOT, 'templates/adapter.mjs'), 'utf8'),
+  'a.mjs': readFileSync(join(ROOT, 'templates/adapters/map.mjs'), 'utf8'),
   's.yaml': 'subjects: [./a.mjs]\n',
   'r.json': resultFile(TOUR),
   'h.jsonl': writeOf(1),

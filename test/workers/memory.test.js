@@ -6,7 +6,7 @@ import { test } from 'node:test';
 import { MAIN, ROOT, scratch } from '../support/cli.js';
 import { needs } from '../support/needs.js';
 
-const STARTER = readFileSync(join(ROOT, 'templates/adapter.mjs'), 'utf8');
+const STARTER = readFileSync(join(ROOT, 'templates/adapters/map.mjs'), 'utf8');
 const CHECK = 'check --mode explore --seed 1 --schedules 200';
 
 /** Runs a command on the starter adapter, changed in one place, where 4 GiB may be mapped. */

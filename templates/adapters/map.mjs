@@ -10,7 +10,7 @@ const VALUE = 1;
 /** @type {import('threadmill').MapSubject<SharedArrayBuffer, number, number>} */
 export default {
   name: 'my-map',
-  kind: 'map', // or 'allocator', 'queue', 'custom'
+  kind: 'map', // `threadmill init --kind` writes a starter for each other kind
   keyType: 'int', // 0 .. 2^30-1; leave it out if strings work too
   valueType: 'int', // 1 .. 2^30-1; leave it out if strings and bytes work too
 

@@ -2,7 +2,7 @@
 // counter, so that every command works at once. Put your own structure and its model in its place.
 //
 // To see a race caught, make `add` read the count and store the sum in two steps.
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 
 // What the structure should behave like: a plain class with the same methods, for one thread.
 class Counter {

@@ -7,6 +7,7 @@ import { test } from 'node:test';
 import { checkOut } from '#dist/gate/base-ref/worktree.js';
 import { mapWith, READS } from '../profile/adapters.js';
 import { MAIN, scratch, threadmill } from '../support/cli.js';
+import { needs } from '../support/needs.js';
 
 const refTo = (root, written) => ({ path: join(root, written), written });
 
@@ -29,7 +30,7 @@ function repository(t, committed = {}) {
   git('commit', '-qm', 'First');
   for (const file of ['adapter.mjs', 'built.mjs', 'packages/own/index.js', 'node_modules/@a/b/index.js'])
     write(file, 'new');
-  symlinkSync('../packages/own', join(root, 'node_modules/own'));
+  symlinkSync(join(root, 'packages/own'), join(root, 'node_modules/own'), 'junction');
   const state = () => [git('status', '--porcelain'), git('worktree', 'list'), git('branch', '--all')];
   return { root, state, git, write };
 }
@@ -49,7 +50,7 @@ test('the base has the old code and the installed packages, and leaves no trace'
 test('a set-up command can build the adapter', async (t) => {
   const { root } = repository(t);
   const { adapter, remove } = await checkOut('main', refTo(root, 'built.mjs'), {
-    setup: 'cp adapter.mjs built.mjs',
+    setup: `node -e "fs.copyFileSync('adapter.mjs', 'built.mjs')"`,
   });
   const built = readFileSync(adapter, 'utf8');
   remove();
@@ -85,28 +86,30 @@ test("every workspace package's own node_modules is borrowed where the lock file
   );
 });
 
-test('where the lock files differ, the base installs with its own package manager, or names --setup', {
-  skip: process.platform === 'win32',
-}, async (t) => {
-  const { root, write } = repository(t, { 'package.json': manifest({ c: '1' }), 'pnpm-lock.yaml': 'c: 1' });
-  write('pnpm-lock.yaml', 'c: 2');
-  const tools = scratch(t);
-  const { PATH } = process.env;
-  process.env.PATH = `${tools}:${PATH}`;
-  t.after(() => Object.assign(process.env, { PATH }));
-  const install = (script) => writeFileSync(join(tools, 'pnpm'), `#!/bin/sh\n${script}`, { mode: 0o755 });
+test(
+  'where the lock files differ, the base installs with its own package manager, or names --setup',
+  needs('sh'),
+  async (t) => {
+    const { root, write } = repository(t, { 'package.json': manifest({ c: '1' }), 'pnpm-lock.yaml': 'c: 1' });
+    write('pnpm-lock.yaml', 'c: 2');
+    const tools = scratch(t);
+    const { PATH } = process.env;
+    process.env.PATH = `${tools}:${PATH}`;
+    t.after(() => Object.assign(process.env, { PATH }));
+    const install = (script) => writeFileSync(join(tools, 'pnpm'), `#!/bin/sh\n${script}`, { mode: 0o755 });
 
-  install('exit 3');
-  await assert.rejects(
-    checkOut('main', refTo(root, 'adapter.mjs')),
-    /pnpm-lock.yaml differs.*exit code 3.*--setup/,
-  );
-  install('mkdir -p node_modules/c && cp pnpm-lock.yaml node_modules/c');
-  const { trees, remove } = await checkOut('main', refTo(root, 'adapter.mjs'));
-  t.after(remove);
-  assert.equal(readFileSync(join(trees.base, 'node_modules/c/pnpm-lock.yaml'), 'utf8'), 'c: 1');
-  assert.ok(!existsSync(join(trees.base, 'node_modules/@a')));
-});
+    install('exit 3');
+    await assert.rejects(
+      checkOut('main', refTo(root, 'adapter.mjs')),
+      /pnpm-lock.yaml differs.*exit code 3.*--setup/,
+    );
+    install('mkdir -p node_modules/c && cp pnpm-lock.yaml node_modules/c');
+    const { trees, remove } = await checkOut('main', refTo(root, 'adapter.mjs'));
+    t.after(remove);
+    assert.equal(readFileSync(join(trees.base, 'node_modules/c/pnpm-lock.yaml'), 'utf8'), 'c: 1');
+    assert.ok(!existsSync(join(trees.base, 'node_modules/@a')));
+  },
+);
 
 test('a submodule is at the commit that the base records', async (t) => {
   const inner = repository(t);
@@ -122,9 +125,7 @@ test('a submodule is at the commit that the base records', async (t) => {
   assert.deepEqual([seen, state()], ['old', before]);
 });
 
-test('a hang-up during the set-up command leaves no worktree', {
-  skip: process.platform === 'win32',
-}, async (t) => {
+test('a hang-up during the set-up command leaves no worktree', needs('sh', 'signals'), async (t) => {
   const { root, state } = repository(t);
   const before = state();
   const words = ['gate', '--base-ref', 'main', '--subject', './adapter.mjs', '--setup', 'echo up; sleep 600'];

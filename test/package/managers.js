@@ -1,6 +1,6 @@
 // Installing with each package manager, by the commands that the README gives.
 import { execFileSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parse } from 'yaml';
@@ -10,14 +10,17 @@ import { nodeOf, Project, programsOf } from './project.js';
 const COMMIT = execFileSync('git', ['rev-parse', 'HEAD'], { cwd: ROOT, encoding: 'utf8' }).trim();
 const GIT_URL = `git+${pathToFileURL(ROOT).href.replace(/\/$/, '')}#${COMMIT}`;
 
+const TARBALL = './threadmill.tgz';
+// pnpm 12 fails until it is told about the install script of esbuild, which compiles TypeScript adapters.
+const ESBUILD = '--allow-build=esbuild';
+
 const ADDED = {
-  tarball: (name, tarball) => [name === 'yarn' ? `threadmill@file:${tarball}` : tarball],
-  git: (name) =>
-    ({
-      npm: [GIT_URL],
-      pnpm: [`--allow-build=threadmill@${GIT_URL}`, GIT_URL],
-      yarn: [`threadmill@${GIT_URL}`],
-    })[name],
+  tarball: { npm: [TARBALL], pnpm: [ESBUILD, TARBALL], yarn: [`threadmill@file:${TARBALL}`] },
+  git: {
+    npm: [GIT_URL],
+    pnpm: [ESBUILD, `--allow-build=threadmill@${GIT_URL}`, GIT_URL],
+    yarn: [`threadmill@${GIT_URL}`],
+  },
 };
 
 /** Runs the install and the check of the workflow that `init` writes, as in a fresh clone. */
@@ -41,8 +44,9 @@ export async function installBothWays(target, tarball) {
   for (const source of version ? (modernYarn ? ['tarball'] : ['tarball', 'git']) : ['git']) {
     const project = new Project();
     for (const programs of path) project.prefer(programs);
+    project.write(TARBALL, readFileSync(tarball));
     if (name === 'npm' && source === 'git') project.write('.npmrc', 'allow-git=root\n');
-    await project.run([name, 'add', '-D', ...ADDED[source](name, tarball)]);
+    await project.run([name, 'add', '-D', ...ADDED[source][name]]);
     await followWorkflow(project, name);
   }
 }

@@ -203,7 +203,7 @@ test('the error says what holds the memory', () => {
 });
 
 test('many default maps fit where memory is charged in full, and a refusal names maxBytes', {
-  skip: process.platform !== 'linux',
+  skip: process.platform !== 'linux' && 'only Linux counts mapped memory against ulimit -d',
 }, () => {
   const script = `
     import { Heap, LockFreeMap } from 'threadmill/structures';

@@ -2,6 +2,7 @@
 //
 //   node scripts/publish.js             everything, on an idle machine; it takes a few hours
 //   node scripts/publish.js NAME...     those parts of scripts/publish/suite.js
+//   node scripts/publish.js counts      the published counts and CI's baseline; any machine will do, however busy
 //   node scripts/publish.js --pages     only the pages, from results/ as it is
 //   node scripts/publish.js --check     writes nothing, and fails if a page is stale
 import { spawnSync } from 'node:child_process';
@@ -10,7 +11,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { writeFileSafely } from '#dist/base/write-file.js';
-import { RUNS, SCRIPTS } from './publish/suite.js';
+import { PROFILES, RUNS, SCRIPTS } from './publish/suite.js';
 import { targetsTable } from './publish/targets.js';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
@@ -34,9 +35,25 @@ function node(words, mayFind = false) {
   process.exit(1);
 }
 
+/** Only a gate needs each source line's counts, and the baseline needs nothing else. */
+function count(name) {
+  const { scenario, file } = PROFILES[name];
+  const { profiles, ...result } = JSON.parse(node([MAIN, 'profile', scenario, '--counts-only', '--json']));
+  const left = name === 'counts' ? { sites: [] } : { lines: [] };
+  const text = JSON.stringify(
+    { ...result, profiles: profiles.map((each) => ({ ...each, ...left })) },
+    null,
+    2,
+  );
+  // A line of the file for each line of the source keeps a change easy to review.
+  const compact = text.replace(/\{\n +"site":.*?\n +\}/gs, (site) => JSON.stringify(JSON.parse(site)));
+  writeFileSafely(join(ROOT, file), `${compact}\n`);
+}
+
 function measure(name) {
   console.error(`== ${name}`);
-  if (RUNS[name]) node([MAIN, 'run', ...RUNS[name], '--seed', '1', '--out', `results/${name}.json`]);
+  if (PROFILES[name]) count(name);
+  else if (RUNS[name]) node([MAIN, 'run', ...RUNS[name], '--seed', '1', '--out', `results/${name}.json`]);
   else writeFileSafely(join(ROOT, `results/${name}.txt`), node(SCRIPTS[name], true));
 }
 
@@ -55,6 +72,7 @@ function regenerate(check) {
   for (const name of Object.keys(RUNS).filter(isNew))
     console.error(`${name} has not been measured yet. Run: node scripts/publish.js ${name}`);
   const files = Object.keys(RUNS).flatMap((name) => (isNew(name) ? [] : `results/${name}.json`));
+  files.push(PROFILES.counts.file);
   const names = blocks.map(([, name]) => name).filter((name) => !isNew(name));
   const pages = [
     ...PAGES.flatMap((page) => ['--readme', page]),
@@ -76,12 +94,13 @@ const { values, positionals } = parseArgs({
   options: { pages: { type: 'boolean' }, check: { type: 'boolean' } },
   allowPositionals: true,
 });
-const names = Object.keys({ ...RUNS, ...SCRIPTS });
+const names = Object.keys({ ...RUNS, ...PROFILES, ...SCRIPTS });
 const unknown = positionals.find((name) => !names.includes(name));
 if (unknown) {
   console.error(`no part is named "${unknown}". There are: ${names.join(', ')}`);
   process.exit(2);
 }
-if (!values.pages && !values.check)
-  for (const name of positionals.length > 0 ? positionals : names) measure(name);
+// Whatever moves the published counts moves the baseline too.
+const asked = new Set(positionals.flatMap((name) => (name === 'counts' ? Object.keys(PROFILES) : name)));
+if (!values.pages && !values.check) for (const name of asked.size > 0 ? asked : names) measure(name);
 regenerate(values.check);

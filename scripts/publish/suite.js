@@ -19,9 +19,16 @@ export const RUNS = {
   ringal: ['ringal', '--runs', '3'],
 };
 
+/** The scenario that `threadmill profile` counts for each name, and the file that it makes. */
+export const PROFILES = {
+  'counts-baseline': { scenario: '.ci/counts.yaml', file: '.ci/counts.json' },
+  counts: { scenario: 'scripts/publish/counts.yaml', file: 'results/counts.json' },
+};
+
 /** The script whose output is each NAME.txt. */
 export const SCRIPTS = {
   harness: ['scripts/bench/harness.js'],
+  'scaling-model': ['scripts/bench/scaling-model.js'],
   'map-memory': ['scripts/bench/map-memory.js'],
   startup: ['scripts/bench/startup.js'],
   verify: ['scripts/bench/verify.js'],

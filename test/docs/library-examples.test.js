@@ -24,6 +24,11 @@ const MY_MAP = `export declare class MyMap {
   take(key: number): number | undefined;
 }`;
 
+// Other people's code, which examples use and which is not installed here.
+const OUTSIDE = `declare module 'the-package';
+declare module '*/my-mutex.js';
+declare const Semaphore: any;`;
+
 test('every example in the docs compiles in a strict project', (t) => {
   const docs = readdirSync(join(ROOT, 'docs'), { recursive: true }).map((name) => join('docs', name));
   const examples = ['README.md', ...docs.filter((name) => name.endsWith('.md'))].flatMap((page) =>
@@ -32,7 +37,7 @@ test('every example in the docs compiles in a strict project', (t) => {
       code,
     ]),
   );
-  const cwd = scratch(t, { ...Object.fromEntries(examples), 'my-map.d.ts': MY_MAP });
+  const cwd = scratch(t, { ...Object.fromEntries(examples), 'my-map.d.ts': MY_MAP, 'outside.d.ts': OUTSIDE });
   installThreadmill(cwd);
   for (const name of ['@types', 'fast-check']) {
     symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name), 'junction');
@@ -45,7 +50,10 @@ test('every example in the docs compiles in a strict project', (t) => {
   ]) {
     const files = examples.map(([name]) => name).filter((name) => name.endsWith(ending));
     const words = [join(ROOT, 'node_modules/typescript/lib/tsc.js'), ...(strict + more).split(' '), ...files];
-    const { status, stdout } = spawnSync(process.execPath, words, { cwd, encoding: 'utf8' });
+    const { status, stdout } = spawnSync(process.execPath, [...words, 'outside.d.ts'], {
+      cwd,
+      encoding: 'utf8',
+    });
     assert.equal(status, 0, stdout);
   }
 });

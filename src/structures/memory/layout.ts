@@ -47,7 +47,7 @@ export const CACHES_OPEN = 11;
 export const CACHE = 12;
 
 /** A smaller heap cannot spare the padding for lines of 128 bytes. */
-const LEAST_PADDED_BYTES = 2 ** 20;
+const LEAST_PADDED_BYTES = 2 ** 24;
 const LEAST_BYTES = 4096;
 const MOST_BYTES = 2 ** 31;
 const DEFAULT_BYTES = 2 ** 30;

@@ -3,16 +3,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Epochs, Heap, LockFreeMap } from 'threadmill/structures';
-import { interrupt } from './maps/interrupt.js';
-
-/** For each atomic operation of `slow`, sets the scene up anew, and runs `fast` just before it. */
-function overtakeEverywhere(setUp) {
-  for (let place = 0; ; place++) {
-    const { slow, fast, judge } = setUp();
-    if (!interrupt(slow, place, fast)) return assert.ok(place > 0);
-    judge();
-  }
-}
+import { overtakeEverywhere } from './maps/interrupt.js';
 
 test('a slow collector never turns the epoch back', () => {
   overtakeEverywhere(() => {
@@ -91,6 +82,21 @@ test('a slow shrink keeps the entries whose tombstones come back to life meanwhi
       slow: () => map.shrinkToFit(),
       fast: () => other.extend(entries),
       judge: () => assert.deepEqual([...map].sort(), entries),
+    };
+  });
+});
+
+test('of two reservations at once, the larger one lasts through removals', () => {
+  overtakeEverywhere(() => {
+    const map = LockFreeMap.create({ maxBytes: 1 << 16, seed: 1, capacity: 3 });
+    const other = LockFreeMap.attach(map.shared);
+    return {
+      slow: () => map.reserve(4),
+      fast: () => other.reserve(90),
+      judge() {
+        map.delete(0);
+        assert.ok(map.capacity >= 90);
+      },
     };
   });
 });

@@ -97,7 +97,10 @@ export function ifSlotFree<T>(work: () => T): T | undefined {
   }
 }
 
-/** Reads figures from the `current` block without a pin, and again if it was replaced meanwhile. */
+/**
+ * Reads figures from the `current` block without a pin, and again if it was replaced meanwhile. `read` may
+ * meet freed memory, so it must not loop on what it finds.
+ */
 export function readUnpinned<T>(current: () => number, read: (block: number) => T): T {
   for (;;) {
     const block = current();

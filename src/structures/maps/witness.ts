@@ -51,6 +51,7 @@ export class Witness {
     const at = word >> 2;
     const length = (heap.footprintOf(word) - HEADER_BYTES) >> 2;
     if (length > this.copy.length) this.copy = new Int32Array(length);
+    // Plain reads are enough: only the cell's second word may change, and `vouches` skips it.
     if (length > MOST_LOOPED) this.copy.set(words.subarray(at, at + length));
     else for (let index = 0; index < length; index++) this.copy[index] = words[at + index];
     this.length = length;

@@ -1,4 +1,4 @@
-// Every block has two words before its pointer, which its readers never look at:
+// Every block has two words before its pointer, of which its readers look only at the size class:
 //
 //   [ link ][ tag ][ payload ... ]
 //                  ^ pointer
@@ -9,7 +9,7 @@
 //         [ birth era: 11 ][ stamp: 12 ][ shielded: 1 ][ state: 2 ][ size class: 6 ]   once retired
 //         0 while free
 //
-// Plain accesses are enough for both: one thread at a time owns a block's header, and ownership
+// Plain accesses are enough for both: one thread at a time writes a block's header, and that right
 // passes through an atomic operation.
 
 export const HEADER_BYTES = 8;

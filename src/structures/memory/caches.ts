@@ -44,7 +44,8 @@ export class Caches {
     this.views.catchUp();
     const { words } = this;
     const cache = base + CACHE + 2 * sizeClass;
-    // Plain reads are enough: in an open cache they are a guess for the CAS.
+    // Plain reads are enough: in an open cache they are a guess for the CAS. If the list was taken, the
+    // link may be anything, and the CAS fails.
     const first = words[cache];
     if (first === 0 || !this.swing(base, cache, first, words[(first >> 2) + LINK])) {
       return this.refill(base, cache, sizeClass);
@@ -57,6 +58,7 @@ export class Caches {
     const { words } = this;
     const cache = base + CACHE + 2 * sizeClass;
     if (pointer >= this.privateEnd) this.open(base);
+    // A plain read is enough: it can only miss that the list was taken, and the second round sees to that.
     let first = words[cache];
     for (; ; first = 0) {
       words[(pointer >> 2) + LINK] = first;

@@ -229,6 +229,7 @@ export class Heap {
 
   /** @internal The bytes that a block takes, live or retired, its header included. */
   footprintOf(pointer: number): number {
+    // A plain read is enough: another thread may retire and stamp the block, but each tag keeps its class.
     const sizeClass = this.words[(pointer >> 2) + TAG] & CLASS_MASK;
     if (sizeClass !== LARGE) return bytesOfClass(sizeClass) + HEADER_BYTES;
     return this.pageCountOf(pointer) << this.shared.layout.pageShift;
@@ -250,6 +251,7 @@ export class Heap {
     if (sizeClass === LARGE) {
       const page = this.pages.pageOf(pointer);
       const count = this.pageCountOf(pointer);
+      // A plain write is enough: a stale hint may lead a thread here, but neither value is a slab's anchor.
       words[this.shared.layout.anchors + page] = 0;
       this.pages.release(page, count, unused ? 1 : count);
       return;

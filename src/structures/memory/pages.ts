@@ -50,7 +50,8 @@ export class Pages {
     if (goesFar && this.views.cover(pageCount) && this.tryClaim(farEnd, pageCount)) return farEnd;
     let start = 0;
     for (let page = 0; start + count <= pageCount; ) {
-      // A plain read is enough: it is a guess, and `tryClaim` decides.
+      // A plain read is enough: `tryClaim` decides about pages that seem free. Those that only seem used
+      // were freed by a call that does not come before this one. Either way the scan moves on.
       const ahead = this.words[pageBitmap + (page >> 5)] >> (page & 31);
       page += runOf(ahead, page);
       if (ahead & 1) start = page;
@@ -90,6 +91,7 @@ export class Pages {
   zero(first: number, count: number): void {
     const { writtenFlags, pageShift } = this.layout;
     for (let page = first; page < first + count; page++) {
+      // A plain read is enough: the claim of a page comes after its last release.
       if (this.words[writtenFlags + page] === 0) continue;
       const start = (this.firstBlockOf(page) - HEADER_BYTES) >> 2;
       this.words.fill(0, page === first ? start + HEADER_BYTES / 4 : start, start + (1 << (pageShift - 2)));
@@ -101,6 +103,7 @@ export class Pages {
     for (let page = first; page < end; page = (page | 31) + 1) {
       const at = this.layout.pageBitmap + (page >> 5);
       const wanted = bits(page & 31, Math.min(32, end - (page & ~31)));
+      // A plain read is enough: it is a guess for the CAS, and only what the CAS saw makes a claim fail.
       for (let used = this.words[at] & ~wanted; ; ) {
         const seen = Atomics.compareExchange(this.words, at, used, used | wanted);
         if (seen === used) break;

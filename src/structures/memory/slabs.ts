@@ -85,12 +85,15 @@ export class Slabs {
   private takePartial(sizeClass: number): number {
     const { words, layout } = this;
     const bitmap = layout.partialBitmaps + sizeClass * layout.bitmapWords;
-    // Plain reads are enough: the bitmap only hints, and the anchor decides.
+    // A plain read is enough: a stale mark only hides slabs that were given back by a call that does not
+    // come before this one.
     for (let index = 0, used = words[PARTIAL_USED + sizeClass]; index < used; index++) {
+      // A plain read is enough: a hint that it misses stays for the next search, and the anchor decides.
       for (let hints = words[bitmap + index]; hints !== 0; hints &= hints - 1) {
         const page = (index << 5) + lowestBit(hints);
         // The hint goes first: a push that comes after the take must find it clear, and set it.
         Atomics.and(words, bitmap + index, ~(1 << page));
+        // The page may be part of a run by now, whose plain writes leave 0 or a negative length here.
         let anchor = Atomics.load(words, layout.anchors + page);
         while (anchor !== 0 && anchor >> CLASS_SHIFT === sizeClass) {
           // Takes effect here.

@@ -133,8 +133,9 @@ export class ThreadSlot implements Holding {
     if (bytes * this.layout.slotCount <= share) return true;
     const others = new Map<number, number>();
     this.eachValue(SHIELD, (shielded, base) => {
-      if (base !== this.base && words[base + SHIELD_BYTES] > 0)
-        others.set(shielded, words[base + SHIELD_BYTES]);
+      // Read once, since a second plain read could give an older size.
+      const theirs = words[base + SHIELD_BYTES];
+      if (base !== this.base && theirs > 0) others.set(shielded, theirs);
     });
     const total = [...others.values()].reduce((sum, each) => sum + each, bytes);
     if (others.has(pointer) || total <= share || total - bytes <= share / 2) return true;
@@ -150,7 +151,10 @@ export class ThreadSlot implements Holding {
     return false;
   }
 
-  /** Adds up one counter of every slot, modulo 2^32. Exact when no operation is under way. */
+  /**
+   * Adds up one counter of every slot, modulo 2^32. Holders count with plain writes, so it may miss the
+   * operations that are under way.
+   */
   sum(field: number): number {
     let total = 0;
     for (let index = this.used - 1; index >= 0; index--) {

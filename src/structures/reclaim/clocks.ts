@@ -4,9 +4,9 @@ import { ageOf, FIRM, isAtEpoch } from '../memory/pin-word.js';
 import type { ThreadSlot } from '../memory/thread-slot.js';
 
 /**
- * Advances between a block's stamp and its release. A pin may carry a stale epoch, but one only. The
- * second and third advances after a stamp both look at every pin that began before it, and ask for
- * different epochs, so no such pin can outlast them.
+ * Advances between a block's stamp and its release. A pin may carry any stale epoch, but keeps it to its
+ * end. The second and third advances after a stamp both look at every pin that began before it, and ask
+ * for different epochs, so no such pin can outlast them.
  */
 export const GRACE = 3;
 

@@ -161,12 +161,14 @@ export class Epochs {
 
   /** @internal Whether a pointer that the caller has loaded may lie outside its pin, or its views. */
   get isOvertaken(): boolean {
-    // A plain read is enough: a block from a later era was published after its maker saw that era.
-    return this.words[ERA] !== this.era;
+    // A plain read is enough: a block from a later era was published after its maker saw that era. A read
+    // that misses a new era leaves the pin in its old one, for which blocks are held back.
+    return this.words[ERA] !== this.era && this.confirmOvertaken();
   }
 
   /** @internal */
   check(): void {
+    // A plain read, as in `isOvertaken`.
     if (this.words[ERA] !== this.era) this.overtake();
   }
 
@@ -174,6 +176,7 @@ export class Epochs {
   load(index: number): number {
     const { words } = this;
     const word = Atomics.load(words, index);
+    // A plain read, as in `isOvertaken`.
     if (words[ERA] !== this.era) this.overtake();
     return word;
   }
@@ -333,9 +336,9 @@ export class Epochs {
     if (this.pins === 0) {
       const { slot, words } = this;
       slot.open();
-      // Plain reads are enough. A stale era fails the first check. A stale epoch holds collection back,
-      // and never lets it run ahead.
+      // A plain read is enough: with a stale era the pin is an old one, which a younger block overtakes.
       if (words[ERA] !== this.pinnedEra) this.renewPinnedEra();
+      // A plain read is enough: whatever epoch a pin carries, it stops one of two advances; see GRACE.
       Atomics.store(words, slot.base + PIN, pinWord(this.pinnedEra, words[EPOCH], kind));
     } else this.enterInner(kind);
     this.pins++;
@@ -364,8 +367,16 @@ export class Epochs {
 
   /** A caller with no pin only reads figures, and needs no more than views that cover them. */
   private overtake(): void {
-    if (this.pins > 0) throw OVERTAKEN;
-    this.renewPinnedEra();
+    if (this.pins === 0) this.renewPinnedEra();
+    else if (this.confirmOvertaken()) throw OVERTAKEN;
+  }
+
+  /**
+   * Reads the era atomically, so that the plain read of the next pin cannot go back to the one that has
+   * ended. Otherwise an operation could start again in that era for ever.
+   */
+  private confirmOvertaken(): boolean {
+    return this.clocks.era !== this.era;
   }
 
   private joinEra(): void {
@@ -376,6 +387,7 @@ export class Epochs {
   private strengthen(kind: number): void {
     const { words } = this;
     const at = this.slot.base + PIN;
+    // Plain reads are enough: while this thread lives, no other writes its pin.
     if ((words[at] & kind) === kind) return;
     // The epoch stays as it was: if it is stale by now, this counts as a new pin that read it late.
     Atomics.store(words, at, words[at] | kind);

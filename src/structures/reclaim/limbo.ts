@@ -5,6 +5,7 @@
 //   SWEEPING:     the list that the holder has taken, and is sorting out. Plain accesses are enough.
 //   counters:     what was retired, less what was freed, through this slot. Only their sums over all
 //                 slots have a meaning. A thread that dies between a step and its count leaves them low.
+//                 Other threads read them, and SWEEPING, only for figures and to decide whether to wait.
 //
 // A block leaves one list before it joins another, so a thread that dies here leaks and never corrupts.
 import { CLASS_MASK, LINK, RETIRED, TAG } from '../memory/block.js';
@@ -108,7 +109,8 @@ export class Limbo {
 
   private push(list: number, first: number, last: number): void {
     const { words } = this;
-    // A plain read is enough: it is a guess for the CAS, which fails only if the list was taken.
+    // A plain read is enough: it is a guess for the CAS. It cannot miss a push, which only the slot's
+    // holder makes, so the CAS fails only if the list was taken.
     for (let top = words[list]; ; top = 0) {
       words[(last >> 2) + LINK] = top;
       if (Atomics.compareExchange(words, list, top, first) === top) return;

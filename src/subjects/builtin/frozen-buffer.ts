@@ -56,6 +56,7 @@ export default defineSubject<{ ring: SharedRing; owner: SharedMutex; table: Shar
       if (offset === undefined) return due ? 'still in use after the last clone' : 'sound';
       ring.bytes[offset] = 0;
       ring.release(offset);
+      // Plain reads, so that they also fail if the reuse is not ordered after both releases.
       return table.subarray(0, SLOTS).some(Boolean) ? 'reused before the last clone' : 'sound';
     }
 

@@ -1,3 +1,5 @@
+import assert from 'node:assert/strict';
+
 const OPERATIONS = ['load', 'store', 'add', 'sub', 'and', 'or', 'exchange', 'compareExchange'];
 
 /**
@@ -19,4 +21,13 @@ export function interrupt(operation, at, meanwhile) {
     Object.assign(Atomics, originals);
   }
   return count > at;
+}
+
+/** For each atomic operation of `slow`, sets the scene up anew, and runs `fast` just before it. */
+export function overtakeEverywhere(setUp) {
+  for (let place = 0; ; place++) {
+    const { slow, fast, judge } = setUp();
+    if (!interrupt(slow, place, fast)) return assert.ok(place > 0);
+    judge();
+  }
 }

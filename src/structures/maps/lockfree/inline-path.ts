@@ -108,6 +108,7 @@ export class InlinePath {
       const cell = Atomics.load(words, slot) & ~(mask | MARK);
       // The heap has grown since this handle last looked.
       if (cell >> 2 >= words.length) return UNDECIDED;
+      // Plain reads are enough. Nothing depends on the first, and a later load confirms the comparison.
       this.cells.prefetch(words[slot + VALUE]);
       const difference = this.cells.differenceFromPacked(cell, hash);
       // Both sums add 0. A processor cannot then make the next load before those of the comparison.
@@ -134,7 +135,7 @@ export class InlinePath {
     if (slots === 0) return UNDECIDED;
     const word = toInline(key);
     for (let slot = this.homeOf(hashInteger(key, this.seed)); ; slot = slot === last ? slots : slot + 2) {
-      // A plain read, as in `read`.
+      // A plain read, as in `read`. An atomic operation below confirms EMPTY.
       let seen = words[slot];
       if (seen === EMPTY) {
         if (next === TOMBSTONE || !meets(EMPTY, expected)) {

@@ -65,12 +65,14 @@ export class Migration {
     const { words } = this;
     let dead = 0;
     for (let slot = root + SLOTS, end = slot + 2 * words[root + COUNT]; slot < end; slot += 2) {
-      // Plain reads are enough: DEAD is final, a tombstone is a guess for the CAS, and its key came before it.
+      // A plain read is enough: DEAD is final, a tombstone is a guess for the CAS, and a count that is
+      // too low only keeps the next table larger.
       const value = words[slot + VALUE];
       if (value === DEAD) dead++;
       if (value !== TOMBSTONE) continue;
       if (Atomics.compareExchange(words, slot + VALUE, TOMBSTONE, DEAD) !== TOMBSTONE) continue;
       dead++;
+      // A plain read is enough: whoever writes the value of a key with a cell has claimed or loaded that key.
       if (isCell(words[slot])) this.dropKey(slot);
     }
     return dead;
@@ -95,10 +97,11 @@ export class Migration {
 
   private moveSlot(slot: number, next: number): boolean {
     const { words } = this;
-    // Plain reads are enough: a key word other than EMPTY is final, and the value is a guess for the
-    // CAS. That CAS follows the write of a value, and so the writing of the key's cell.
+    // A plain read is enough: a key is final but for its mark, and if that is missed, the value is DEAD.
     const key = words[slot] || Atomics.compareExchange(words, slot, EMPTY, SEALED);
     if (key === EMPTY || (key & MARK) !== 0) return false;
+    // A plain read is enough: it is a guess for the CAS. That CAS follows the write of a value, and so
+    // the writing of the key's cell.
     for (let value = words[slot + VALUE]; ; ) {
       const frozen = isPresent(value) ? value | MARK : DEAD;
       const seen = Atomics.compareExchange(words, slot + VALUE, value, frozen);

@@ -103,8 +103,10 @@ export class PinnedPath {
       const count = words[table + COUNT];
       for (let index = homeOf(hash, count); ; index = index + 1 < count ? index + 1 : 0) {
         const slot = table + SLOTS + 2 * index;
-        // A plain read is enough where no cell is followed: a key word other than EMPTY is final.
-        const seen = words[slot] || epochs.load(slot);
+        // A plain read is enough to pass a key or compare it, since it is final but for its mark. The end
+        // of a probe needs a load: EMPTY may be stale, and NEXT must be read after the seal.
+        let seen = words[slot];
+        if ((seen & ~MARK) === EMPTY) seen = epochs.load(slot);
         if (seen === SEALED) break;
         // An absent key is read here.
         if (seen === EMPTY) return this.found(-slot, table, EMPTY, trail);

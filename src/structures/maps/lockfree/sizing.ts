@@ -1,5 +1,6 @@
 // Sizing a map from outside its writes: on request, as it empties, and when its heap is full.
 import { OutOfMemoryError } from '../../errors.js';
+import { raiseTo } from '../../memory/watermark.js';
 import { capacityOf, isWorthFreeing, slotsFor, snugSlotsFor } from '../table-size.js';
 import type { RawMap } from './raw-map.js';
 import { COUNT, RESERVED } from './table.js';
@@ -37,7 +38,7 @@ export class Sizing {
         if (this.words[root + COUNT] < wanted) raw.resizer.enlarge(root, wanted);
       });
     }
-    if (wanted > Atomics.load(words, this.reserved)) Atomics.store(words, this.reserved, wanted);
+    raiseTo(words, this.reserved, wanted);
   }
 
   /** Moves to the smallest table that holds the entries and has room for `capacity`. */

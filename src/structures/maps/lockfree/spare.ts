@@ -3,6 +3,7 @@
 // is not touched until it is needed, and so takes room in the heap but no physical memory.
 import type { Heap } from '../../memory/heap.js';
 import type { Epochs } from '../../reclaim/epochs.js';
+import { readUnpinned } from '../options.js';
 import { SPARE } from './table.js';
 
 // Two words of the block that a table leaves unused. Plain accesses are enough: they are written
@@ -28,9 +29,14 @@ export class Spare {
   }
 
   get bytes(): number {
-    const block = Atomics.load(this.words, this.at);
-    this.heap.views.catchUp();
-    return block === 0 ? 0 : this.heap.footprintOf(block);
+    // No pin protects a spare that has never been a table: its memory may be in other use before its size is read.
+    return readUnpinned(
+      () => Atomics.load(this.words, this.at),
+      (block) => {
+        this.heap.views.catchUp();
+        return block === 0 ? 0 : this.heap.footprintOf(block);
+      },
+    );
   }
 
   /** A block to pass to `replace` or `abandon`, or 0 when there is no room. */

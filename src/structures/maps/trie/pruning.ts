@@ -110,7 +110,8 @@ export class Pruning {
     if (branch === 0) return false;
     let leaves = 0;
     for (let slot = branch; slot < branch + this.fanout; slot++) {
-      // A plain read is enough: it is a guess, which `replaceBranch` does not rely on.
+      // A plain read is enough: it is a guess, which `replaceBranch` does not rely on. A branch that
+      // wrongly seems full stays until the next removal under it.
       const word = this.words[slot] & ~FROZEN;
       if (word !== EMPTY && ((word & (BRANCH | BUCKET)) !== 0 || ++leaves > 1)) return false;
     }

@@ -60,6 +60,7 @@ export class Levels {
   }
 
   heightOf(tower: number): number {
+    // A plain read is enough: only the claims change in this word, never the height.
     return this.words[(tower >> 2) + SHAPE] & HEIGHT_MASK;
   }
 
@@ -143,6 +144,7 @@ export class Levels {
     let left = this.head;
     let right = 0;
     for (let level = this.tallest - 1; level >= height; level--) {
+      // A plain read is enough: a wrong hint goes down too early, or is put right by the comparison.
       while (words[hintOf(left, level)] <= farthest) {
         const tower = epochs.load(linkOf(left, level));
         if ((tower & MARK) !== 0) return 0;
@@ -207,6 +209,7 @@ export class Levels {
     if (level === 0) return;
     let hint = NO_TOWER;
     if (right !== 0) hint = isInline(this.keyAt(right)) ? fromInline(this.keyAt(right)) : UNKNOWN;
+    // A plain write is enough, even one that lands on a newer hint: no result depends on it.
     this.words[hintOf(left, level)] = hint;
   }
 

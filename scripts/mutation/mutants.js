@@ -6,7 +6,7 @@ import { patternOf } from '../../test/support/mutant.js';
 
 const MAP = {
   subjects: ['lockfree-map', 'lockfree-extras'],
-  tests: ['overtaken', 'maps/lock-free-map', 'maps/paused'],
+  tests: ['overtaken', 'maps/tickets-and-spare', 'maps/lock-free-map', 'maps/paused'],
 };
 const HEAP = {
   subjects: ['heap', 'lockfree-extras'],

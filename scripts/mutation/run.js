@@ -1,8 +1,9 @@
 // Plants bugs in the map, the heap, the epochs and the ring, and fails if one goes unnoticed.
 //
-//   node scripts/mutation/run.js [--schedules 25k] [--list] [PART OF A NAME...]
+//   node scripts/mutation/run.js [--schedules 25k] [--only-tests WORD] [--list] [PART OF A NAME...]
 //
 // Each mutant meets the explorer briefly, then the structure's tests, then the explorer for --schedules.
+// With --only-tests it meets just the test files that have WORD in their path, to try a new test quickly.
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -13,7 +14,11 @@ import { HARMLESS } from './harmless.js';
 import { MUTANTS } from './mutants.js';
 
 const { values, positionals } = parseArgs({
-  options: { schedules: { type: 'string', default: '25k' }, list: { type: 'boolean' } },
+  options: {
+    schedules: { type: 'string', default: '25k' },
+    'only-tests': { type: 'string' },
+    list: { type: 'boolean' },
+  },
   allowPositionals: true,
 });
 const chosen = MUTANTS.filter(
@@ -61,6 +66,7 @@ function runTests(copy, tests) {
 }
 
 function caughtBy(copy, { subjects, tests }) {
+  if (values['only-tests']) return runTests(copy, [values['only-tests']]);
   return (
     exploreAll(copy, subjects, '4k', '1') ??
     runTests(copy, tests) ??

@@ -27,6 +27,7 @@ export class StripedCounter {
 
   /** The caller holds its thread slot, as it does while pinned. */
   add(amount: number, counter = 0): void {
+    // A plain write is enough: `sum` reads the whole word, from before it or after.
     this.words[this.first + this.spacing * this.slot.index + counter] += amount;
   }
 
@@ -35,6 +36,7 @@ export class StripedCounter {
     this.slot.assertOpen();
     let total = 0;
     for (let index = this.slot.used - 1; index >= 0; index--) {
+      // It races with `add`, and may miss one that is under way. No entry depends on it, only sizes do.
       total = (total + Atomics.load(this.words, this.first + this.spacing * index + counter)) | 0;
     }
     return Math.max(0, total);

@@ -59,6 +59,7 @@ export class Shards {
     this.heap.slot.assertOpen();
     let total = 0;
     for (let index = 0; index < this.count; index++) {
+      // It races with plain writes under the shard's lock, and gives a whole word from before or after.
       total += weigh(Atomics.load(this.words, this.first + this.spacing * index + field));
     }
     return total;

@@ -247,6 +247,7 @@ export class Heap {
     const footprint = this.footprintOf(pointer);
     if (this.shared.poison && !unused) words.fill(POISON, at, at + ((footprint - HEADER_BYTES) >> 2));
     words[at + TAG] = 0;
+    // A plain write is enough, as wherever BYTES changes: other threads only add it up, for estimates.
     words[base + BYTES] -= footprint;
     if (sizeClass === LARGE) {
       const page = this.pages.pageOf(pointer);

@@ -118,6 +118,7 @@ export class Collector {
     this.limbo.sweep(slot.base, (pointer): Destination => {
       const at = (pointer >> 2) + TAG;
       let tag = words[at];
+      // Plain writes are enough, here and in `holdBack`: a pinned reader takes only the class, which stays.
       if ((tag & STATE_MASK) === RETIRED) words[at] = tag = withStamp(tag, STAMPED, stamp);
       if ((tag & STATE_MASK) === STAMPED && ((epoch - (tag >> STAMP_SHIFT)) & STAMP_MASK) < GRACE) {
         this.waiting += heap.footprintOf(pointer);

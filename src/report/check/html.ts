@@ -1,13 +1,15 @@
 // The result of `check` as a page that runs no script. An interleaving is
 // drawn with a lane for each thread, and time running down.
-import type { CheckResult, Counterexample, SubjectCheck } from '../../results/check.js';
+import type { CheckResult, SubjectCheck } from '../../results/check.js';
 import { blockMarkup, DOCUMENT_STYLE } from '../formats/html.js';
 import { element, renderPage } from '../page.js';
 import { sentence } from '../verdicts.js';
 import {
   callsIn,
   callText,
+  type Failure,
   failureBlocks,
+  failureOf,
   headlineOf,
   type Line,
   replayBlocks,
@@ -18,12 +20,12 @@ import {
 const STYLE = `
 body { max-width: 76rem; }
 section td, .lanes { font: 13px/1.5 ui-monospace, monospace; }
-.place { color: var(--dim); } .pause { color: var(--warn); } .bad, .return.marked { color: var(--bad); font-weight: 700; }
+.place { color: var(--dim); } .pause { color: var(--warn); } .bad, .stale, .return.marked { color: var(--bad); font-weight: 700; }
 .lanes { display: grid; gap: .35rem .8rem; overflow-wrap: anywhere; }
 .lane { position: sticky; top: 0; padding: .3rem .6rem; background: var(--paper); border-bottom: 3px solid var(--own); font-weight: 700; }
 .turn { padding: .3rem .6rem; border-left: 4px solid var(--own); border-radius: 4px; background: color-mix(in srgb, var(--own) 10%, var(--paper)); }
 .turn > div { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 0 1rem; }
-.call, .access.marked, .pause { font-weight: 700; } .access, .return, .pause { padding-left: 1.2rem; }
+.call, .access.marked, .pause { font-weight: 700; } .access, .stale, .return, .pause { padding-left: 1.2rem; }
 .place { font-weight: 400; } .pause { border-top: 1px dashed; }
 `;
 const COLOURS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00', '#8a8a00', '#777777'];
@@ -37,16 +39,16 @@ function line({ kind, text, place, marked }: Line): string {
 }
 
 /** With no steps, as in stress mode, each call is a bar from its start to its end. */
-function bars(example: Counterexample): string[] {
+function bars(example: Failure): string[] {
   const calls = callsIn(example);
   const last = Math.max(...calls.map(({ start, end }) => end ?? start + 1));
   return calls.map((call) => {
-    const content = element('div', callText(call), call.call === example.culprit ? 'bad' : '');
+    const content = element('div', callText(call, example), call.call === example.culprit ? 'bad' : '');
     return box('turn', call.thread, `${call.start + 2}/${(call.end ?? last) + 3}`, content);
   });
 }
 
-function lanes(example: Counterexample): string {
+function lanes(example: Failure): string {
   const turns = turnsOf(example).map(({ thread, lines }, at) =>
     box('turn', thread, `${at + 2}/${at + 3}`, lines.map(line).join('\n')),
   );
@@ -60,7 +62,8 @@ function lanes(example: Counterexample): string {
 }
 
 function finding(check: SubjectCheck): string[] {
-  const { counterexample: example, message = '' } = check;
+  const { message = '' } = check;
+  const example = failureOf(check);
   if (!example) return [];
   return [
     '<section>',

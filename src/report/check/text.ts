@@ -5,6 +5,7 @@ import { paint, type Screen, screenOf, type Tone } from '../screen.js';
 import { drawFinding, drawVerdicts } from '../verdicts.js';
 import {
   failureBlocks,
+  failureOf,
   headlineOf,
   type Line,
   replayBlocks,
@@ -64,7 +65,8 @@ function interleaving(turns: readonly Turn[], screen: Screen): string {
 
 /** One finding, as a bug report. It is empty for a check with none. */
 export function findingText(check: SubjectCheck, screen: Screen = screenOf()): string {
-  const { counterexample: example, message = '' } = check;
+  const { message = '' } = check;
+  const example = failureOf(check);
   if (!example) return '';
   const turns = turnsOf(example);
   const drawn = turns.length > 0 ? [interleaving(turns, screen)] : [];

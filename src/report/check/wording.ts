@@ -61,16 +61,27 @@ export function callsIn({ prefix, threads, readBack }: Counterexample): Reported
   return [...prefix, ...threads.flat(), ...readBack];
 }
 
-export function callText(call: ReportedCall): string {
-  return `${invocationOf(call)}${call.end === null ? ' did not return' : ` → ${show(call.result)}`}`;
+/** A counterexample, with the cause that its check gave. */
+export type Failure = Counterexample & Pick<SubjectCheck, 'cause'>;
+
+export function failureOf({ counterexample, cause }: SubjectCheck): Failure | undefined {
+  return counterexample && { ...counterexample, cause };
+}
+
+export function callText(call: ReportedCall, { cause, culprit }: Failure): string {
+  const threw = call.call === culprit && (cause === 'exception' || cause === 'assertion');
+  const ending = call.end !== null ? `→ ${show(call.result)}` : threw ? 'threw' : 'did not return';
+  return `${invocationOf(call)} ${ending}`;
 }
 
 /** One column for each thread. */
-function programTable(example: Counterexample): Table {
+function programTable(example: Failure): Table {
   const { prefix, threads, readBack, culprit } = example;
   const cellOf = (call: ReportedCall | undefined): Cell => {
     if (!call) return '';
-    return call.call === culprit ? { text: `${callText(call)} ✗`, tone: 'bad' } : callText(call);
+    return call.call === culprit
+      ? { text: `${callText(call, example)} ✗`, tone: 'bad' }
+      : callText(call, example);
   };
   const alone = (call: ReportedCall) =>
     threads.map((_, thread) => (thread === call.thread ? call : undefined));
@@ -114,7 +125,7 @@ function halfChecked({ checks, skipped }: CheckResult): string[] {
 }
 
 /** The calls that failed, and what was wrong with them. */
-export function failureBlocks(example: Counterexample): Block[] {
+export function failureBlocks(example: Failure): Block[] {
   return [
     ...textBlocks(example.wear && wearText(example.wear)),
     ...(callsIn(example).length > 0 || !example.wear ? tableBlocks(programTable(example)) : []),

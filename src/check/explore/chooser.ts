@@ -93,12 +93,34 @@ export class Chooser {
       return this.roll() < words[Word.StaleChance] ? MOST_THREADS + (this.roll() % count) : usual;
     }
     if (words[Word.Strategy] === Strategy.ByPriority) return this.byPriority(options);
+    if (words[Word.Strategy] === Strategy.Interfere) return this.interfere(usual, options, touch);
     // Another thread makes a whole call just before each write of the starved one.
     const starved = words[Word.Starved];
     const others = options & ~(1 << starved);
     if (thread !== starved) return touch === ALWAYS && options !== others ? starved : usual;
     const overtaken = touch >= 0 && touch & 1 && others !== 0 && this.roll() < words[Word.SwitchChance];
     return overtaken ? nextAfter(this.roll() % MOST_THREADS, others) : usual;
+  }
+
+  private interfere(usual: number, options: number, touch: number): number {
+    const { words, thread } = this;
+    const stopped = words[Word.Starved];
+    const others = options & ~(1 << stopped);
+    if (words[Word.Watched] !== 0 && words[Word.WritesLeft] > 0) {
+      if (thread !== stopped && touch === words[Word.Watched]) words[Word.WritesLeft]--;
+      return usual === stopped && others !== 0 ? nextAfter(thread, others) : usual;
+    }
+    if (
+      words[Word.Watched] === 0 &&
+      thread === stopped &&
+      touch >= 0 &&
+      others !== 0 &&
+      ++words[Word.Contended] === this.state.changes[0]
+    ) {
+      words[Word.Watched] = touch | 1;
+      return nextAfter(thread, others);
+    }
+    return options === others ? usual : stopped;
   }
 
   private byPriority(threads: number): number {

@@ -3,9 +3,8 @@
 // Every write is logged, word by word. A plain read may return any of them that is not hidden: a write
 // is hidden if it happens before another, which happens before the read. An atomic read may only miss the
 // plain writes since the last atomic one, with which it then synchronises.
-// To return an older
-// value, the old bytes are put into memory until the thread's next step, which nobody else can see since
-// only one thread runs.
+// To return an older value, the old bytes are put into memory until the thread's next step, which nobody
+// else can see since only one thread runs.
 //
 //   newest:  [ run ][ memory ][ word ][ value ] ...      open addressing; an entry of an earlier run is free
 import { Access, type Memory, type SharedView } from '../../instrument/index.js';

@@ -1,5 +1,5 @@
 // Plans the schedules of one program: first all those with few preemptions, fewest first, then some
-// at random, which reach deeper: by priorities (PCT, after Burckhardt and others), or starving one thread.
+// at random, which reach deeper: by priorities (PCT, after Burckhardt and others), or as `Strategy` says.
 // A stale read counts as a preemption.
 import { Random } from '../../base/random.js';
 import type { Switch } from '../../kinds/finding.js';
@@ -8,9 +8,10 @@ import { conflicts } from './conflicts.js';
 import { MOST_CHANGES, MOST_POINTS, Point, type ScheduleState, Strategy, switchAt, Word } from './state.js';
 
 /** Where the budget is too small for the whole bounded space, each depth gets a part of it. These are their ends. */
-const SHALLOW_SHARE = 0.55;
-const BOUNDED_SHARE = 0.85;
+const SHALLOW_SHARE = 0.45;
+const BOUNDED_SHARE = 0.6;
 const FEWEST_RANDOM = 2;
+const STRATEGIES = [Strategy.Interfere, Strategy.ByPriority, Strategy.Interfere, Strategy.Starve];
 
 interface Plan {
   switches: Switch[];
@@ -59,7 +60,7 @@ export class Search {
       }
       this.exhausted = !this.last && !this.truncated;
       // A program with a single schedule has nothing deeper to find.
-      this.randomLeft = this.runs === 1 ? 0 : Math.max(FEWEST_RANDOM, this.runs >> 2);
+      this.randomLeft = this.runs === 1 ? 0 : Math.max(FEWEST_RANDOM, this.runs);
       this.measure();
     } else {
       this.length = Math.max(this.length, this.state.words[Word.Contended]);
@@ -137,7 +138,8 @@ export class Search {
     const { state, random } = this;
     state.reset([]);
     const { words } = state;
-    words[Word.Strategy] = this.randomLeft % 3 === 1 ? Strategy.Starve : Strategy.ByPriority;
+    words[Word.Strategy] = STRATEGIES[this.randomLeft % STRATEGIES.length];
+    words[Word.WritesLeft] = 1 + random.below(3);
     words[Word.Random] = random.uint32();
     words[Word.Starved] = random.below(this.job.program.setup.threads);
     words[Word.SwitchChance] = 256 >> random.below(2);
@@ -151,5 +153,8 @@ export class Search {
       : depth;
     for (let at = 0; at < MOST_CHANGES; at++)
       state.changes[at] = at < changes ? 1 + random.below(this.length) : 0;
+    // These are the steps of one thread only, and the earlier it stops, the more the others do meanwhile.
+    if (words[Word.Strategy] === Strategy.Interfere)
+      state.changes[0] = 1 + random.below(Math.ceil(this.length / 3));
   }
 }

@@ -31,6 +31,9 @@ export enum Word {
   Starved,
   SwitchChance,
   StaleChance,
+  /** Under `Interfere`: the touch that the stopped thread waits for, or 0, and the writes of it still to come. */
+  Watched,
+  WritesLeft,
   /** Entries of `transitions`, if they are recorded, and the one that is under way. */
   Recording,
   Transitions,
@@ -62,6 +65,8 @@ export enum Strategy {
   ByPriority,
   /** One thread is overtaken at each of its writes. */
   Starve,
+  /** One thread stops before an access, and goes on just after another has written that word, as in an ABA. */
+  Interfere,
 }
 
 /** The words in `lasting`, which a new run does not clear. */

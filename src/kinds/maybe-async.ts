@@ -8,8 +8,11 @@ export function isPromise(value: unknown): value is Promise<unknown> {
   return typeof value === 'object' && typeof (value as PromiseLike<unknown> | null)?.then === 'function';
 }
 
-/** Calls `next` with the value, at once or when it has settled. */
-export function then<Value, Next>(
+/**
+ * Calls `next` with the value, at once or when it has settled.
+ * A module that exported this as `then` would be taken for a promise by Vitest's loader.
+ */
+export function andThen<Value, Next>(
   value: MaybePromise<Value>,
   next: (value: Value) => MaybePromise<Next>,
 ): MaybePromise<Next> {

@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { check, InputError, run, VerdictError, verify } from 'threadmill';
 import { installThreadmill, ROOT, scratch } from '../support/cli.js';
 
-const RACY = new URL('../package/project/racy-map.cts', import.meta.url);
+const RACY = new URL('../package/files/racy-map.cts', import.meta.url);
 const EXPLORE = { mode: 'explore', seed: 1, schedules: 2000 };
 const STALE_READ = [
   { process: 0, op: 'write', args: [1], start: 0, end: 1 },

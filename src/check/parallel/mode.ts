@@ -9,7 +9,7 @@ import { Random } from '../../base/random.js';
 import { buffersIn } from '../../instrument/clone.js';
 import { atomics, replace } from '../../instrument/natives.js';
 import type { MaybePromise } from '../../kinds/maybe-async.js';
-import { then } from '../../kinds/maybe-async.js';
+import { andThen } from '../../kinds/maybe-async.js';
 import type { CheckMemory, Job } from '../threads/job.js';
 import type { ModeParts, ModeSettings, RunPlanner, ThreadControl } from '../threads/mode.js';
 import type { RunRecord } from '../threads/run-record.js';
@@ -86,7 +86,7 @@ class ParallelControl implements ThreadControl, RunPlanner {
     this.startTogether(threads);
     this.idle(delay);
     this.noise = noisy ? 2 << (words[RUN] % 8) : 0;
-    return then(calls(), () => {
+    return andThen(calls(), () => {
       this.noise = 0;
       const last = atomics.add(words, FINISHED, 1) === threads - 1;
       if (last && thread !== 0) turns.pass(0);

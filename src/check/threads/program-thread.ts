@@ -5,7 +5,7 @@ import { type CallTarget, type Checker, type Operations, THREW } from '../../kin
 import { EarlyEntry } from '../../kinds/early-entry.js';
 import { FailedAssertion } from '../../kinds/finding.js';
 import type { MaybePromise } from '../../kinds/maybe-async.js';
-import { isPromise, steps, then } from '../../kinds/maybe-async.js';
+import { andThen, isPromise, steps } from '../../kinds/maybe-async.js';
 import type { Program } from '../../kinds/program.js';
 import { type Call, callsOf } from '../../kinds/program.js';
 import type { WearKind } from '../../kinds/wear.js';
@@ -191,7 +191,7 @@ export class ProgramThread {
 
   private attach(): MaybePromise<void> {
     const { context, control, record } = this;
-    return then(subject.attach(control.copy(), context), (operations) => {
+    return andThen(subject.attach(control.copy(), context), (operations) => {
       if (!this.vetted) vetOperations(subject, operations, context.role);
       this.vetted = this.open = true;
       this.target = new SharedTarget(
@@ -208,7 +208,7 @@ export class ProgramThread {
   private close(): MaybePromise<void> {
     if (!this.open) return;
     this.open = false;
-    return then(this.operations.close?.(), () => {});
+    return andThen(this.operations.close?.(), () => {});
   }
 
   private guard(name: string, action: () => unknown): MaybePromise<void> {
@@ -229,7 +229,8 @@ export class ProgramThread {
     for (let place = from; place < race.length; place++) {
       if (race[place].thread !== this.turns.thread) continue;
       const returned = this.call(prefix.length + place, 1 << place);
-      if (returned !== true) return then(returned, (goesOn) => (goesOn ? this.race(place + 1) : undefined));
+      if (returned !== true)
+        return andThen(returned, (goesOn) => (goesOn ? this.race(place + 1) : undefined));
     }
   };
 

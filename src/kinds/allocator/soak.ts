@@ -5,7 +5,7 @@
 // A thread takes a shelf by CAS, and passes over one that is taken, so nobody waits here for the victim.
 import { atomics } from '../../instrument/natives.js';
 import type { AllocatorOperations } from '../../subjects/contract/index.js';
-import { type MaybePromise, repeat, type Steps, steps, then } from '../maybe-async.js';
+import { andThen, type MaybePromise, repeat, type Steps, steps } from '../maybe-async.js';
 import { byteOf, VALUE_SIZE } from '../sealed-values.js';
 import type { Soaker, SoakWorkload } from '../soak.js';
 import { Count } from '../soak-status.js';
@@ -193,7 +193,7 @@ class AllocatorSoak implements SoakWorkload {
     };
     return repeat(() => {
       thread.enter('read');
-      return then(this.allocator.read(handle, --index), compare);
+      return andThen(this.allocator.read(handle, --index), compare);
     }, size);
   }
 }

@@ -7,7 +7,7 @@
 import { atomics } from '../../instrument/natives.js';
 import type { Operations } from '../checker.js';
 import { EarlyEntry } from '../early-entry.js';
-import { type MaybePromise, then } from '../maybe-async.js';
+import { andThen, type MaybePromise } from '../maybe-async.js';
 
 export class Rounds {
   constructor(
@@ -23,7 +23,7 @@ export class Rounds {
     const round = (this.arrivals[thread] + 1) | 0;
     this.notes[2 * thread + (round & 1)] = round;
     atomics.store(this.arrivals, thread, round);
-    return then(this.barrier.wait(), () => this.leave(round));
+    return andThen(this.barrier.wait(), () => this.leave(round));
   }
 
   private leave(round: number): number {

@@ -1,7 +1,7 @@
 //   ledger:  [ last round ] [ arrivals ] [ notes ]    on cache lines of their own
 import { NativeInt32Array } from '../../instrument/natives.js';
 import type { Operations } from '../checker.js';
-import { type MaybePromise, then } from '../maybe-async.js';
+import { andThen, type MaybePromise } from '../maybe-async.js';
 import { linger } from '../shared/linger.js';
 import type { Soaker, SoakWorkload } from '../soak.js';
 import { Count } from '../soak-status.js';
@@ -37,7 +37,7 @@ class BarrierSoak implements SoakWorkload {
     const { thread } = this;
     linger(thread.below, thread.ledger);
     thread.enter('wait');
-    return then(this.rounds.next(), () => {
+    return andThen(this.rounds.next(), () => {
       thread.leave(Count.Writes);
       return true;
     });

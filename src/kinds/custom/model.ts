@@ -9,7 +9,7 @@ import { showValue } from '../../linearize/values.js';
 import type { CustomSubject } from '../../subjects/contract/index.js';
 import { errorIn } from '../../subjects/load.js';
 import { type Operations, THREW } from '../checker.js';
-import { then } from '../maybe-async.js';
+import { andThen } from '../maybe-async.js';
 
 const SAMPLES = 64;
 const REHEARSALS = 100;
@@ -29,7 +29,7 @@ export interface CustomOperation {
 export function invoke(target: Operations, op: string, args: readonly unknown[]): unknown {
   const result = target[op](...args.map((arg) => (typeof arg === 'object' ? structuredClone(arg) : arg)));
   // A method that returns its own object, for chaining, has no result to compare.
-  return then(result, (value) => (value === target ? undefined : value));
+  return andThen(result, (value) => (value === target ? undefined : value));
 }
 
 /** Makes a call on an instance of the model. Returns `REFUSED` where it would wait. */

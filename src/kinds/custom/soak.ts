@@ -7,7 +7,7 @@ import { showValue } from '../../linearize/values.js';
 import type { CustomSubject } from '../../subjects/contract/index.js';
 import { heartbeat } from '../../workers/serve.js';
 import { type Operations, THREW } from '../checker.js';
-import { isPromise, type MaybePromise, then } from '../maybe-async.js';
+import { andThen, isPromise, type MaybePromise } from '../maybe-async.js';
 import { deal } from '../shared/deal.js';
 import type { Soaker, SoakMix, SoakWorkload } from '../soak.js';
 import { Count } from '../soak-status.js';
@@ -57,7 +57,7 @@ class CustomSoak implements SoakWorkload {
     thread.enter(name);
     // Beyond the capacity that was announced, the structure may refuse as it likes.
     const result = this.call(name, argumentLists[list], throws || place === undefined);
-    return then(result, (value) => {
+    return andThen(result, (value) => {
       thread.leave(Count.Writes);
       if (place !== undefined) log.end(place, value);
       return true;

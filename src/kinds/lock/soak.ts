@@ -1,6 +1,6 @@
 import { NativeInt32Array } from '../../instrument/natives.js';
 import type { Operations } from '../checker.js';
-import { type MaybePromise, type Steps, steps, then } from '../maybe-async.js';
+import { andThen, type MaybePromise, type Steps, steps } from '../maybe-async.js';
 import { linger } from '../shared/linger.js';
 import { REFUSED_AT_REST } from '../shared/refusals.js';
 import { Section } from '../shared/section.js';
@@ -41,7 +41,7 @@ class LockSoak implements SoakWorkload {
   private hold(section: Section): MaybePromise<boolean> {
     const { enter, reads } = section.way;
     this.thread.enter(enter);
-    return then(this.holders.hold(section), (entered) => {
+    return andThen(this.holders.hold(section), (entered) => {
       this.thread.leave(entered ? (reads ? Count.Reads : Count.Writes) : Count.Refusals);
       return entered;
     });

@@ -13,7 +13,7 @@ import {
   unlessLinearizable,
 } from '../checker.js';
 import type { Flaw, Performed } from '../finding.js';
-import { then } from '../maybe-async.js';
+import { andThen } from '../maybe-async.js';
 import { callsOf } from '../program.js';
 import { withoutStuckCalls } from '../shared/mend.js';
 import { PUTS, TAKES } from './ends.js';
@@ -129,7 +129,7 @@ export const queueChecker: Checker = {
     if (TAKES.includes(op)) return queue[op]();
     // The subject may keep or change the bytes that it is given.
     const answer = queue[op](value instanceof Uint8Array ? value.slice() : value);
-    return then(answer, (result) => op === 'put' || result !== false);
+    return andThen(answer, (result) => op === 'put' || result !== false);
   },
 
   judge(history, { setup }, subject) {

@@ -11,7 +11,7 @@ import { atomics } from '../../instrument/natives.js';
 import type { Role } from '../../subjects/contract/index.js';
 import { heartbeat } from '../../workers/serve.js';
 import type { Operations } from '../checker.js';
-import { type MaybePromise, type Steps, steps, then } from '../maybe-async.js';
+import { andThen, type MaybePromise, type Steps, steps } from '../maybe-async.js';
 import { CODECS, type Codec, isSealed, payloadOf, seal } from '../sealed-values.js';
 import type { Soaker, SoakMix, SoakWorkload } from '../soak.js';
 import { Count, MOST_SOAK_THREADS } from '../soak-status.js';
@@ -64,8 +64,8 @@ class QueueSoak implements SoakWorkload {
     const waits = this.mayWait && mix === 'all' && !this.thread.isVictim;
     if (waits && this.side) return this[this.side](true);
     return this.thread.below(2) === 0
-      ? then(this.put(waits), (done) => done || this.take(waits))
-      : then(this.take(waits), (done) => done || this.put(waits));
+      ? andThen(this.put(waits), (done) => done || this.take(waits))
+      : andThen(this.take(waits), (done) => done || this.put(waits));
   }
 
   wrapUp(): MaybePromise<void> {
@@ -77,7 +77,7 @@ class QueueSoak implements SoakWorkload {
   }
 
   audit(kills: number): MaybePromise<void> {
-    return then(this.shed(), () => {
+    return andThen(this.shed(), () => {
       const missing = this.thread.ledger[HELD];
       if (missing <= kills) return;
       this.thread.fail(
@@ -123,7 +123,7 @@ class QueueSoak implements SoakWorkload {
     if (atomics.compareExchange(ledger, ITEMS + item, 0, number) !== 0) return this.withdraw();
     const value = this.codec.encode(seal(0, item));
     thread.enter(name);
-    return then(this.queue[name](value), (answer) => {
+    return andThen(this.queue[name](value), (answer) => {
       const accepted = name === 'put' || answer !== false;
       thread.leave(accepted ? Count.Writes : Count.Refusals);
       if (accepted) atomics.add(ledger, UNCLAIMED, 1);
@@ -148,7 +148,7 @@ class QueueSoak implements SoakWorkload {
     if (name === 'take' ? mayWait : !this.anyWaits) atomics.sub(ledger, UNCLAIMED, 1);
     else if (!claim(ledger, UNCLAIMED, -1, 0)) return false;
     thread.enter(name);
-    return then(this.queue[name](), (value) => {
+    return andThen(this.queue[name](), (value) => {
       const found = name === 'take' || (value !== undefined && value !== null);
       thread.leave(found ? Count.Reads : Count.Refusals);
       if (found) this.receive(value);

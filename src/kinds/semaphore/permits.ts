@@ -6,7 +6,7 @@ import { countOf } from '../../base/words.js';
 import { atomics } from '../../instrument/natives.js';
 import { heartbeat } from '../../workers/serve.js';
 import type { Operations } from '../checker.js';
-import { type MaybePromise, type Steps, steps, then } from '../maybe-async.js';
+import { andThen, type MaybePromise, type Steps, steps } from '../maybe-async.js';
 import { Section } from '../shared/section.js';
 
 const HELD = 0;
@@ -66,7 +66,7 @@ export class Permits {
    */
   acquireAndKeep(count: number, kept: number): MaybePromise<boolean> {
     return this.acquire(kept, () =>
-      then(this.acquire(count), () => steps(this.awaitWaiters(this.setting.permits - kept))),
+      andThen(this.acquire(count), () => steps(this.awaitWaiters(this.setting.permits - kept))),
     );
   }
 
@@ -92,7 +92,7 @@ export class Permits {
     const { tally, permits } = this.setting;
     const others = atomics.add(tally, HELD, count);
     const overdrawn = others + count > permits;
-    return then(meanwhile(), () => {
+    return andThen(meanwhile(), () => {
       atomics.sub(tally, HELD, count);
       if (!overdrawn) return undefined;
       const hint = count > 1 || others > 1 ? '. If it takes no count, set maxCount: 1 in its adapter' : '';

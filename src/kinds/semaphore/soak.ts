@@ -1,7 +1,7 @@
 import { atomics, NativeInt32Array } from '../../instrument/natives.js';
 import type { SemaphoreSubject } from '../../subjects/contract/index.js';
 import type { Operations } from '../checker.js';
-import { type MaybePromise, then } from '../maybe-async.js';
+import { andThen, type MaybePromise } from '../maybe-async.js';
 import { linger } from '../shared/linger.js';
 import { REFUSED_AT_REST } from '../shared/refusals.js';
 import type { Soaker, SoakMix, SoakWorkload } from '../soak.js';
@@ -51,12 +51,14 @@ class SemaphoreSoak implements SoakWorkload {
     const { permits } = this;
     const tryOne = () => !this.tries || this.counted('tryAcquire', () => permits.tryAcquire(1));
     const whole = this.counted('acquire', () => permits.acquireAll(this.most));
-    return then(then(whole, tryOne), (entered) => (entered ? undefined : this.thread.fail(REFUSED_AT_REST)));
+    return andThen(andThen(whole, tryOne), (entered) =>
+      entered ? undefined : this.thread.fail(REFUSED_AT_REST),
+    );
   }
 
   private counted(operation: string, call: () => MaybePromise<boolean>): MaybePromise<boolean> {
     this.thread.enter(operation);
-    return then(call(), (entered) => {
+    return andThen(call(), (entered) => {
       this.thread.leave(entered ? Count.Writes : Count.Refusals);
       return entered;
     });

@@ -3,7 +3,7 @@ import type { AllocatorOperations } from '../../../subjects/contract/index.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import { IDLE } from '../../../workers/heartbeat.js';
 import { attachment } from '../../../workers/life-cycle.js';
-import { isPromise, type MaybePromise, type Steps, steps, then } from '../../maybe-async.js';
+import { andThen, isPromise, type MaybePromise, type Steps, steps } from '../../maybe-async.js';
 import { ACTIVITY, mark } from './marks.js';
 import type { Payloads } from './payloads.js';
 import type { Receiver } from './pipe.js';
@@ -82,7 +82,7 @@ export class Consumer {
   // Buffers are checked as late as can be, when a later one has had its chance to overwrite them.
   private letGo(): MaybePromise<void> {
     return this.thorough
-      ? then(steps(this.checkThoroughly()), this.checkFrom.bind(this, 0))
+      ? andThen(steps(this.checkThoroughly()), this.checkFrom.bind(this, 0))
       : this.checkFrom(0);
   }
 
@@ -95,7 +95,9 @@ export class Consumer {
     if (!operations.releaseAll) return this.releaseFrom(0);
     mark(released, ACTIVITY.releaseAll);
     const answer: unknown = operations.releaseAll(held, holding);
-    return isPromise(answer) ? then(answer, this.releaseFrom.bind(this, holding)) : this.releaseFrom(holding);
+    return isPromise(answer)
+      ? andThen(answer, this.releaseFrom.bind(this, holding))
+      : this.releaseFrom(holding);
   }
 
   private releaseFrom(first: number): MaybePromise<void> {
@@ -103,7 +105,7 @@ export class Consumer {
     for (let at = first; at < holding; at++) {
       mark(released + at, ACTIVITY.release);
       const answer: unknown = operations.release(held[at]);
-      if (isPromise(answer)) return then(answer, this.releaseFrom.bind(this, at + 1));
+      if (isPromise(answer)) return andThen(answer, this.releaseFrom.bind(this, at + 1));
     }
     this.released += holding;
     this.holding = 0;
@@ -124,7 +126,8 @@ export class Consumer {
     const buffer = this.released + at;
     mark(buffer, ACTIVITY.read);
     const seen = this.operations.read(this.held[at], index);
-    if (seen !== this.payloads.byte(buffer, index)) return then(seen, this.compare.bind(this, buffer, index));
+    if (seen !== this.payloads.byte(buffer, index))
+      return andThen(seen, this.compare.bind(this, buffer, index));
   }
 
   private compare(buffer: number, index: number, seen: unknown): void {

@@ -5,7 +5,7 @@ import type { AllocatorOperations } from '../../../subjects/contract/index.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import { IDLE } from '../../../workers/heartbeat.js';
 import { attachment } from '../../../workers/life-cycle.js';
-import { isPromise, type MaybePromise, type Steps, steps, then } from '../../maybe-async.js';
+import { andThen, isPromise, type MaybePromise, type Steps, steps } from '../../maybe-async.js';
 import { pause } from '../../waiting.js';
 import { ACTIVITY, mark } from './marks.js';
 import { CHUNK, type Payloads } from './payloads.js';
@@ -87,13 +87,13 @@ export class Producer {
     const { operations, payloads } = this;
     mark(at, ACTIVITY.write);
     const answer: unknown = operations.write(buffer, payloads.source(at), payloads.length(at));
-    return isPromise(answer) ? then(answer, this.send.bind(this, at, buffer)) : this.send(at, buffer);
+    return isPromise(answer) ? andThen(answer, this.send.bind(this, at, buffer)) : this.send(at, buffer);
   }
 
   private grow(at: number): MaybePromise<void> {
     mark(at, ACTIVITY.begin);
     const answer: unknown = this.operations.begin();
-    return isPromise(answer) ? then(answer, this.appendFrom.bind(this, at, 0)) : this.appendFrom(at, 0);
+    return isPromise(answer) ? andThen(answer, this.appendFrom.bind(this, at, 0)) : this.appendFrom(at, 0);
   }
 
   private appendFrom(at: number, first: number): MaybePromise<void> {
@@ -134,21 +134,21 @@ export class Producer {
 
   private insistOnBuffer(at: number, answer: unknown): MaybePromise<void> {
     const granted = this.insist(at, answer, () => this.operations.allocate(this.bufferSize));
-    return then(granted, (buffer) => this.write(at, buffer));
+    return andThen(granted, (buffer) => this.write(at, buffer));
   }
 
   private insistOnRoom(at: number, answer: unknown, chunk: Uint8Array, piece: number): unknown {
-    const unlessRefused = (given: unknown) => then(given, (added) => added !== false || undefined);
+    const unlessRefused = (given: unknown) => andThen(given, (added) => added !== false || undefined);
     return this.insist(at, unlessRefused(answer), () => unlessRefused(this.operations.append(chunk, piece)));
   }
 
   private insistOnEnd(at: number, answer: unknown): MaybePromise<void> {
     const granted = this.insist(at, answer, () => this.operations.finalize());
-    return then(granted, (buffer) => this.send(at, buffer));
+    return andThen(granted, (buffer) => this.send(at, buffer));
   }
 
   private insist(at: number, answer: unknown, attempt: () => unknown): unknown {
-    return then(answer, (result) => result ?? steps(this.retry(at, attempt)));
+    return andThen(answer, (result) => result ?? steps(this.retry(at, attempt)));
   }
 
   /** Repeats `attempt` until the consumer has released enough. */

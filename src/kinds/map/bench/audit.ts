@@ -6,7 +6,7 @@ import type { MapOperations } from '../../../subjects/contract/index.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import type { Attachment } from '../../../workers/life-cycle.js';
 import { heartbeat } from '../../../workers/serve.js';
-import { isPromise, steps, then } from '../../maybe-async.js';
+import { andThen, isPromise, steps } from '../../maybe-async.js';
 import { firstEntries } from '../entries.js';
 import { type Driver, show } from './driver.js';
 import { sameValue } from './values.js';
@@ -106,7 +106,7 @@ export class Audit {
   private expect(index: number, present: boolean | undefined): unknown {
     const { driver } = this;
     heartbeat.beat(this.getting);
-    return then(this.operations.get(driver.key(index)), (found) => {
+    return andThen(this.operations.get(driver.key(index)), (found) => {
       if (found !== undefined && present === false) {
         driver.reject(index, found, 'the key had been removed, or never inserted');
       }

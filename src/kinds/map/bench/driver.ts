@@ -7,7 +7,7 @@ import { OPCODE, OPCODE_BITS } from '../../../scenario/stream.js';
 import type { MapKey, MapOperations, MapValue } from '../../../subjects/contract/index.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import { heartbeat } from '../../../workers/serve.js';
-import { isPromise, type MaybePromise, steps, then } from '../../maybe-async.js';
+import { andThen, isPromise, type MaybePromise, steps } from '../../maybe-async.js';
 import { firstEntries } from '../entries.js';
 import { intKey } from './keys.js';
 import type { ChangeMethod, MethodChoice } from './methods.js';
@@ -211,9 +211,9 @@ export class Driver implements RingCursor {
     for (let answer = done; !answer; ) {
       const seen = this.operations.get(key);
       answer = isPromise(seen)
-        ? then(seen, this.trySwap.bind(this, index, key, value))
+        ? andThen(seen, this.trySwap.bind(this, index, key, value))
         : this.trySwap(index, key, value, seen);
-      if (isPromise(answer)) return then(answer, this.swapIn.bind(this, index, key, value));
+      if (isPromise(answer)) return andThen(answer, this.swapIn.bind(this, index, key, value));
     }
     return undefined;
   }
@@ -224,12 +224,12 @@ export class Driver implements RingCursor {
   }
 
   private checkInserted(index: number, previous: unknown): MaybePromise<void> {
-    if (isPromise(previous)) return then(previous, this.checkInserted.bind(this, index));
+    if (isPromise(previous)) return andThen(previous, this.checkInserted.bind(this, index));
     if (this.inputs.validate && previous !== undefined) this.reject(index, previous, WAS_ABSENT);
   }
 
   private checkRemoved(index: number, wasPresent: boolean, answer: unknown): MaybePromise<void> {
-    if (isPromise(answer)) return then(answer, this.checkRemoved.bind(this, index, wasPresent));
+    if (isPromise(answer)) return andThen(answer, this.checkRemoved.bind(this, index, wasPresent));
     const { validate, values } = this.inputs;
     if (!validate) return;
     if (this.methods.erase === 'remove') {
@@ -245,7 +245,7 @@ export class Driver implements RingCursor {
     const from = this.key(index);
     const entries = this.operations.range(from, undefined);
     if (Symbol.iterator in entries) return this.checkScan(index, from, length, entries);
-    return then(steps(firstEntries(entries, length)), this.checkScan.bind(this, index, from, length));
+    return andThen(steps(firstEntries(entries, length)), this.checkScan.bind(this, index, from, length));
   }
 
   private checkScan(

@@ -11,7 +11,7 @@ import { attachment, servePool } from '../../../workers/life-cycle.js';
 import { heartbeat } from '../../../workers/serve.js';
 import { StartBarrier } from '../../../workers/start-barrier.js';
 import { KINDS } from '../../index.js';
-import { isPromise, type MaybePromise, then } from '../../maybe-async.js';
+import { andThen, isPromise, type MaybePromise } from '../../maybe-async.js';
 import { atRate, flatOut, type RunOperations, timedStep } from '../../pacing.js';
 import type { ThreadPace } from '../../thread-paces.js';
 import { Audit } from './audit.js';
@@ -82,7 +82,7 @@ function inBatches(step: RunOperations, size: number): RunOperations {
     ran = -1;
     heartbeat.beat(batching);
     const answer: unknown = operations.batch(body);
-    return isPromise(answer) ? then(answer, outcome) : outcome();
+    return isPromise(answer) ? andThen(answer, outcome) : outcome();
   };
   const outcome = (): MaybePromise<number> => {
     if (ran === -1) throw new InvalidResult('returned without calling the function that it was given');
@@ -105,7 +105,7 @@ function inBatches(step: RunOperations, size: number): RunOperations {
 
 function sampleMemory(memory: Memory): MaybePromise<void> {
   heartbeat.enter('stats');
-  return then(current().operations.stats?.(), (stats) => {
+  return andThen(current().operations.stats?.(), (stats) => {
     const { bytesInUse, garbageBytes } = stats ?? {};
     if (Number.isFinite(bytesInUse)) memory.bytesInUse = bytesInUse;
     if (Number.isFinite(garbageBytes))
@@ -118,13 +118,13 @@ function samplingMemory(step: RunOperations, memory: Memory): RunOperations {
   const sample = (ran: number): MaybePromise<number> => {
     const now = performance.now();
     if (now < due) return ran;
-    return then(sampleMemory(memory), () => {
+    return andThen(sampleMemory(memory), () => {
       // However slow stats() is, it gets a small part of the time.
       due = now + Math.max(STATS_EVERY_MS, 20 * (performance.now() - now));
       return ran;
     });
   };
-  return (count) => then(step(count), sample);
+  return (count) => andThen(step(count), sample);
 }
 
 const methods = {
@@ -213,7 +213,7 @@ const methods = {
       await release();
     } else {
       heartbeat.enter('batch');
-      await operations.batch?.(() => then(operations.get(key), standStill));
+      await operations.batch?.(() => andThen(operations.get(key), standStill));
     }
   },
 

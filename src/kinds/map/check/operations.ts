@@ -4,7 +4,7 @@ import { InvalidResult } from '../../../workers/fault.js';
 import type { Operations } from '../../checker.js';
 import type { Flaw, Performed } from '../../finding.js';
 import type { MaybePromise } from '../../maybe-async.js';
-import { then } from '../../maybe-async.js';
+import { andThen } from '../../maybe-async.js';
 import { type Change, changed, type MapDraw } from './arguments.js';
 import { flawInScan, flawInSize, type KeyTimeline } from './weak-promises.js';
 
@@ -38,7 +38,7 @@ export function collect(made: MaybePromise<Entries>): MaybePromise<unknown[]> {
     for await (const entry of entries) add(entry);
     return seen;
   };
-  return then(made, (entries) => {
+  return andThen(made, (entries) => {
     if (!(Symbol.iterator in entries)) return collectLater(entries);
     for (const entry of entries) add(entry);
     return seen;
@@ -72,7 +72,7 @@ export const MAP_OPERATIONS: Record<string, MapOperation> = {
     args: entry,
     writes: true,
     shows: stored,
-    perform: (map, [at, value]) => then(map.set(at, value), () => undefined),
+    perform: (map, [at, value]) => andThen(map.set(at, value), () => undefined),
   },
   remove: { args: key, writes: true, shows: gone },
   delete: {
@@ -80,7 +80,7 @@ export const MAP_OPERATIONS: Record<string, MapOperation> = {
     writes: true,
     shows: gone,
     perform: (map, [at]) =>
-      then(map.delete(at), (result) => (typeof result === 'boolean' ? result : undefined)),
+      andThen(map.delete(at), (result) => (typeof result === 'boolean' ? result : undefined)),
   },
   tryInsert: { args: entry, writes: true, shows: (call) => (call.result ? stored(call) : undefined) },
   replace: {

@@ -1,6 +1,6 @@
 // A map's operations on key numbers and sealed numbers. Every value that comes back is checked to be whole.
 import type { MapKey, MapOperations, MapSubject, MapValue } from '../../../subjects/contract/index.js';
-import { type MaybePromise, then } from '../../maybe-async.js';
+import { andThen, type MaybePromise } from '../../maybe-async.js';
 import { ABSENT, CODECS, type Codec, isSealed, payloadOf, seal } from '../../sealed-values.js';
 import { Count } from '../../soak-status.js';
 import { type SoakThread, shown } from '../../soak-thread.js';
@@ -58,11 +58,11 @@ export class MapCalls {
   }
 
   get(key: number): MaybePromise<number> {
-    return then(this.map.get(this.begin('get', key)), this.found);
+    return andThen(this.map.get(this.begin('get', key)), this.found);
   }
 
   has(key: number): MaybePromise<number> {
-    return then(this.map.has(this.begin('has', key)), (present) => {
+    return andThen(this.map.has(this.begin('has', key)), (present) => {
       this.thread.leave(Count.Reads);
       return present ? PRESENT : ABSENT;
     });
@@ -72,18 +72,18 @@ export class MapCalls {
   write(key: number, next: number): MaybePromise<number> {
     const { map } = this;
     if (next === ABSENT) {
-      return this.removes ? then(map.remove(this.begin('remove', key)), this.written) : this.delete(key);
+      return this.removes ? andThen(map.remove(this.begin('remove', key)), this.written) : this.delete(key);
     }
     if (!this.inserts) return this.set(key, next);
-    return then(map.insert(this.begin('insert', key), this.codec.encode(next)), this.written);
+    return andThen(map.insert(this.begin('insert', key), this.codec.encode(next)), this.written);
   }
 
   set(key: number, next: number): MaybePromise<number> {
-    return then(this.map.set(this.begin('set', key), this.codec.encode(next)), this.untold);
+    return andThen(this.map.set(this.begin('set', key), this.codec.encode(next)), this.untold);
   }
 
   delete(key: number): MaybePromise<number> {
-    return then(this.map.delete(this.begin('delete', key)), (found) => {
+    return andThen(this.map.delete(this.begin('delete', key)), (found) => {
       this.thread.leave(Count.Writes);
       return typeof found === 'boolean' ? (found ? PRESENT : ABSENT) : UNTOLD;
     });
@@ -91,42 +91,45 @@ export class MapCalls {
 
   /** Returns `ABSENT` if it inserted, and otherwise `PRESENT`. */
   tryInsert(key: number, next: number): MaybePromise<number> {
-    return then(this.map.tryInsert(this.begin('tryInsert', key), this.codec.encode(next)), (inserted) => {
+    return andThen(this.map.tryInsert(this.begin('tryInsert', key), this.codec.encode(next)), (inserted) => {
       this.thread.leave(Count.Writes);
       return inserted ? ABSENT : PRESENT;
     });
   }
 
   replace(key: number, next: number): MaybePromise<number> {
-    return then(this.map.replace(this.begin('replace', key), this.codec.encode(next)), this.written);
+    return andThen(this.map.replace(this.begin('replace', key), this.codec.encode(next)), this.written);
   }
 
   /** Returns what is there afterwards. */
   getOrInsert(key: number, next: number): MaybePromise<number> {
-    return then(this.map.getOrInsert(this.begin('getOrInsert', key), this.codec.encode(next)), this.written);
+    return andThen(
+      this.map.getOrInsert(this.begin('getOrInsert', key), this.codec.encode(next)),
+      this.written,
+    );
   }
 
   /** Gives each key the value with a payload of zero. */
   extend(keys: number[]): MaybePromise<number> {
     this.begin('extend', 0);
     const entries = keys.map((key): [MapKey, MapValue] => [this.keyOf(key), this.codec.encode(seal(key, 0))]);
-    return then(this.map.extend(entries), this.untold);
+    return andThen(this.map.extend(entries), this.untold);
   }
 
   /** Starts a read, and ends it. */
   hold(key: number): MaybePromise<void> {
-    const ended = then(this.map.hold(this.begin('hold', key)), (end) => end());
-    return then(ended, () => this.thread.leave(Count.Reads));
+    const ended = andThen(this.map.hold(this.begin('hold', key)), (end) => end());
+    return andThen(ended, () => this.thread.leave(Count.Reads));
   }
 
   batch(calls: () => unknown): MaybePromise<unknown> {
     let made: unknown;
     this.begin('batch', 0);
     const ended = this.map.batch(() => {
-      made = then(calls(), () => this.begin('batch', 0));
+      made = andThen(calls(), () => this.begin('batch', 0));
       return made;
     });
-    return then(ended, () => then(made, () => this.thread.leave(Count.Reads)));
+    return andThen(ended, () => andThen(made, () => this.thread.leave(Count.Reads)));
   }
 
   /** Adds one to a key's payload through `update`. Returns the new value. */
@@ -137,12 +140,12 @@ export class MapCalls {
       const sealed = codec.decode(value);
       return isSealed(key, sealed) ? codec.encode(seal(key, payloadOf(sealed) + 1)) : value;
     });
-    return then(next, this.written);
+    return andThen(next, this.written);
   }
 
   compareAndSet(key: number, expected: number, next: number): MaybePromise<boolean> {
     const [from, to] = [this.codec.encode(expected), this.codec.encode(next)];
-    return then(this.map.compareAndSet(this.begin('compareAndSet', key), from, to), (done) => {
+    return andThen(this.map.compareAndSet(this.begin('compareAndSet', key), from, to), (done) => {
       this.thread.leave(Count.Writes);
       return Boolean(done);
     });
@@ -152,7 +155,7 @@ export class MapCalls {
     if (!('size' in this.map)) return undefined;
     this.thread.enter('size');
     const { size } = this.map;
-    return then(typeof size === 'function' ? size.call(this.map) : size, (count) => {
+    return andThen(typeof size === 'function' ? size.call(this.map) : size, (count) => {
       this.thread.leave(Count.Reads);
       return count;
     });

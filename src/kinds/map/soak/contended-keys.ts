@@ -4,7 +4,7 @@
 //   anchor:   overwritten, and never removed
 //   swap:     inserted and removed. Its record is [ writes under way ][ sum put in, less sum taken out ]
 import { atomics } from '../../../instrument/natives.js';
-import { type MaybePromise, repeat, then } from '../../maybe-async.js';
+import { andThen, type MaybePromise, repeat } from '../../maybe-async.js';
 import { ABSENT, PAYLOAD_MASK, payloadOf, seal } from '../../sealed-values.js';
 import type { SoakThread } from '../../soak-thread.js';
 import type { MapCalls } from './calls.js';
@@ -42,7 +42,7 @@ export class ContendedKeys {
 
   read(key: number): MaybePromise<number> {
     const least = atomics.load(this.ledger, key * RECORD_WORDS + DONE);
-    return then(this.calls.get(key), (found) => {
+    return andThen(this.calls.get(key), (found) => {
       if (key < FIRST_ANCHOR) this.checkCount(key, found, least);
       else if (key < FIRST_SWAP) this.checkPresent(key, found);
       return found;
@@ -57,7 +57,7 @@ export class ContendedKeys {
     const at = key * RECORD_WORDS;
     const next = calls.erases && thread.below(3) === 0 ? ABSENT : fresh;
     atomics.add(ledger, at + UNDER_WAY, 1);
-    return then(calls.write(key, next), (previous) => {
+    return andThen(calls.write(key, next), (previous) => {
       // A write that tells nothing, like one that is killed, stays under way: the balance is then unknown.
       if (!calls.exchanges) return;
       atomics.add(ledger, at + BALANCE, next - previous);
@@ -68,7 +68,7 @@ export class ContendedKeys {
   /** Reads a key while no other thread runs. */
   audit(key: number): MaybePromise<number> {
     const at = key * RECORD_WORDS;
-    return then(this.read(key), (found) => {
+    return andThen(this.read(key), (found) => {
       if (key < FIRST_SWAP || this.ledger[at + UNDER_WAY] !== 0 || this.ledger[at + BALANCE] === found)
         return found;
       return this.thread.fail(
@@ -79,7 +79,7 @@ export class ContendedKeys {
   }
 
   private overwrite(key: number, next: number): unknown {
-    return then(this.calls.write(key, next), (found) => this.checkPresent(key, found));
+    return andThen(this.calls.write(key, next), (found) => this.checkPresent(key, found));
   }
 
   private increment(key: number): unknown {
@@ -92,10 +92,10 @@ export class ContendedKeys {
       this.checkCount(key, found, least + 1);
       atomics.add(ledger, at + DONE, 1);
     };
-    if (updates && (!compares || thread.below(2) === 0)) return then(calls.increment(key), count);
+    if (updates && (!compares || thread.below(2) === 0)) return andThen(calls.increment(key), count);
     // The ledger gives the guess, since a `get` here would make a blocked read look like a blocked write.
     const guess = least + thread.below(Math.max(0, (most - least) | 0) + 1);
-    return then(calls.compareAndSet(key, seal(key, guess), seal(key, guess + 1)), (done) => {
+    return andThen(calls.compareAndSet(key, seal(key, guess), seal(key, guess + 1)), (done) => {
       if (done) count(seal(key, guess + 1));
       else atomics.sub(ledger, at + BEGUN, 1);
     });

@@ -1,6 +1,6 @@
 import { countOf } from '../../../base/words.js';
 import type { MapOperations } from '../../../subjects/contract/index.js';
-import { type MaybePromise, repeat, type Steps, steps, then } from '../../maybe-async.js';
+import { andThen, type MaybePromise, repeat, type Steps, steps } from '../../maybe-async.js';
 import { ABSENT } from '../../sealed-values.js';
 import type { Soaker, SoakMix, SoakWorkload } from '../../soak.js';
 import { Word } from '../../soak-status.js';
@@ -54,9 +54,9 @@ class MapSoak implements SoakWorkload {
   step(mix: SoakMix): MaybePromise<boolean> {
     const { thread, calls, rareCalls } = this;
     if (mix === 'all' && rareCalls.length > 0 && thread.below(RARELY) === 0) {
-      return then(rareCalls[thread.below(rareCalls.length)](), served);
+      return andThen(rareCalls[thread.below(rareCalls.length)](), served);
     }
-    return (calls.writes || calls.reads) && then(this.commonCall(mix), served);
+    return (calls.writes || calls.reads) && andThen(this.commonCall(mix), served);
   }
 
   resume(): unknown {
@@ -86,7 +86,7 @@ class MapSoak implements SoakWorkload {
   shed(): unknown {
     let turn = 0;
     const settle = () => repeat(() => this.contended.write(turn++ % FIRST_PRIVATE), 16 * FIRST_PRIVATE);
-    return this.calls.writes && then(this.own.shed(), settle);
+    return this.calls.writes && andThen(this.own.shed(), settle);
   }
 
   audit(kills: number): unknown {

@@ -7,7 +7,7 @@
 // The version is odd while a write is under way, so a reader knows when the record is binding. It stays
 // odd for a key in doubt: one whose write was killed, or that the victim has yielded to the others.
 import { atomics } from '../../../instrument/natives.js';
-import { type MaybePromise, repeat, type Steps, then } from '../../maybe-async.js';
+import { andThen, type MaybePromise, repeat, type Steps } from '../../maybe-async.js';
 import { ABSENT, PAYLOAD_MASK, seal } from '../../sealed-values.js';
 import type { SoakThread } from '../../soak-thread.js';
 import { type MapCalls, PRESENT, UNTOLD } from './calls.js';
@@ -60,7 +60,7 @@ export class PrivateKeys {
     const at = key * RECORD_WORDS;
     const version = atomics.load(this.ledger, at + VERSION);
     const expected = atomics.load(this.ledger, at + VALUE);
-    return then(method === 'get' ? this.calls.get(key) : this.calls.has(key), (found) => {
+    return andThen(method === 'get' ? this.calls.get(key) : this.calls.has(key), (found) => {
       if (version % 2 === 0 && atomics.load(this.ledger, at + VERSION) === version) {
         this.compare(key, found, expected);
       }
@@ -181,7 +181,7 @@ export class PrivateKeys {
 
   private removeOldest(): unknown {
     const { ledger, window, share } = this;
-    return then(this.write(this.keyAt(this.thread.index, ledger[window + TAIL]), ABSENT, 'write'), () => {
+    return andThen(this.write(this.keyAt(this.thread.index, ledger[window + TAIL]), ABSENT, 'write'), () => {
       if (++ledger[window + TAIL] < share) return;
       ledger[window + TAIL] -= share;
       ledger[window + HEAD] -= share;
@@ -197,7 +197,7 @@ export class PrivateKeys {
     const next = refused ? before : value;
     ledger[at + NEXT] = next;
     atomics.or(ledger, at + VERSION, 1);
-    return then(method === 'write' ? calls.write(key, value) : calls[method](key, value), (found) => {
+    return andThen(method === 'write' ? calls.write(key, value) : calls[method](key, value), (found) => {
       if (ledger[at + IN_DOUBT] === 1) return;
       this.compare(key, found, method === 'getOrInsert' ? next : before);
       this.record(key, next);

@@ -99,7 +99,7 @@ test('a close that races with a call is found, and one that ends the structure f
   assert.ok(racy.counterexample.threads.flat().some(({ op }) => op === 'close'));
   const { verdict, notes } = await checkOne(
     counter(context, { ...SOUND, close: 'close() { Atomics.store(w, 1, -9); }' }),
-    { schedules: 600 },
+    { schedules: 1200 },
   );
   assert.equal(verdict, 'pass');
   assert.match(notes.join(), /close\(\) was not raced/);

@@ -94,7 +94,7 @@ test('a failed write costs neither the verdict nor the other outputs', needsFull
 });
 
 test('a full stdout is one line and exit code 2, and the files are saved', needsFullDevice, (t) => {
-  const cwd = scratch(t, FILES);
+  const cwd = scratch(t, { ...FILES, 'package.json': '{ "devDependencies": { "threadmill": "*" } }' });
   for (const line of ['--help', 'init', 'verify h.jsonl h.jsonl --html page.html']) {
     const { status, stderr } = shell(`threadmill ${line} > /dev/full`, cwd);
     assert.equal(status, 2, line);

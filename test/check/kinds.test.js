@@ -155,3 +155,17 @@ test('what a promise gives is judged like any result', async (context) => {
   assert.equal((await checkOne(withGet('() => Promise.resolve(1)'))).verdict, 'violation');
   assert.equal((await checkOne(withGet('async (key) => map.get(key)'), { schedules: 200 })).verdict, 'pass');
 });
+
+test('a map that takes the end of a key for the key is caught, and its mended twin passes', async (context) => {
+  const verdictWith = async (confuses) => {
+    const body = `const map = mapOver(keys, read, swap);
+      const number = (key) => Number.parseInt(key, 36) % 2 ** 30;
+      return {
+        get: (key) => map.get(number(key)) ?? (${confuses} && key === 'k1' ? map.get(number('k1k1')) : undefined),
+        insert: (key, value) => map.insert(number(key), value),
+      };`;
+    const adapter = mapWith(context, body, { fields: "keyType: 'string'," });
+    return (await checkOne(adapter, { schedules: 600 })).verdict;
+  };
+  assert.deepEqual([await verdictWith(true), await verdictWith(false)], ['violation', 'pass']);
+});

@@ -14,6 +14,9 @@ const KEY_STYLES: ((index: number, salt: number) => number)[] = [
   (index, salt) => Math.imul(index + 1 + salt * 64, 0x9e3779b1) & (2 ** 30 - 1),
 ];
 
+/** Each is the start or the end of another, for maps that compare only a part of a key. */
+const NESTED_KEYS = ['k1k1', 'k1', 'k1k'];
+
 /** A change that depends on the old value, so that a lost update shows. */
 export type Change = { add: number } | { append: string };
 
@@ -97,7 +100,8 @@ export class MapDraw {
 
   private keyAt(index: number): MapKey {
     const number = pick(KEY_STYLES, this.choices[2])(index, this.choices[3]);
-    const key = this.keyType === 'int' ? number : `k${number.toString(36)}`;
+    const nested = this.choices[3] % 4 === 3 ? NESTED_KEYS[index] : undefined;
+    const key = this.keyType === 'int' ? number : (nested ?? `k${number.toString(36)}`);
     if (!this.keys.includes(key)) this.keys.push(key);
     if (this.racing) this.racedKeys.add(key);
     return key;

@@ -74,11 +74,11 @@ test("a stored gate sees one group slow down, holds a group to its floor, and ke
     compareStored(...sides, { threshold: 0.2 }).comparisons.map(
       ({ kind, group, sweep, verdict }) => `${kind} ${group ?? sweep?.reads ?? 'all'}: ${verdict}`,
     );
-  const floors = [{ of: 'base', group: 'writer', atLeast: 0.4 }];
+  const floors = [{ of: 'base', group: 'writer', atLeast: 0.3 }];
   assert.deepEqual(
     verdicts(
       read([grouped('a', 5000)]),
-      read([grouped('a', 2500)], { scenarios: [{ name: 'read-heavy', floors }] }),
+      read([grouped('a', 2000)], { scenarios: [{ name: 'read-heavy', floors }] }),
     ),
     ['change all: pass', 'change writer: regression', 'change readers: pass', 'floor writer: pass'],
   );

@@ -61,11 +61,11 @@ export function formatNumber(value: number, decimals = 0): string {
   return value.toLocaleString('en-US', { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
 }
 
-/** At least three significant digits: `1,234`, `12.3`, `0.0123`. */
+/** A measured figure, to three significant digits: `34,600,000`, `12.3`, `0.0123`. */
 export function formatFigure(value: number): string {
-  const rounded = Math.abs(Number(value.toPrecision(3)));
-  const decimals = rounded === 0 ? 0 : 2 - Math.floor(Math.log10(rounded));
-  return formatNumber(value, Math.min(9, Math.max(0, decimals)));
+  const rounded = Number(value.toPrecision(3));
+  const decimals = rounded === 0 ? 0 : 2 - Math.floor(Math.log10(Math.abs(rounded)));
+  return formatNumber(rounded, Math.min(9, Math.max(0, decimals)));
 }
 
 type Scale = readonly (readonly [size: number, suffix: string])[];

@@ -12,7 +12,7 @@ import { interceptTypedArrays } from './typed-arrays.js';
 
 export { buffersIn, withProxies } from './clone.js';
 export { atomics } from './natives.js';
-export { Access, type Observer, observe, type WaitResult } from './observer.js';
+export { Access, type Observer, observe, type Peek, type WaitResult } from './observer.js';
 export { type Memory, memoryOf, type SharedView, UNLISTED } from './view.js';
 
 /** Replaces this thread's built-ins, for good. Call it once, and only in a worker. */

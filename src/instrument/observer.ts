@@ -22,9 +22,12 @@ export enum Access {
 
 export type WaitResult = 'ok' | 'not-equal' | 'timed-out';
 
+/** Reads the bytes of a DataView's access as the number that its method takes them for. It is no access itself. */
+export type Peek = () => number | bigint;
+
 export interface Observer {
   /** Called just before `count` elements from `index` are touched. It may block, or throw. */
-  access(kind: Access, view: SharedView, index: number, count: number): void;
+  access(kind: Access, view: SharedView, index: number, count: number, peek?: Peek): void;
   /** The `compareExchange` that was just announced found another value, and so only read. */
   missed?(): void;
   /** Stands in for the sleep of an `Atomics.wait` whose word has the expected value. */

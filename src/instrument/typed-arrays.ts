@@ -135,14 +135,17 @@ function interceptMethods(prototype: object): void {
 }
 
 function interceptDataView(): void {
-  for (const name of Object.getOwnPropertyNames(DataView.prototype)) {
+  const natives = Object.getOwnPropertyDescriptors(DataView.prototype);
+  for (const name of Object.keys(natives)) {
     const [, verb, bits] = /^([gs]et)\D+(\d+)$/.exec(name) ?? [];
     if (!verb) continue;
     const size = Number(bits) / 8;
+    const get = natives[name.replace(/^set/, 'get')].value as Builtin;
     forProxies(DataView.prototype, name, (view, args, native) => {
       const index = Math.trunc(Number(args[0])) || 0;
       if (index >= 0 && view.holds(index + size - 1)) {
-        observer?.access(verb === 'get' ? Access.Read : Access.Write, view, index, size);
+        const peek = () => get.call(view.raw, index, args[verb === 'get' ? 1 : 2]);
+        observer?.access(verb === 'get' ? Access.Read : Access.Write, view, index, size, peek);
       }
       return native.apply(view.raw, args);
     });

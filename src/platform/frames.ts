@@ -18,17 +18,24 @@ export interface Frame {
   name?: string | undefined;
   /** Relative to the current folder. The library's files are named from its own root, wherever it is installed. */
   file: string;
+  /** The same file, as an absolute path. */
+  path: string;
   line: number;
   column: number;
+}
+
+/** The path of a file as a stack trace or a source map writes it. */
+export function pathOf(written: string): string {
+  // A compiler may add a query, which differs from thread to thread.
+  const place = written.replace(/^async |\?.*/g, '');
+  return place.startsWith('file:') ? fileURLToPath(place) : place;
 }
 
 /** The name of a path or URL in a stack trace, unless the file is Node's or the harness's. */
 export function subjectFile(written: string): string | undefined {
   // See kinds/waiting.ts.
   if (written.endsWith('?harness')) return undefined;
-  // A compiler may add a query, which differs from thread to thread.
-  const place = written.replace(/^async |\?.*/g, '');
-  const path = place.startsWith('file:') ? fileURLToPath(place) : place;
+  const path = pathOf(written);
   if (!isAbsolute(path)) return undefined;
   const [inPackage, here] = [PACKAGE, '.'].map((folder) => relative(folder, path).replaceAll('\\', '/'));
   if (HARNESS_FILE.test(inPackage) || here.includes('node_modules/tsx/')) return undefined;
@@ -39,9 +46,9 @@ export function subjectFile(written: string): string | undefined {
 export function subjectFrames(stack = ''): Frame[] {
   return stack.split('\n').flatMap((text) => {
     const parsed = /^\s+at /.test(text) ? parser.parseLine(text) : null;
-    const { function: name, line = 0, column = 0 } = parsed ?? {};
-    const file = subjectFile(parsed?.file ?? '');
-    return file === undefined ? [] : [{ name, file, line, column }];
+    const { function: name, file: written = '', line = 0, column = 0 } = parsed ?? {};
+    const file = subjectFile(written);
+    return file === undefined ? [] : [{ name, file, path: pathOf(written), line, column }];
   });
 }
 

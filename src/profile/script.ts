@@ -2,6 +2,7 @@
 import { SourceMap, type SourceMapPayload } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { subjectFile } from '../platform/frames.js';
+import { LINE_BREAK } from '../platform/source-text.js';
 
 /** What the harness itself runs in a worker: its histograms, and whatever loads TypeScript. */
 const HARNESS_PACKAGE = /node_modules\/(hdr-histogram-js|es-module-lexer|esbuild|amaro|@swc|@?oxc-[^/]+)\//;
@@ -28,8 +29,6 @@ export interface SourceLine {
   site: string;
   code: string;
 }
-
-const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 
 /** How many of the sorted `values` are below `limit`. */
 export function countBelow(values: readonly number[], limit: number): number {

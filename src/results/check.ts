@@ -15,6 +15,15 @@ export type Setup = Omit<CreateContext, 'purpose' | 'options'>;
 /** One side of a data race. */
 const access = object({ thread: z.int(), action: name, at: text.optional() });
 
+const sourceLine = object({
+  /** Source file and line, and the function there. */
+  at: text.optional(),
+  in: text.optional(),
+  /** The text of that line. Of a long one, about 120 characters. */
+  code: text.optional(),
+});
+export type SourceLine = z.infer<typeof sourceLine>;
+
 const step = object({
   thread: z.int(),
   call: z.int(),
@@ -25,11 +34,13 @@ const step = object({
   /** The element before the access, and after it where that differs. */
   value: text.optional(),
   written: text.optional(),
-  /** Source file and line, and the function there. */
-  at: text.optional(),
-  in: text.optional(),
+  ...sourceLine.shape,
   /** Where that function was called. */
   from: text.optional(),
+  /** That call, and further ones for as long as they are in small functions. */
+  callers: z.array(sourceLine).optional(),
+  /** The function is so small that its own line says little. */
+  inHelper: flag,
   /** An earlier write to the same bytes that nothing orders before this access, where either is plain. */
   racesWith: access.optional(),
   /** Set where a read missed that write: the value that the element really held, if it is one element. */

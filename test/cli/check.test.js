@@ -25,7 +25,8 @@ test('a finding exits with 1, reads as a bug report, replays, and is saved in ev
   assert.equal(status, 1);
   assert.match(stdout, /│ thread 0 +│ thread 1 +│/);
   assert.match(stdout, /but the model allows only/);
-  assert.match(stdout, /stops before store keys\[\d+\] +examples\/bugs\/check-then-act\.mjs:13/);
+  assert.match(stdout, /stops before store keys\[\d+\] +line 13 +Atomics\.store\(keys, slot, key \+ 1\);/);
+  assert.match(stdout, /Line numbers are in examples\/bugs\/check-then-act\.mjs\./);
 
   const [, command] = /^ {2}threadmill (check .*)$/m.exec(stdout);
   const replayed = threadmill([...command.split(' '), '--json']);

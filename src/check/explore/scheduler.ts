@@ -8,6 +8,7 @@ import {
   memoryOf,
   type Observer,
   observe,
+  type Peek,
   type SharedView,
   UNLISTED,
   type WaitResult,
@@ -250,13 +251,13 @@ export class Scheduler implements Observer, ThreadControl {
     return isPromise(running) ? running.then(() => this.standBy()) : this.standBy();
   }
 
-  access(kind: Access, view: SharedView, index: number, count: number): void {
+  access(kind: Access, view: SharedView, index: number, count: number, peek?: Peek): void {
     const { words, spin } = this;
     const { memory } = view;
     const address = view.addressOf(index);
     const bytes = count * view.elementSize;
     this.endStep();
-    this.tracer?.approach(kind, view, index, count);
+    this.tracer?.approach(kind, view, index, count, peek);
     if (this.record.failed) throw ABANDONED;
     let touch = ALWAYS;
     if (this.racing) {

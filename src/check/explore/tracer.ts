@@ -1,7 +1,8 @@
 // Records the steps of one thread during a replay, each with its place in the subject's source.
-import { Access, buffersIn, type SharedView } from '../../instrument/index.js';
-import { subjectFrames } from '../../platform/frames.js';
-import type { Step } from '../../results/check.js';
+import { Access, buffersIn, type Peek, type SharedView } from '../../instrument/index.js';
+import { type Frame, subjectFrames } from '../../platform/frames.js';
+import { codeAt, isInSmallFunction } from '../../platform/source-text.js';
+import type { SourceLine, Step } from '../../results/check.js';
 import type { TimedStep } from '../threads/mode.js';
 import type { Effect } from './memory-model.js';
 import { Word } from './state.js';
@@ -9,16 +10,21 @@ import { Word } from './state.js';
 const MOST_STEPS_OF_A_CALL = 1000;
 /** Enough to show that a thread spins. */
 const MOST_SPINNING_STEPS = 4;
+const MOST_CALLERS = 2;
 
-function whereInSubject(): Pick<Step, 'at' | 'in' | 'from'> {
-  const [inner, outer] = subjectFrames(new Error().stack);
+function sourceLineOf(frame: Frame): SourceLine {
   // The engine makes up names for functions that have none.
-  const name = inner?.name?.replace(/^Object\.|^Array\..*|.*<computed>$/, '');
-  return {
-    ...(inner && { at: `${inner.file}:${inner.line}` }),
-    ...(name && { in: name }),
-    ...(outer && { from: `${outer.file}:${outer.line}` }),
-  };
+  const name = frame.name?.replace(/^Object\.|^Array\..*|.*<computed>$/, '');
+  const code = codeAt(frame);
+  return { at: `${frame.file}:${frame.line}`, ...(name && { in: name }), ...(code && { code }) };
+}
+
+function whereInSubject(): Partial<Step> {
+  const frames = subjectFrames(new Error().stack).slice(0, 1 + MOST_CALLERS);
+  const large = frames.findIndex((frame) => !isInSmallFunction(frame));
+  const [own, ...callers] = frames.slice(0, large < 0 ? undefined : Math.max(1, large) + 1).map(sourceLineOf);
+  if (callers.length === 0) return own ?? {};
+  return { ...own, from: callers[0].at, callers, ...(large !== 0 && { inHelper: true }) };
 }
 
 function nameOf(kind: Access): string {
@@ -67,19 +73,19 @@ export class Tracer {
   }
 
   /** Before the thread may lose the turn. */
-  approach(kind: Access, view: SharedView, index: number, count: number, needed = false): void {
+  approach(kind: Access, view: SharedView, index: number, count: number, peek?: Peek, needed = false): void {
     this.settle();
     const { thread, call } = this;
     this.skipped = undefined;
     if (call === undefined || this.room <= 0) return;
     if (this.spinning > MOST_SPINNING_STEPS && kind < Access.Wait && !needed) {
-      this.skipped = () => this.approach(kind, view, index, count, true);
+      this.skipped = () => this.approach(kind, view, index, count, peek, true);
       return;
     }
     this.room--;
     const target = `${this.labelOf(view)}[${index}${count > 1 ? `..${index + count - 1}` : ''}]`;
     const step: Step = { thread, call, action: nameOf(kind), target, ...whereInSubject(), unreached: true };
-    const read = () => (count === 1 ? view.raw[index]?.toString() : undefined);
+    const read = () => (peek ? peek() : count === 1 ? view.raw[index] : undefined)?.toString();
     this.open = { entry: this.add(step), read };
   }
 

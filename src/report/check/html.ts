@@ -4,6 +4,7 @@ import type { CheckResult, SubjectCheck } from '../../results/check.js';
 import { blockMarkup, DOCUMENT_STYLE } from '../formats/html.js';
 import { element, renderPage } from '../page.js';
 import { sentence } from '../verdicts.js';
+import { interleavingOf, type Line, withoutRepeats } from './interleaving.js';
 import {
   callsIn,
   callText,
@@ -11,22 +12,22 @@ import {
   failureBlocks,
   failureOf,
   headlineOf,
-  type Line,
   replayBlocks,
   summaryOf,
-  turnsOf,
 } from './wording.js';
 
 const STYLE = `
 body { max-width: 76rem; }
 section td, .lanes { font: 13px/1.5 ui-monospace, monospace; }
-.place { color: var(--dim); } .pause { color: var(--warn); } .bad, .stale, .return.marked { color: var(--bad); font-weight: 700; }
+.pause { color: var(--warn); } .bad, .stale, .return.marked { color: var(--bad); font-weight: 700; }
 .lanes { display: grid; gap: .35rem .8rem; overflow-wrap: anywhere; }
 .lane { position: sticky; top: 0; padding: .3rem .6rem; background: var(--paper); border-bottom: 3px solid var(--own); font-weight: 700; }
 .turn { padding: .3rem .6rem; border-left: 4px solid var(--own); border-radius: 4px; background: color-mix(in srgb, var(--own) 10%, var(--paper)); }
-.turn > div { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 0 1rem; }
+.source { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 0 1rem; margin-left: .6rem; padding-left: .6rem;
+  border-left: 1px solid var(--dim); color: var(--dim); font-size: 12px; font-weight: 400; }
+.source code { font: inherit; } .place { margin-left: auto; font-style: italic; }
 .call, .access.marked, .pause { font-weight: 700; } .access, .stale, .return, .pause { padding-left: 1.2rem; }
-.place { font-weight: 400; } .pause { border-top: 1px dashed; }
+.pause { border-top: 1px dashed; }
 `;
 const COLOURS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00', '#8a8a00', '#777777'];
 
@@ -34,8 +35,12 @@ function box(kind: 'lane' | 'turn', thread: number, rows: string, content: strin
   return `<div class="${kind}" style="grid-area:${rows.replace('/', `/${thread + 1}/`)};--own:${COLOURS[thread]}">${content}</div>`;
 }
 
-function line({ kind, text, place, marked }: Line): string {
-  return `<div class="${kind}${marked ? ' marked' : ''}">${element('span', text)}${place && element('span', place, 'place')}</div>`;
+function line({ kind, text, sources, marked }: Line): string {
+  const below = sources.map(({ place, name, code }, depth) => {
+    const where = `${depth > 0 ? 'called from ' : ''}${place}${name ? ` in ${name}` : ''}`;
+    return `<div class="source">${element('code', code)}${element('span', where, 'place')}</div>`;
+  });
+  return `<div class="${kind}${marked ? ' marked' : ''}">${element('span', text)}${below.join('')}</div>`;
 }
 
 /** With no steps, as in stress mode, each call is a bar from its start to its end. */
@@ -49,8 +54,9 @@ function bars(example: Failure): string[] {
 }
 
 function lanes(example: Failure): string {
-  const turns = turnsOf(example).map(({ thread, lines }, at) =>
-    box('turn', thread, `${at + 2}/${at + 3}`, lines.map(line).join('\n')),
+  const interleaving = interleavingOf(example);
+  const turns = interleaving.turns.map(({ thread, lines }, at) =>
+    box('turn', thread, `${at + 2}/${at + 3}`, withoutRepeats(lines).map(line).join('\n')),
   );
   return [
     element('h3', turns.length > 0 ? 'The interleaving' : 'Which calls overlapped'),
@@ -58,6 +64,7 @@ function lanes(example: Failure): string {
     ...example.threads.map((_, thread) => box('lane', thread, '1/2', `thread ${thread}`)),
     ...(turns.length > 0 ? turns : bars(example)),
     '</div>',
+    ...interleaving.legend.map(blockMarkup),
   ].join('\n');
 }
 

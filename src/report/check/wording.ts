@@ -7,7 +7,6 @@ import type {
   CheckResult,
   Counterexample,
   ReportedCall,
-  Step,
   SubjectCheck,
   Worn,
 } from '../../results/check.js';
@@ -46,14 +45,14 @@ export function headlineOf({ subject, mode, cause, verdict }: SubjectCheck): str
   return `${subject} (${mode}): ${cause ? HEADLINES[cause] : verdict}`;
 }
 
-function show(value: unknown): string {
+export function show(value: unknown): string {
   if (value === null) return 'undefined';
   if (!Array.isArray(value)) return showValue(value);
   const repeated = value.length > 4 && value.every((member) => member === value[0]);
   return repeated ? `[${value.length} × ${show(value[0])}]` : `[${value.map(show).join(', ')}]`;
 }
 
-function invocationOf({ op, args }: ReportedCall): string {
+export function invocationOf({ op, args }: ReportedCall): string {
   return `${op}(${args.map(show).join(', ')})`;
 }
 
@@ -146,63 +145,6 @@ export function replayBlocks(
     ...textBlocks(`create() was given ${given}. Found with --seed ${seed}.`, 'dim'),
     ...codeBlocks([replayCommand(source, replay)], caption),
   ];
-}
-
-/** One line of an interleaving. */
-export interface Line {
-  kind: 'call' | 'access' | 'stale' | 'return' | 'pause';
-  text: string;
-  /** Source file and line. */
-  place: string;
-  /** It changed memory, or it is the call at fault. */
-  marked: boolean;
-}
-
-/** What one thread did before another took over. */
-export interface Turn {
-  thread: number;
-  lines: Line[];
-}
-
-function accessText({ action, target, value, written, stale }: Step): string {
-  const note =
-    stale && ` (${stale.torn ? 'torn' : 'stale'}${stale.newest ? `: it holds ${stale.newest}` : ''})`;
-  if (note) return `${action} ${target}${value === undefined ? '' : ` = ${value}`}${note}`;
-  if (action === 'notify' || value === undefined) return `${action} ${target}`;
-  if (action === 'write' || action === 'store') return `${action} ${target} ← ${written ?? value}`;
-  return `${action} ${target} = ${value}${written === undefined ? '' : ` ← ${written}`}`;
-}
-
-function placeOf(step: Step): string {
-  return [step.at, step.in].filter(Boolean).join(' in ');
-}
-
-/** Threads often stop inside a small helper, such as a lock, so its caller is named too. */
-function stopOf(step: Step): string {
-  return placeOf(step) + (step.from ? `, from ${step.from}` : '');
-}
-
-export function turnsOf(example: Counterexample): Turn[] {
-  const { steps = [], culprit } = example;
-  const calls = new Map(callsIn(example).map((call) => [call.call, call]));
-  const made = steps.filter(({ unreached }) => !unreached);
-  const turns: Turn[] = [];
-  for (const [at, step] of made.entries()) {
-    const { thread } = step;
-    const call = calls.get(step.call);
-    if (!call) continue;
-    if (turns.at(-1)?.thread !== thread) turns.push({ thread, lines: [] });
-    const add = (kind: Line['kind'], text: string, place = '', marked = false) =>
-      turns.at(-1)?.lines.push({ kind, text, place, marked });
-    if (step.action === 'call') add('call', invocationOf(call));
-    else add(step.stale ? 'stale' : 'access', accessText(step), placeOf(step), step.written !== undefined);
-    const next = steps.slice(steps.indexOf(step) + 1).find((later) => later.call === step.call);
-    const switches = made[at + 1] !== undefined && made[at + 1].thread !== thread;
-    if (!next && call.end !== null) add('return', `returns ${show(call.result)}`, '', call.call === culprit);
-    else if (step.action === 'wait' && (switches || !next)) add('pause', 'sleeps', stopOf(step));
-    else if (next && switches) add('pause', `stops before ${next.action} ${next.target}`, stopOf(next));
-  }
-  return turns;
 }
 
 function coverageOf({ programs, programsExhausted }: SubjectCheck): string {

@@ -20,6 +20,9 @@ test('the page draws each turn in the lane of its thread, one below the other, a
   for (const [at, turn] of turns.slice(1).entries()) {
     assert.ok(turn.top >= turns[at].bottom && turn.left !== turns[at].left);
   }
-  assert.match(await page.textContent('.pause'), /stops before .*\.mjs:\d+/);
+  assert.match(
+    await page.textContent('.pause'),
+    /stops before .*Atomics\.store\(hazards.*line \d+ in protect/,
+  );
   assert.deepEqual(errors, []);
 });

@@ -62,7 +62,58 @@ export function subjectStack(stack: string | undefined): string {
     .join('\n');
 }
 
+type Callee = (...parameters: never[]) => unknown;
+
+/** Up to `limit` frames below the running call of `top`, as `prepare` shapes them. Without it, they are text. */
+export function stackBelow(top: Callee, limit: number, prepare = Error.prepareStackTrace): unknown {
+  const { stackTraceLimit, prepareStackTrace } = Error;
+  const holder: { stack?: unknown } = {};
+  Error.stackTraceLimit = limit;
+  Error.prepareStackTrace = prepare;
+  Error.captureStackTrace(holder, top);
+  const { stack } = holder;
+  Error.stackTraceLimit = stackTraceLimit;
+  Error.prepareStackTrace = prepareStackTrace;
+  return stack;
+}
+
+const framesOnly = (_error: Error, frames: NodeJS.CallSite[]) => frames;
+
+/** Many times quicker than a stack as text, which goes through the source maps. */
+export function callSitesBelow(top: Callee, limit: number): NodeJS.CallSite[] {
+  return stackBelow(top, limit, framesOnly) as NodeJS.CallSite[];
+}
+
+const fileHashes = new Map<string, number>();
+
+/** 0 for a file that is not the subject's. */
+function hashOfFile(file: string): number {
+  let hash = fileHashes.get(file);
+  if (hash === undefined) {
+    const letters = [...(subjectFile(file) ?? '')];
+    hash =
+      letters.length === 0
+        ? 0
+        : letters.reduce((sum, letter) => Math.imul(sum, 31) + letter.charCodeAt(0), 7) | 1;
+    fileHashes.set(file, hash);
+  }
+  return hash;
+}
+
 /** A number that differs for each place in a frame's file. Bun does not give the offset. */
-export function placeInFile(frame: NodeJS.CallSite): number {
+function placeInFile(frame: NodeJS.CallSite): number {
   return frame.getPosition?.() ?? ((frame.getLineNumber() ?? 0) << 12) + (frame.getColumnNumber() ?? 0);
+}
+
+/** A hash of the places of the first `count` frames that are in the subject. */
+export function siteOf(frames: NodeJS.CallSite[], count: number): number {
+  let hash = 0;
+  let taken = 0;
+  for (const frame of frames) {
+    const file = hashOfFile(frame.getFileName() ?? '');
+    if (file === 0) continue;
+    hash = Math.imul(hash ^ file ^ placeInFile(frame), 0x9e3779b1);
+    if (++taken === count) break;
+  }
+  return hash;
 }

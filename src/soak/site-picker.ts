@@ -4,7 +4,7 @@ import { Access, atomics, type Observer } from '../instrument/index.js';
 import type { SoakWorkload } from '../kinds/soak.js';
 import { Site, Victim, Word } from '../kinds/soak-status.js';
 import type { SoakThread } from '../kinds/soak-thread.js';
-import { placeInFile, subjectFile } from '../platform/frames.js';
+import { callSitesBelow, siteOf, stackBelow } from '../platform/frames.js';
 
 export interface SiteSearch {
   /** Whether this freeze is meant to be a kill. Kills are spread over the sites by a count of their own. */
@@ -24,51 +24,6 @@ const ALL_IDENTIFIED = 48;
 const SAMPLE = 32;
 /** While a known site has not been frozen, a search looks this long for it before it settles for another. */
 const STEPS_FOR_NEW_SITES = 80;
-
-const fileHashes = new Map<string, number>();
-
-/** 0 for a file that is not the subject's. */
-function hashOfFile(file: string): number {
-  let hash = fileHashes.get(file);
-  if (hash === undefined) {
-    const letters = [...(subjectFile(file) ?? '')];
-    hash =
-      letters.length === 0
-        ? 0
-        : letters.reduce((sum, letter) => Math.imul(sum, 31) + letter.charCodeAt(0), 7) | 1;
-    fileHashes.set(file, hash);
-  }
-  return hash;
-}
-
-function hashOfFrames(_: Error, frames: NodeJS.CallSite[]): number {
-  let hash = 0;
-  let taken = 0;
-  for (const frame of frames) {
-    const file = hashOfFile(frame.getFileName() ?? '');
-    if (file === 0) continue;
-    hash = Math.imul(hash ^ file ^ placeInFile(frame), 0x9e3779b1);
-    if (++taken === FRAMES_OF_A_SITE) break;
-  }
-  return hash;
-}
-
-/** The stack below `top`, as `prepare` shapes it. */
-function capture(
-  top: (...args: never[]) => unknown,
-  limit: number,
-  prepare = Error.prepareStackTrace,
-): unknown {
-  const { stackTraceLimit, prepareStackTrace } = Error;
-  const holder: { stack?: unknown } = {};
-  Error.stackTraceLimit = limit;
-  Error.prepareStackTrace = prepare;
-  Error.captureStackTrace(holder, top);
-  const { stack } = holder;
-  Error.stackTraceLimit = stackTraceLimit;
-  Error.prepareStackTrace = prepareStackTrace;
-  return stack;
-}
 
 export class SitePicker implements Observer {
   frozen = false;
@@ -99,7 +54,9 @@ export class SitePicker implements Observer {
     this.accesses[kind] = (this.accesses[kind] ?? 0) + 1;
     if (this.accesses[kind] > ALL_IDENTIFIED && thread.below(SAMPLE) !== 0) return;
     const { words } = thread.status;
-    const site = thread.status.siteAt(capture(this.access, FRAMES_TO_CAPTURE, hashOfFrames) as number);
+    const site = thread.status.siteAt(
+      siteOf(callSitesBelow(this.access, FRAMES_TO_CAPTURE), FRAMES_OF_A_SITE),
+    );
     if (this.frozen || search.survey) return;
     const hits = words[site + (search.lethal ? Site.Kills : Site.Freezes)];
     const grace = words[Word.SitesFrozen] < words[Word.Sites] ? STEPS_FOR_NEW_SITES : 0;
@@ -111,7 +68,7 @@ export class SitePicker implements Observer {
     if (search.lethal && words[site + Site.Kills]++ === 0) words[Word.SitesKilled]++;
     // Every other time, the key is kept from the others, so that the frozen operation's own result is checked.
     this.workload.expose?.(hits % 2 === 0);
-    thread.status.stack = String(capture(this.access, 16));
+    thread.status.stack = String(stackBelow(this.access, 16));
     thread.status.set(Word.Halt, 1);
     thread.status.set(Word.Victim, Victim.Frozen);
     while (thread.status.get(Word.Victim) === Victim.Frozen) atomics.wait(words, Word.Victim, Victim.Frozen);

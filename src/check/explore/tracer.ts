@@ -1,6 +1,6 @@
 // Records the steps of one thread during a replay, each with its place in the subject's source.
 import { Access, buffersIn, type Peek, type SharedView } from '../../instrument/index.js';
-import { type Frame, subjectFrames } from '../../platform/frames.js';
+import { callSitesBelow, type Frame, siteOf, subjectFrames } from '../../platform/frames.js';
 import { codeAt, isInSmallFunction } from '../../platform/source-text.js';
 import type { SourceLine, Step } from '../../results/check.js';
 import type { TimedStep } from '../threads/mode.js';
@@ -19,12 +19,21 @@ function sourceLineOf(frame: Frame): SourceLine {
   return { at: `${frame.file}:${frame.line}`, ...(name && { in: name }), ...(code && { code }) };
 }
 
-function whereInSubject(): Partial<Step> {
+function describeStack(): Partial<Step> {
   const frames = subjectFrames(new Error().stack).slice(0, 1 + MOST_CALLERS);
   const large = frames.findIndex((frame) => !isInSmallFunction(frame));
   const [own, ...callers] = frames.slice(0, large < 0 ? undefined : Math.max(1, large) + 1).map(sourceLineOf);
   if (callers.length === 0) return own ?? {};
   return { ...own, from: callers[0].at, callers, ...(large !== 0 && { inHelper: true }) };
+}
+
+const described = new Map<number, Partial<Step>>();
+
+function whereInSubject(): Partial<Step> {
+  const site = siteOf(callSitesBelow(whereInSubject, Error.stackTraceLimit), 1 + MOST_CALLERS);
+  const where = described.get(site) ?? describeStack();
+  described.set(site, where);
+  return where;
 }
 
 function nameOf(kind: Access): string {

@@ -1,4 +1,5 @@
 // Whose code made an access, and where. It is asked for every access, so it takes as few frames as it can.
+import { callSitesBelow } from '../../platform/frames.js';
 import { scriptKey } from '../script.js';
 
 /** A place in one of the subject's scripts. */
@@ -11,20 +12,6 @@ const MOST_FRAMES = 30;
 
 /** The answer for an access by the harness. */
 export const HARNESS = -1;
-
-const framesOnly = (_error: Error, frames: NodeJS.CallSite[]) => frames;
-
-function capture(limit: number, below: (...parameters: never[]) => unknown): NodeJS.CallSite[] {
-  const { stackTraceLimit, prepareStackTrace } = Error;
-  const holder = { stack: [] };
-  Error.stackTraceLimit = limit;
-  Error.prepareStackTrace = framesOnly;
-  Error.captureStackTrace(holder, below);
-  const frames = holder.stack;
-  Error.stackTraceLimit = stackTraceLimit;
-  Error.prepareStackTrace = prepareStackTrace;
-  return frames;
-}
 
 /** The frame is Node's or the interception's, and the next one decides. */
 const BETWEEN = Symbol();
@@ -48,8 +35,8 @@ export class CallSites {
   /** The index in `places` of the code that led to the running call of `below`, or `HARNESS`. */
   find(way: number, below: (...parameters: never[]) => unknown): number {
     const usual = this.depths[way];
-    const found = usual && this.search(way, capture(usual, below));
-    return found ?? this.search(way, capture(MOST_FRAMES, below)) ?? HARNESS;
+    const found = usual && this.search(way, callSitesBelow(below, usual));
+    return found ?? this.search(way, callSitesBelow(below, MOST_FRAMES)) ?? HARNESS;
   }
 
   private search(way: number, frames: NodeJS.CallSite[]): number | undefined {
@@ -70,5 +57,5 @@ export class CallSites {
 
 /** Whether the running call of `below` came straight from the subject's code, or from a package of its. */
 export function calledBySubject(below: (...parameters: never[]) => unknown): boolean {
-  return scriptKey(capture(1, below)[0]?.getFileName() ?? '') !== undefined;
+  return scriptKey(callSitesBelow(below, 1)[0]?.getFileName() ?? '') !== undefined;
 }

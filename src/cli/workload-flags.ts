@@ -34,7 +34,8 @@ export function addWorkloadFlags(command: Command): Command {
     )
     .option('--zipf-constant <x>', 'the exponent of zipfian and latest (default: 0.99)')
     .option('--key-type <type>', 'int or string')
-    .option('--value-type <type>', 'int, string or bytes')
+    .option('--fresh-keys', 'build a string key afresh for each call')
+    .option('--value-type <type>', 'int, string, bytes or object')
     .option('--value-size <bytes>', 'the size of each value, such as 100 or 1KiB')
     .option('--rate <ops>', 'run open loop, at this many operations a second')
     .option('--batch <n>', "run this many operations inside each call of a subject's batch()")
@@ -55,6 +56,7 @@ export function workloadOptions(flags: WorkloadFlags): PlanOptions {
     ...{ threads, duration, ops, runs, warmup, keys, prefill, mix, distribution, zipfConstant },
     ...{ keyType, valueType, valueSize, rate, batch, forks, sweep, properties: property, subjects: subject },
     criticalSection: flags.criticalSection,
+    freshKeys: flags.freshKeys,
     permits: flags.permits,
     // Commander makes these true when the flag is absent, which must not override a scenario.
     latency: flags.latency === false ? false : undefined,

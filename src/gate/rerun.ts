@@ -59,6 +59,7 @@ function workloadFlagsOf(rows: readonly Row[]): PlanOptions {
     distribution: param('distribution'),
     zipfConstant: param('zipfConstant'),
     keyType: param('keyType'),
+    freshKeys: param('freshKeys'),
     valueType: param('valueType'),
     valueSize: param('valueSize'),
     rate: param('rate'),

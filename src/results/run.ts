@@ -1,7 +1,7 @@
 // The document that `run` produces. It holds no host name, and no path that the user did not type.
 import { z } from 'zod';
 import type { AllocatorCase, Distribution, Floor, Mix, Operation } from '../scenario/workload.js';
-import type { KeyType, ValueType } from '../subjects/contract/index.js';
+import type { KeyType, RunValueType, ValueType } from '../subjects/contract/index.js';
 import type { FaultKind } from '../workers/fault.js';
 import {
   count,
@@ -137,8 +137,10 @@ export const mapRow = rowBase.extend({
     hotKeys: figure.optional(),
     hotOps: figure.optional(),
     keyType: word<KeyType>(),
-    valueType: word<ValueType>(),
-    /** In bytes; absent for integers. */
+    /** Present when each call's key was built afresh. */
+    freshKeys: flag,
+    valueType: word<RunValueType>(),
+    /** In bytes; absent for integers and objects. */
     valueSize: figure.optional(),
     initialCapacity: figure.optional(),
     durationMs: figure.optional(),

@@ -51,6 +51,8 @@ function mergeSweeps(earlier: Settings['sweep'] = {}, settings: Settings): Setti
   return Object.keys(sweep).length > 0 ? sweep : undefined;
 }
 
+const hasNoSize = ({ valueType }: Settings): boolean => valueType === 'int' || valueType === 'object';
+
 export function mergeLayers(layers: readonly Layer[]): Settings {
   const merged: Settings = {};
   for (const { settings } of layers) {
@@ -58,8 +60,10 @@ export function mergeLayers(layers: readonly Layer[]): Settings {
     if (settings.ops !== undefined || settings.duration !== undefined)
       merged.ops = merged.duration = undefined;
     if (settings.mix !== undefined) merged.reads = undefined;
-    if (settings.valueType === 'int') merged.valueSize = undefined;
-    if (settings.valueSize !== undefined && merged.valueType === 'int') merged.valueType = undefined;
+    if (hasNoSize(settings)) merged.valueSize = undefined;
+    if (settings.valueSize !== undefined && hasNoSize(merged)) merged.valueType = undefined;
+    if (settings.keyType === 'int') merged.freshKeys = undefined;
+    if (settings.freshKeys && merged.keyType === 'int') merged.keyType = undefined;
     Object.assign(
       merged,
       Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined)),

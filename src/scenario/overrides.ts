@@ -32,7 +32,10 @@ export interface WorkloadOverrides {
   distribution?: Distribution | undefined;
   zipfConstant?: number | string | undefined;
   keyType?: 'int' | 'string' | undefined;
-  valueType?: 'int' | 'string' | 'bytes' | undefined;
+  /** Builds a string key afresh for each call, as a server does from a request. */
+  freshKeys?: boolean | undefined;
+  /** `object` is only for maps. */
+  valueType?: 'int' | 'string' | 'bytes' | 'object' | undefined;
   valueSize?: number | string | undefined;
   /** Operations a second, all threads together. It makes the run open loop. */
   rate?: number | string | undefined;

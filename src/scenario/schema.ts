@@ -103,8 +103,9 @@ const plainFields = {
   maxScanLength: count(1, LIMITS.scanLength).describe('The longest scan. Default: 100.'),
   keyType: choice(['int', 'string']).describe('Default: what the subjects and keyStyle need, or else int.'),
   keyStyle: choice(['id', 'ycsb', 'path']).describe('What string keys look like. Default: id.'),
-  valueType: choice(['int', 'string', 'bytes']).describe(
-    'Default: what the subjects need; bytes with a valueSize; or else int.',
+  freshKeys: flag.describe('Builds a string key afresh for each call. Default: false.'),
+  valueType: choice(['int', 'string', 'bytes', 'object']).describe(
+    'An object has seven fields, and is only for maps. Default: what the subjects need; bytes with a valueSize; or else int.',
   ),
   valueSize: field.bytes.describe('The size of each string or byte value.'),
   batch,

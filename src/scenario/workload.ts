@@ -68,7 +68,9 @@ export interface MapWorkload {
   keyType?: 'int' | 'string' | undefined;
   /** What string keys look like. Any style but `id` prefers string keys. */
   keyStyle: 'id' | 'ycsb' | 'path';
-  valueType?: 'int' | 'string' | 'bytes' | undefined;
+  /** Each call gets a string key that was built for it. */
+  freshKeys: boolean;
+  valueType?: 'int' | 'string' | 'bytes' | 'object' | undefined;
   valueSize?: number | undefined;
   /** A run ends with `durationMs` or with `ops`, whichever comes first. At least one is set. */
   durationMs?: number | undefined;

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { fileURLToPath } from 'node:url';
 import { check, run } from 'threadmill';
+import { runScenario, total } from '../bench/run-scenario.js';
 
 for (const name of ['sharedmap', 'ringbuf', 'thing-malloc']) {
   test(`the ${name} adapter can be run and explored`, async () => {
@@ -11,6 +13,21 @@ for (const name of ['sharedmap', 'ringbuf', 'thing-malloc']) {
     assert.ok(checks[0].switchPoints > 0);
   });
 }
+
+test('lmdb gives valid answers on two threads, with and without batches', async (t) => {
+  const subject = fileURLToPath(new URL('../../examples/third-party/lmdb.mjs', import.meta.url));
+  const workloads = [
+    {
+      name: 'bytes',
+      use: 'workspace',
+      keys: 50,
+      mix: 'read=40,insert=10,remove=10,update=10,rmw=10,scan=20',
+    },
+    { name: 'objects', mix: 'read=50,upsert=25,rmw=25', valueType: 'object', batch: 8 },
+  ];
+  const { results, findings, skipped } = await runScenario(t, { subjects: [subject], ops: 1000, workloads });
+  assert.deepEqual([findings, skipped, results.map(total)], [[], [], [1000, 1000]]);
+});
 
 const multithreading = (name) =>
   new URL(`../../examples/third-party/multithreading/${name}.mjs`, import.meta.url);

@@ -79,6 +79,8 @@ test('different indexes give different keys, within the promised range', () => {
   const keys = Array.from({ length: 100_000 }, (_, index) => intKey(index * 199));
   assert.equal(new Set(keys).size, keys.length);
   assert.ok(keys.every((key) => key >= 0 && key < 2 ** 30));
-  for (const style of ['id', 'ycsb', 'path'])
-    assert.equal(new Set(stringKeys(20_000, style, () => {})).size, 20_000);
+  for (const keyStyle of ['id', 'ycsb', 'path']) {
+    const keyAt = stringKeys(20_000, { keyStyle }, () => {});
+    assert.equal(new Set(Array.from({ length: 20_000 }, (_, index) => keyAt(index))).size, 20_000);
+  }
 });

@@ -17,7 +17,7 @@ function describe(params: Params): unknown[] {
   return [
     describeMix(params),
     describeDistribution(params),
-    keyType && `${keyType} keys`,
+    keyType && `${keyType} keys${params.freshKeys ? ', built afresh for each call' : ''}`,
     valueType && `${valueType} values${valueSize ? ` of ${formatBytes(valueSize)}` : ''}`,
     prefill !== undefined && (prefill === 0 ? 'starts empty' : `${formatPercent(prefill)} prefilled`),
     initialCapacity !== undefined && `initial capacity ${formatNumber(initialCapacity)}`,

@@ -10,7 +10,7 @@ export const kind: Kind = {
     // biome-ignore format: a line for each group of fields reads better than one for each field.
     fields: [
       'threads', 'duration', 'ops', 'warmup', 'rate', 'batch', 'latency', 'validate', 'stalledReader',
-      'keys', 'prefill', 'initialCapacity', 'keyType', 'keyStyle', 'valueType', 'valueSize',
+      'keys', 'prefill', 'initialCapacity', 'keyType', 'keyStyle', 'freshKeys', 'valueType', 'valueSize',
       'mix', 'reads', 'groups', 'distribution', 'zipfConstant', 'hotKeys', 'hotOps', 'minScanLength', 'maxScanLength',
     ],
     load: async () => (await import('./bench/index.js')).mapCells,

@@ -8,7 +8,7 @@
 //   item:       its number among its thread's while it is held, and otherwise 0
 import { countOf } from '../../base/words.js';
 import { atomics } from '../../instrument/natives.js';
-import type { Role } from '../../subjects/contract/index.js';
+import type { Role, ValueType } from '../../subjects/contract/index.js';
 import { heartbeat } from '../../workers/serve.js';
 import type { Operations } from '../checker.js';
 import { andThen, type MaybePromise, type Steps, steps } from '../maybe-async.js';
@@ -56,7 +56,7 @@ class QueueSoak implements SoakWorkload {
       [PUTS, TAKES].every((end) => end.some((name) => operations.includes(name)));
     this.mayWait = roles ? !roles.some(hasBoth) : this.anyWaits || thread.can('put');
     this.side = this.mayWait && !roles ? (['put', 'take'] as const)[thread.index] : undefined;
-    this.codec = CODECS[thread.context.valueType];
+    this.codec = CODECS[thread.context.valueType as ValueType];
   }
 
   step(mix: SoakMix): MaybePromise<boolean> {

@@ -3,6 +3,8 @@ import type { MessagePort } from 'node:worker_threads';
 
 export type KeyType = 'int' | 'string';
 export type ValueType = 'int' | 'string' | 'bytes';
+/** A run may also ask a map that names no `valueType` to hold plain objects. */
+export type RunValueType = ValueType | 'object';
 
 /** What `create` is told about the run. */
 export interface CreateContext {
@@ -17,8 +19,8 @@ export interface CreateContext {
   /** The command behind the run. Under `check`, pick the smallest nodes, batches and buffers that work. */
   purpose: 'run' | 'check' | 'stress';
   keyType: KeyType;
-  valueType: ValueType;
-  /** The largest value or buffer, in bytes. */
+  valueType: RunValueType;
+  /** The largest value or buffer, in bytes. An object counts as its JSON. */
   valueSize: number;
   /** For hash seeds and the like, so that a run can be repeated. */
   seed: number;

@@ -1,6 +1,6 @@
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import type { MapKey, MapOperations, MapValue } from '../contract/index.js';
-import { ASKED, DOORBELL, type Request, turnOf, waitWhile } from './protocol.js';
+import { ANSWERED, ASKED, DOORBELL, type Request, turnOf, waitWhile } from './protocol.js';
 
 const ENTRIES_PER_MESSAGE = 1024;
 
@@ -32,6 +32,19 @@ export class MessageMapClient implements MapOperations {
     return this.ask(['remove', key]);
   }
 
+  update(key: MapKey, change: (value: MapValue) => MapValue): MapValue | undefined {
+    const previous = this.ask<MapValue | undefined>(['update', key]);
+    if (previous === undefined) return undefined;
+    try {
+      const next = change(previous);
+      this.giveBack(next);
+      return next;
+    } catch (error) {
+      this.giveBack(undefined);
+      throw error;
+    }
+  }
+
   compareAndSet(key: MapKey, expected: MapValue, next: MapValue): boolean {
     return this.ask(['compareAndSet', key, expected, next]);
   }
@@ -50,6 +63,13 @@ export class MessageMapClient implements MapOperations {
 
   close(): void {
     this.port.close();
+  }
+
+  /** Ends an update. Without a value, the old one stays. */
+  private giveBack(next: MapValue | undefined): void {
+    this.port.postMessage(next);
+    Atomics.store(this.signals, this.turn, ANSWERED);
+    Atomics.notify(this.signals, this.turn);
   }
 
   private ask<Reply>(request: Request): Reply {

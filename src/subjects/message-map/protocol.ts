@@ -4,7 +4,11 @@
 //   [ doorbell ][ turn of thread 0 ][ turn of thread 1 ] ...     a cache line each
 //
 //   doorbell: counts requests
-//   turn:     ASKED from a request until its reply has been posted
+//   turn:     ASKED from a request until its reply has been posted; then HOLDING, if the thread holds a key
+//
+// A function cannot be sent, so an update runs on the thread that asks. The reply lends it the key, and
+// it posts the new value without waiting again. The owner reads that message when the key, or that
+// thread's port, is next needed.
 import type { MessagePort } from 'node:worker_threads';
 import type { MapKey, MapValue } from '../contract/index.js';
 
@@ -14,9 +18,10 @@ const SPINS = 2000;
 export const DOORBELL = 0;
 export const ANSWERED = 0;
 export const ASKED = 1;
+export const HOLDING = 2;
 
 export type Request =
-  | [operation: 'get' | 'remove', key: MapKey]
+  | [operation: 'get' | 'remove' | 'update', key: MapKey]
   | [operation: 'insert' | 'replace', key: MapKey, value: MapValue]
   | [operation: 'compareAndSet', key: MapKey, expected: MapValue, next: MapValue]
   | [operation: 'extend', entries: [MapKey, MapValue][]]

@@ -64,8 +64,8 @@ export class Audit {
     const index = mix.upsert > 0 ? 0 : driver.tail;
     if (mix.upsert === 0 && driver.present === 0) return;
     for (const [opcode] of shares.filter(([, share]) => share > 0)) {
-      for (const version of [0, 1]) {
-        const value = values.make(index, version);
+      // Twice, since the first value may be the one that was there.
+      for (const value of [values.make(index), values.make(index)]) {
         driver.announce(opcode);
         await driver.overwrite(opcode, index, value);
         heartbeat.beat(this.getting);

@@ -5,7 +5,7 @@ import { placeGroups } from '../../../scenario/groups.js';
 import { type KeySpace, keySpaceOf, type RingCursor } from '../../../scenario/key-space.js';
 import { OPERATION_OF, scanLengths } from '../../../scenario/stream.js';
 import { groupsOf, type MapWorkload, OPERATIONS } from '../../../scenario/workload.js';
-import type { CreateContext, KeyType, ValueType } from '../../../subjects/contract/index.js';
+import type { CreateContext, KeyType, RunValueType } from '../../../subjects/contract/index.js';
 import type { WorkerPool } from '../../../workers/pool.js';
 import { createStartBarrier } from '../../../workers/start-barrier.js';
 import {
@@ -25,7 +25,7 @@ import { histogramFrom, type ThreadLatencies } from './latencies.js';
 import type { MapWorkerApi, SegmentOrder, SegmentReport } from './worker.js';
 
 /** A workload whose subjects have settled its types. */
-export type TypedMapWorkload = MapWorkload & { keyType: KeyType; valueType: ValueType };
+export type TypedMapWorkload = MapWorkload & { keyType: KeyType; valueType: RunValueType };
 
 export interface MapJob {
   workload: TypedMapWorkload;

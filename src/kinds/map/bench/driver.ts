@@ -20,7 +20,7 @@ export interface ThreadInputs {
   stream: Int32Array;
   scanLengths: Int32Array;
   /** Absent for integer keys. */
-  strings: string[] | undefined;
+  stringKey: ((index: number) => string) | undefined;
   values: Values;
   latest: boolean;
   validate: boolean;
@@ -59,7 +59,7 @@ export class Driver implements RingCursor {
     const { space, thread, values } = inputs;
     ({ head: this.head, tail: this.tail, present: this.present } = startingCursor(space, thread));
     this.share = shareBelow(space, thread, space.capacity);
-    this.pending = values.make(0, 0);
+    this.pending = values.make(0);
     // `missingMethod` has seen to it that the mix calls only what is there.
     this.operations = operations as Required<MapOperations>;
     const { write, erase, update, rmw } = methods;
@@ -107,7 +107,7 @@ export class Driver implements RingCursor {
   // The commonest operations are written out here: a call of our own would cost as much as all the rest.
   private play(from: number, to: number): number {
     const { operations, activities, counts, share } = this;
-    const { stream, strings, values, latest, validate, space, thread } = this.inputs;
+    const { stream, stringKey, values, latest, validate, space, thread } = this.inputs;
     const { stable, threads, capacity } = space;
     const first = space.ringStart + thread;
     const inserts = this.methods.write === 'insert';
@@ -121,7 +121,7 @@ export class Driver implements RingCursor {
       word[0] = (at << 8) | activities[opcode];
       if (opcode === READ) {
         const index = latest ? this.indexAtAge(entry >> SHIFT) : entry >> SHIFT;
-        const found = operations.get(strings === undefined ? intKey(index) : strings[index]);
+        const found = operations.get(stringKey === undefined ? intKey(index) : stringKey(index));
         if (isPromise(found)) return this.suspend(at, READ, this.checked(index, found));
         if (found !== undefined) hits++;
         if (validate && (found === undefined ? index < stable : !values.fits(found, index)))
@@ -135,8 +135,8 @@ export class Driver implements RingCursor {
         const next = index + threads;
         this.head = next < capacity ? next : first;
         this.present++;
-        const key = strings === undefined ? intKey(index) : strings[index];
-        const value = values.make(index, at);
+        const key = stringKey === undefined ? intKey(index) : stringKey(index);
+        const value = values.make(index);
         if (inserts) {
           const previous = operations.insert(key, value);
           if (previous !== undefined) rest = this.checkInserted(index, previous);
@@ -149,7 +149,7 @@ export class Driver implements RingCursor {
         const next = index + threads;
         this.tail = next < capacity ? next : first;
         this.present--;
-        const key = strings === undefined ? intKey(index) : strings[index];
+        const key = stringKey === undefined ? intKey(index) : stringKey(index);
         const answer = removes ? operations.remove(key) : operations.delete(key);
         rest = this.checkRemoved(index, true, answer);
       } else {
@@ -157,7 +157,7 @@ export class Driver implements RingCursor {
         if (opcode === SCAN) rest = this.scan(index);
         else if (opcode === REMOVE_ANY)
           rest = this.checkRemoved(index, false, operations[this.methods.erase](this.key(index)));
-        else rest = this.overwrite(opcode, index, values.make(index, at));
+        else rest = this.overwrite(opcode, index, values.make(index));
       }
       if (isPromise(rest)) return this.suspend(at, opcode, rest);
       counts[opcode]++;
@@ -167,8 +167,8 @@ export class Driver implements RingCursor {
   }
 
   key(index: number): MapKey {
-    const { strings } = this.inputs;
-    return strings === undefined ? intKey(index) : strings[index];
+    const { stringKey } = this.inputs;
+    return stringKey === undefined ? intKey(index) : stringKey(index);
   }
 
   /** Marks on the heartbeat that an operation is about to run outside the loop. */
@@ -179,7 +179,7 @@ export class Driver implements RingCursor {
   /** Inserts one of the starting keys. */
   insertAtStart(index: number): unknown {
     const { write } = this.methods;
-    const answer = this.operations[write](this.key(index), this.inputs.values.make(index, 0));
+    const answer = this.operations[write](this.key(index), this.inputs.values.make(index));
     return write === 'insert' ? this.checkInserted(index, answer) : answer;
   }
 

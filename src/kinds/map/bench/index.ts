@@ -11,6 +11,7 @@ import { Unsupported } from '../../benchmark.js';
 import type { CellMaker, Participant } from '../../cell.js';
 import { openMapBenchmark, type TypedMapWorkload } from './benchmark.js';
 import { withFittingMix } from './default-mix.js';
+import { OBJECT_BYTES } from './values.js';
 import { mapWorkload } from './workload.js';
 
 const DEFAULT_VALUE_SIZE = 8;
@@ -70,6 +71,7 @@ function settleTypes(workload: MapWorkload, participants: Participant[]): TypedM
   ] as const;
   const keyType =
     workload.keyType ??
+    (workload.freshKeys ? 'string' : undefined) ??
     commonest(
       [...keyTypes],
       participants.map(({ info }) => info.keyType),
@@ -80,7 +82,8 @@ function settleTypes(workload: MapWorkload, participants: Participant[]): TypedM
       [...valueTypes],
       participants.map(({ info }) => info.valueType),
     );
-  const valueSize = valueType === 'int' ? undefined : (workload.valueSize ?? DEFAULT_VALUE_SIZE);
+  const given = workload.valueSize ?? DEFAULT_VALUE_SIZE;
+  const valueSize = { int: undefined, object: OBJECT_BYTES, string: given, bytes: given }[valueType];
   return { ...workload, keyType, valueType, valueSize };
 }
 
@@ -131,8 +134,9 @@ function paramsOf(workload: TypedMapWorkload) {
     ...(mix.scan > 0 ? { maxScanLength } : {}),
     ...(mix.scan > 0 && minScanLength > 1 ? { minScanLength } : {}),
     keyType,
+    freshKeys: workload.freshKeys || undefined,
     valueType,
-    valueSize,
+    valueSize: valueType === 'object' ? undefined : valueSize,
     initialCapacity,
     durationMs,
     ops,

@@ -52,6 +52,6 @@ function* startingEntries(driver: Driver): Generator<[MapKey, MapValue]> {
   const extending = heartbeat.activity('extend');
   for (let index = 0; index < space.prefilled; index++) {
     heartbeat.beat(extending);
-    yield [driver.key(index), values.make(index, 0)];
+    yield [driver.key(index), values.make(index)];
   }
 }

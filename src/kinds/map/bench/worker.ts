@@ -5,7 +5,7 @@ import type { Memory } from '../../../results/run.js';
 import { drawsAges } from '../../../scenario/distributions.js';
 import type { KeySpace, RingCursor } from '../../../scenario/key-space.js';
 import type { MapWorkload, Mix } from '../../../scenario/workload.js';
-import type { MapOperations, ValueType } from '../../../subjects/contract/index.js';
+import type { MapOperations, RunValueType } from '../../../subjects/contract/index.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import { attachment, servePool } from '../../../workers/life-cycle.js';
 import { heartbeat } from '../../../workers/serve.js';
@@ -23,7 +23,7 @@ import { prefill } from './prefill.js';
 import { createValues } from './values.js';
 
 export interface ThreadJob {
-  workload: MapWorkload & { valueType: ValueType };
+  workload: MapWorkload & { valueType: RunValueType };
   space: KeySpace;
   thread: number;
   /** That of its group. */
@@ -131,16 +131,16 @@ const methods = {
   prepare(given: ThreadJob) {
     job = given;
     const { workload, space, thread, stream, scanLengths } = job;
-    const { keyType, keyStyle, valueType, valueSize = 0, distribution, validate } = workload;
-    const strings =
-      keyType === 'string' ? stringKeys(space.capacity, keyStyle, () => heartbeat.beat()) : undefined;
-    const values = createValues(valueType, valueSize);
+    const { keyType, valueType, valueSize = 0, distribution, validate } = workload;
+    const stringKey =
+      keyType === 'string' ? stringKeys(space.capacity, workload, () => heartbeat.beat()) : undefined;
+    const values = createValues(valueType, valueSize, { thread, capacity: space.capacity });
     inputs = {
       space,
       thread,
       stream,
       scanLengths,
-      strings,
+      stringKey,
       values,
       latest: drawsAges(distribution),
       validate,

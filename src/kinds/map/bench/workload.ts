@@ -60,6 +60,7 @@ function mapFields(settings: Settings) {
     maxScanLength: settings.maxScanLength ?? Math.max(100, minScanLength),
     keyType: settings.keyType,
     keyStyle: settings.keyStyle ?? 'id',
+    freshKeys: settings.freshKeys ?? false,
     valueType: settings.valueType,
     valueSize: settings.valueSize,
     warmupMs: settings.warmup,
@@ -84,6 +85,15 @@ function faultInMap(workload: MapWorkload): [Field[], string] | undefined {
   const mostThreads = Math.max(...threads);
   if (workload.valueType === 'int' && valueSize > 0) {
     return [['valueSize', 'valueType'], 'integer values have no size. Leave it out, or use string or bytes'];
+  }
+  if (workload.valueType === 'object' && valueSize > 0) {
+    return [
+      ['valueSize', 'valueType'],
+      'object values have seven fields, and no other size. Leave it out, or use string or bytes',
+    ];
+  }
+  if (workload.freshKeys && workload.keyType === 'int') {
+    return [['freshKeys', 'keyType'], 'only string keys can be built afresh, and these are integers'];
   }
   if (keys * valueSize > LIMITS.dataBytes) {
     const cause = `${grouped(keys)} values of ${grouped(valueSize)} bytes are over the limit of ${LIMITS.dataBytes / 2 ** 30}GiB`;

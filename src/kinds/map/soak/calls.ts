@@ -1,5 +1,11 @@
 // A map's operations on key numbers and sealed numbers. Every value that comes back is checked to be whole.
-import type { MapKey, MapOperations, MapSubject, MapValue } from '../../../subjects/contract/index.js';
+import type {
+  MapKey,
+  MapOperations,
+  MapSubject,
+  MapValue,
+  ValueType,
+} from '../../../subjects/contract/index.js';
 import { andThen, type MaybePromise } from '../../maybe-async.js';
 import { ABSENT, CODECS, type Codec, isSealed, payloadOf, seal } from '../../sealed-values.js';
 import { Count } from '../../soak-status.js';
@@ -31,7 +37,7 @@ export class MapCalls {
     operations: MapOperations,
   ) {
     this.map = operations as Required<MapOperations>;
-    this.codec = CODECS[thread.context.valueType];
+    this.codec = CODECS[thread.context.valueType as ValueType];
     this.inserts = thread.can('insert');
     this.removes = thread.can('remove');
     this.erases = this.removes || thread.can('delete');

@@ -77,6 +77,8 @@ function itemTypes(
     settings;
   const { valueSize = DEFAULT_ITEM_SIZE } = settings;
   if (valueType === 'int') return {};
+  if (valueType === 'object')
+    throw refuse(['valueType'], 'objects are only for maps. Use int, string or bytes');
   if (valueSize < LEAST_ITEM_SIZE) {
     throw refuse(['valueSize'], `an item needs ${LEAST_ITEM_SIZE} bytes to say where it belongs`);
   }

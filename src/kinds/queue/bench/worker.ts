@@ -1,6 +1,7 @@
 // One thread of a queue benchmark: a producer or a consumer.
 import { setImmediate } from 'node:timers/promises';
 import { type Span, startSpan } from '../../../platform/scheduler.js';
+import type { ValueType } from '../../../subjects/contract/index.js';
 import { mayCall } from '../../../subjects/roles.js';
 import { InvalidResult } from '../../../workers/fault.js';
 import { attachment, servePool } from '../../../workers/life-cycle.js';
@@ -230,7 +231,7 @@ const methods = {
 
   async round(order: QueueOrder): Promise<QueueReport> {
     const { thread, valueType, valueSize } = attachment().context;
-    items ??= new Items(valueType, valueSize);
+    items ??= new Items(valueType as ValueType, valueSize);
     const side = order.producers.includes(thread) ? new Producer(order, items) : new Consumer(order, items);
     const barrier = new StartBarrier(order.barrier);
     barrier.wait(order.producers.length + order.consumers.length);

@@ -20,9 +20,15 @@ workloads:
     description: Each buffer starts empty and grows by 64 bytes at a time.
     style: extendable
   - name: post-message
-    description: Against a fresh buffer for each message, transferred with postMessage.
+    description: >-
+      Against a fresh buffer for each message, transferred with postMessage. The ring's offsets go through a
+      channel in shared memory, so this mostly compares the two channels.
     subjects: [ring, post-message]
-    rows:
+    rows: &messages
       - { iterations: 200k, bufferSize: 64, maxBuffers: 64 }
       - { iterations: 200k, bufferSize: 1KiB, maxBuffers: 64 }
       - { iterations: 50k, bufferSize: 64KiB, maxBuffers: 64 }
+  - name: both by postMessage
+    description: The same, with the ring's offsets sent by postMessage too, so that only the allocators differ.
+    subjects: [ring-post-message, post-message]
+    rows: *messages

@@ -33,7 +33,7 @@ async function runAltered(context, changes, row, hangMs) {
   await benchmark.finish();
 }
 
-for (const name of ['ring', 'heap', 'post-message']) {
+for (const name of ['ring', 'heap', 'post-message', 'ring-post-message']) {
   for (const style of ['fixed', 'extendable']) {
     test(`${name} delivers every ${style} buffer intact`, async (context) => {
       const benchmark = await open(context, name, { style });

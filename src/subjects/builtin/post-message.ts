@@ -1,11 +1,9 @@
-import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import { receiveMessageOnPort } from 'node:worker_threads';
 import { type AllocatorOperations, defineSubject } from '../contract/index.js';
+import { overMessagePort } from '../message-port.js';
 
 /** The first room of an extendable buffer, which then doubles. */
 const FIRST_CAPACITY = 64;
-
-// `ports` runs where `create` did, so the consumer's end can wait here for its thread.
-const consumerEnds = new WeakMap<object, MessagePort>();
 
 /** A buffer of its own, outside Node's pool so that it can be transferred, and not cleared. */
 const fresh = (size: number): Uint8Array => Buffer.allocUnsafeSlow(size);
@@ -19,23 +17,8 @@ export default defineSubject<object, Uint8Array>({
   kind: 'allocator',
   description:
     'a fresh buffer for each message, transferred with postMessage and left to the garbage collector',
-  sharing: 'messages',
-  roles: [
-    {
-      name: 'producer',
-      operations: ['allocate', 'begin', 'append', 'finalize', 'write', 'read', 'release', 'send'],
-      maxThreads: 1,
-    },
-    { name: 'consumer', operations: ['receive', 'read', 'release'], maxThreads: 1 },
-  ],
+  ...overMessagePort,
   create: () => ({}),
-  ports(shared) {
-    const waiting = consumerEnds.get(shared);
-    if (waiting) return [waiting];
-    const { port1, port2 } = new MessageChannel();
-    consumerEnds.set(shared, port2);
-    return [port1];
-  },
   attach(_, { ports: [port] }): AllocatorOperations<Uint8Array> {
     let open = fresh(0);
     let used = 0;
@@ -44,6 +27,7 @@ export default defineSubject<object, Uint8Array>({
       write: (buffer, source, length) => copy(buffer, 0, source, length),
       read: (buffer, index) => buffer[index],
       release() {},
+      releaseAll() {},
       begin() {
         open = fresh(FIRST_CAPACITY);
         used = 0;

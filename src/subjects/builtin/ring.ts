@@ -1,6 +1,5 @@
 import { RingAllocator, type SharedRing } from '../../structures/ring/index.js';
 import { MAX_BYTES } from '../../structures/ring/layout.js';
-import { SharedBytes } from '../../structures/ring/shared-bytes.js';
 import { type AllocatorOperations, type CreateContext, defineSubject } from '../contract/index.js';
 
 const ANY_THREAD = ['write', 'read', 'release', 'releaseAll'];
@@ -23,9 +22,7 @@ export default defineSubject({
   create: (context: CreateContext) => RingAllocator.create({ capacity: ringBytes(context) }).shared,
   attach(shared: SharedRing): AllocatorOperations {
     const ring = RingAllocator.attach(shared);
-    // Writes go straight to the memory, as those of `heap` do, so that the two differ only in the allocator.
-    const memory = new SharedBytes(shared.buffer);
-    const { bytes } = memory;
+    const { bytes } = ring;
     // The contract's `begin` cannot fail, so on a clogged ring the calls after it try again.
     let open = false;
     const begin = (): boolean => {
@@ -34,7 +31,7 @@ export default defineSubject({
     };
     return {
       allocate: (size) => ring.allocate(size),
-      write: (offset, source, length) => memory.copy(offset, source, length),
+      write: (offset, source, length) => ring.write(offset, source, length),
       read: (offset, index) => bytes[offset + index],
       release: (offset) => ring.release(offset),
       releaseAll: (offsets, count) => ring.releaseAll(offsets, count),

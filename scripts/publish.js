@@ -2,6 +2,7 @@
 //
 //   node scripts/publish.js             everything, on an idle machine; it takes a few hours
 //   node scripts/publish.js NAME...     those parts of scripts/publish/suite.js
+//   node scripts/publish.js timed       all but the gate's calibration and the long checks, in about 25 minutes
 //   node scripts/publish.js counts      the published counts and CI's baseline; any machine will do, however busy
 //   node scripts/publish.js --pages     only the pages, from results/ as it is
 //   node scripts/publish.js --check     writes nothing, and fails if a page is stale
@@ -11,15 +12,18 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { writeFileSafely } from '#dist/base/write-file.js';
-import { PROFILES, RUNS, SCRIPTS } from './publish/suite.js';
+import { NOT_MEASURED } from './publish/markdown.js';
+import { savedIn } from './publish/saved.js';
+import { GROUPS, PROFILES, RUNS, SCRIPTS } from './publish/suite.js';
+import { sideBySide, TABLES } from './publish/tables.js';
 import { targetsTable } from './publish/targets.js';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const MAIN = 'dist/cli/main.js';
 const PAGES = ['README.md', 'docs/benchmarks.md', 'docs/choosing-a-map.md'];
-// Beside the blocks of `threadmill report`: <!-- publish:NAME --> holds the targets, or a script's output.
+// Beside the blocks of `threadmill report`: <!-- publish:NAME --> holds the targets, one of TABLES, or a script's output.
 const BLOCK = /(<!-- publish:([\w-]+) -->\n).*?(<!-- publish:end -->)/gs;
-const REPORT_BLOCK = /<!-- threadmill:start ([\w-]+) .*-->(\s*<!-- threadmill:end)?/g;
+const REPORT_BLOCK = /^<!-- threadmill:start ([\w-]+) .*-->\s*(.*)/gm;
 
 /** Returns what it printed. With `mayFind`, exit code 1 is a result to publish, such as a surviving mutant. */
 function node(words, mayFind = false) {
@@ -58,17 +62,19 @@ function measure(name) {
 }
 
 function blockText(name) {
-  if (name === 'targets') return targetsTable(join(ROOT, 'results'));
+  const saved = savedIn(join(ROOT, 'results'));
+  if (name === 'targets') return targetsTable(saved);
+  if (name in TABLES) return sideBySide(TABLES[name], saved);
   return `\`\`\`text\n${readFileSync(join(ROOT, `results/${name}.txt`), 'utf8').trimEnd()}\n\`\`\``;
 }
 
 function regenerate(check) {
-  // A run that was never made has no file, and blocks of its name stay empty until it has.
+  // A run that was never made has no file, and blocks of its name say so until it has.
   const blocks = PAGES.flatMap((page) => [...readFileSync(join(ROOT, page), 'utf8').matchAll(REPORT_BLOCK)]);
   const isNew = (name) =>
     name in RUNS &&
     !existsSync(join(ROOT, `results/${name}.json`)) &&
-    blocks.some(([, block, empty]) => block === name && empty);
+    blocks.every(([, block, firstLine]) => block !== name || firstLine.includes(NOT_MEASURED));
   for (const name of Object.keys(RUNS).filter(isNew))
     console.error(`${name} has not been measured yet. Run: node scripts/publish.js ${name}`);
   const files = Object.keys(RUNS).flatMap((name) => (isNew(name) ? [] : `results/${name}.json`));
@@ -95,12 +101,11 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 const names = Object.keys({ ...RUNS, ...PROFILES, ...SCRIPTS });
-const unknown = positionals.find((name) => !names.includes(name));
+const unknown = positionals.find((name) => !names.includes(name) && !(name in GROUPS));
 if (unknown) {
-  console.error(`no part is named "${unknown}". There are: ${names.join(', ')}`);
+  console.error(`no part is named "${unknown}". There are: ${names.join(', ')}, and timed for most of them`);
   process.exit(2);
 }
-// Whatever moves the published counts moves the baseline too.
-const asked = new Set(positionals.flatMap((name) => (name === 'counts' ? Object.keys(PROFILES) : name)));
+const asked = new Set(positionals.flatMap((name) => GROUPS[name] ?? name));
 if (!values.pages && !values.check) for (const name of asked.size > 0 ? asked : names) measure(name);
 regenerate(values.check);

@@ -6,17 +6,19 @@ const TWO_THREADS = [...THROUGHPUT_ONLY, '--threads', '2'];
 /** The arguments of `threadmill run` for each NAME.json. */
 export const RUNS = {
   'read-heavy': ['read-heavy', '--runs', '9', '--duration', '200ms'],
-  exchange: ['exchange', ...THROUGHPUT_ONLY],
-  'rapid-grow': ['rapid-grow', ...TWO_THREADS],
-  'one-writer': ['one-writer', '--threads', '2', '--runs', '5', '--forks', '5', '--duration', '200ms'],
-  'read-share': ['read-share', ...THROUGHPUT_ONLY, '--runs', '4', '--forks', '4'],
+  exchange: ['exchange', ...TWO_THREADS, '--duration', '200ms'],
+  'rapid-grow': ['rapid-grow', ...TWO_THREADS, '--runs', '3'],
+  'one-writer': ['one-writer', '--threads', '2', '--duration', '200ms'],
+  'read-share': ['read-share', ...THROUGHPUT_ONLY, '--runs', '3'],
   scale: ['scripts/publish/scale.yaml'],
-  ycsb: [...'abcdef'].map((letter) => `ycsb-${letter}`).concat(TWO_THREADS, '--duration', '200ms'),
-  workspace: ['workspace', ...TWO_THREADS],
+  strings: ['scripts/publish/strings.yaml'],
+  records: ['scripts/publish/records.yaml'],
   'resize-latency': ['resize-latency', '--threads', '1'],
   reclamation: ['reclamation', ...TWO_THREADS],
+  locks: ['locks', ...THROUGHPUT_ONLY],
   primitives: ['primitives'],
   ringal: ['ringal', '--runs', '3'],
+  malloc: ['scripts/publish/malloc.yaml'],
 };
 
 /** The scenario that `threadmill profile` counts for each name, and the file that it makes. */
@@ -27,6 +29,10 @@ export const PROFILES = {
 
 /** The script whose output is each NAME.txt. */
 export const SCRIPTS = {
+  values: ['scripts/bench/values.js'],
+  'map-reads': ['scripts/bench/map-reads.js'],
+  'ring-objects': ['scripts/bench/ring-objects.js'],
+  cliffs: ['scripts/bench/cliffs.js'],
   harness: ['scripts/bench/harness.js'],
   'scaling-model': ['scripts/bench/scaling-model.js'],
   'map-memory': ['scripts/bench/map-memory.js'],
@@ -37,4 +43,12 @@ export const SCRIPTS = {
   gallery: ['scripts/gallery.js'],
   mutation: ['scripts/mutation/run.js'],
   'long-check': ['scripts/long-check.js'],
+};
+
+const LONG_SCRIPTS = ['gate', 'gallery', 'mutation', 'long-check'];
+
+/** Names that stand for several parts. Whatever moves the published counts moves the baseline too. */
+export const GROUPS = {
+  counts: Object.keys(PROFILES),
+  timed: Object.keys({ ...RUNS, ...SCRIPTS }).filter((name) => !LONG_SCRIPTS.includes(name)),
 };

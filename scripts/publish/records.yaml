@@ -1,0 +1,21 @@
+# yaml-language-server: $schema=../../schema/scenario.schema.json
+title: YCSB and a document store, beside lmdb
+latency: false
+threads: 2
+duration: 200ms
+runs: 3
+subjects:
+  - lockfree-map
+  - sharded-map
+  - btree-map
+  - &lmdb ../../examples/third-party/lmdb.mjs
+  # Its README advises many writes in one transaction.
+  - &batches { subject: *lmdb, batch: 64 }
+workloads:
+  - use: ycsb-a
+  - use: ycsb-b
+  - { use: ycsb-c, subjects: [lockfree-map, sharded-map, btree-map, *lmdb] }
+  - use: ycsb-d
+  - { use: ycsb-e, subjects: [btree-map, skip-map, *lmdb, *batches] }
+  - use: ycsb-f
+  - use: workspace

@@ -1,17 +1,13 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { transformSync } from '@swc/core';
 import { installThreadmill, ROOT, scratch } from '../support/cli.js';
+import { blocksOf, PAGES } from './pages.js';
 
-const PAGES = join(ROOT, 'docs/library');
-
-function examplesIn(file) {
-  const blocks = readFileSync(file, 'utf8').matchAll(/^```([jt]s)\n(.*?)^```/gms);
-  return Array.from(blocks, ([, language, code]) => ({ language, code }));
-}
+const examplesIn = (page) => blocksOf(page).filter(({ language }) => language === 'js' || language === 'ts');
 
 const withoutTypes = (code) =>
   transformSync(code, { jsc: { parser: { syntax: 'typescript' }, target: 'esnext' } }).code;
@@ -30,10 +26,9 @@ declare module '*/my-mutex.js';
 declare const Semaphore: any;`;
 
 test('every example in the docs compiles in a strict project', (t) => {
-  const docs = readdirSync(join(ROOT, 'docs'), { recursive: true }).map((name) => join('docs', name));
-  const examples = ['README.md', ...docs.filter((name) => name.endsWith('.md'))].flatMap((page) =>
-    examplesIn(join(ROOT, page)).map(({ language, code }, at) => [
-      `${page.replace(/\W/g, '-')}-${at + 1}.m${language}`,
+  const examples = PAGES.flatMap((page) =>
+    examplesIn(page).map(({ language, code, file }, at) => [
+      file ?? `${page.replace(/\W/g, '-')}-${at + 1}.m${language}`,
       code,
     ]),
   );
@@ -58,9 +53,9 @@ test('every example in the docs compiles in a strict project', (t) => {
   }
 });
 
-for (const page of readdirSync(PAGES)) {
-  test(`the examples in docs/library/${page} run`, (t) => {
-    const examples = examplesIn(join(PAGES, page));
+for (const page of PAGES.filter((each) => each.startsWith('docs/library/'))) {
+  test(`the examples in ${page} run`, (t) => {
+    const examples = examplesIn(page);
     assert.ok(examples.length > 0, 'the page has no example');
     const folder = scratch(
       t,

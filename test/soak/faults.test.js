@@ -71,5 +71,5 @@ for (const expression of ["map('minimal')", "queue('sound')"]) {
 test('a subject whose accesses cannot be seen does not pass', async (context) => {
   const { verdict, message } = await soak(planted(context, 'unseen'), { fault: 'stall' });
   assert.equal(verdict, 'unknown');
-  assert.match(message, /none of its accesses/);
+  assert.match(message, /another realm, whose accesses cannot be seen/);
 });

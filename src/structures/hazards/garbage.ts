@@ -1,6 +1,6 @@
 // Each thread slot of the heap has a record of the blocks that were retired through it, a cache line:
 //
-//   [ kept ][ kept bytes ][ - ][ LIMBO ][ PENDING ][ PENDING_BYTES ][ FREED ][ - ][ SWEEPING ]
+//   [ kept ][ kept bytes ][ - ][ LIMBO ][ PENDING ][ PENDING_BYTES ][ FREED ][ - ][ SWEEPING ][ - ][ - ][ COLLECTING ]
 //
 // The named words are placed as in the thread slot itself, where epochs keep theirs, so that `Limbo`
 // serves both. `kept` is what PENDING was after the last sweep. It belongs to whoever holds the thread

@@ -42,9 +42,11 @@ export const SWEEPING = 8;
 export const PIN = 9;
 /** The size of the block in SHIELD, if the shield stays up between operations. */
 export const SHIELD_BYTES = 10;
+/** 1 while the holder collects garbage, until the last block is free. */
+export const COLLECTING = 11;
 /** Free blocks; see caches.ts. */
-export const CACHES_OPEN = 11;
-export const CACHE = 12;
+export const CACHES_OPEN = 12;
+export const CACHE = 13;
 
 /** A smaller heap cannot spare the padding for lines of 128 bytes. */
 const LEAST_PADDED_BYTES = 2 ** 24;

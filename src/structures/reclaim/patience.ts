@@ -1,7 +1,7 @@
 // How long an operation that has run out of memory goes on trying. Each paused thread holds back a
 // bounded amount, but many of them together can fill a heap, and then the others wait for one to go on.
 import type { Heap } from '../memory/heap.js';
-import { ERA, FREED, PENDING_BYTES, PIN, SWEEPING } from '../memory/layout.js';
+import { COLLECTING, ERA, FREED, PENDING_BYTES, PIN } from '../memory/layout.js';
 import { USER } from '../memory/pin-word.js';
 import { deadlineAfter, sleep } from '../sync/futex.js';
 
@@ -17,6 +17,8 @@ export class Patience {
   private freed = 0;
   /** Rounds in a row that found no other thread at work, and nothing freed. */
   private quietRounds = 0;
+  /** Rounds in a row that saw no hope. One is not enough: its figures are read while other threads change them. */
+  private hopelessRounds = 0;
   private restsUntil = 0;
 
   constructor(private readonly heap: Heap) {}
@@ -26,7 +28,7 @@ export class Patience {
     const { slot, words } = this.heap;
     const others = new Set<number>();
     let guards = false;
-    slot.eachValue(SWEEPING, (_, base) => others.add(base));
+    slot.eachValue(COLLECTING, (_, base) => others.add(base));
     slot.eachValue(PIN, (pin, base) => {
       guards ||= (pin & USER) !== 0;
       if (base !== slot.base) others.add(base);
@@ -36,7 +38,8 @@ export class Patience {
     this.freed = freed;
     const hopeful = !guards && this.quietRounds < LEAST_ROUNDS && this.isMostlyFree(others.size);
     if (attempt >= MOST_ROUNDS) this.restsUntil = deadlineAfter(REST_MS);
-    if (attempt >= LEAST_ROUNDS && !(hopeful && performance.now() >= this.restsUntil)) return false;
+    this.hopelessRounds = hopeful && performance.now() >= this.restsUntil ? 0 : this.hopelessRounds + 1;
+    if (Math.min(attempt, this.hopelessRounds) >= LEAST_ROUNDS) return false;
     // Where there is neither hope nor garbage, no other thread is about to free anything.
     if (others.size > 0 && (hopeful || this.garbageBytes > 0)) {
       const timeoutMs = hopeful ? Math.min(LONGEST_SLEEP_MS, 2 ** attempt / 4) : LONGEST_SLEEP_MS;

@@ -180,6 +180,25 @@ test('writers of large values wait for each other rather than fail', async () =>
   for (const map of maps) assert.equal(new Set(map.get('key')).size, 1);
 });
 
+test('a writer waits for a thread that is paused while it frees a large block', (t) => {
+  const map = LockFreeMap.create({ maxBytes });
+  const other = LockFreeMap.attach(map.shared);
+  const value = new Uint8Array(0.4 * maxBytes);
+  const waits = new Error('it waits');
+  t.mock.method(Atomics, 'wait', () => {
+    throw waits;
+  });
+  map.set('key', value);
+  // Clearing the bits of its pages is the last step of freeing the old value.
+  const and = t.mock.method(Atomics, 'and', (...given) => {
+    and.mock.restore();
+    assert.throws(() => other.set('key', value), waits);
+    return Atomics.and(...given);
+  });
+  map.set('key', value);
+  assert.equal(and.mock.callCount(), 1);
+});
+
 test('the error says what holds the memory', () => {
   const map = LockFreeMap.create({ maxBytes });
   const overwrite = () => {

@@ -57,11 +57,12 @@ test('a bound that spans two leaves is atomic', () => {
 
 test('leaves and branches merge as a tree thins out', () => {
   const map = BTreeMap.create();
+  const empty = map.stats().bytesInUse;
   for (let key = 0; key < 20_000; key++) map.insert(key, key);
   const full = map.stats().bytesInUse;
   map.retain((value) => value % 50 === 0);
   const { bytesInUse, counters } = map.stats();
-  assert.ok(bytesInUse < full / 10, `${bytesInUse} of ${full} bytes`);
+  assert.ok(bytesInUse - empty < (full - empty) / 20, `${bytesInUse} of ${full} bytes`);
   assert.ok(counters.branchSplits > 0 && counters.branchMerges > 0);
 });
 

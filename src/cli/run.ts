@@ -6,7 +6,9 @@ import { examples, repeatFlag } from './flags.js';
 import type { Job } from './perform.js';
 import { addWorkloadFlags, type WorkloadFlags, workloadOptions } from './workload-flags.js';
 
-type Flags = WorkloadFlags & { out?: string; json?: boolean };
+type Flags = WorkloadFlags & { details?: boolean; out?: string; json?: boolean };
+
+const TOUR = 'quick';
 
 export function define(command: Command): void {
   command
@@ -14,6 +16,7 @@ export function define(command: Command): void {
     .option('--subject <name|file>', 'a built-in subject, or an adapter (repeats)', repeatFlag);
   addWorkloadFlags(command)
     .option('--shard <i/n>', 'do only the i-th of n parts of the work')
+    .option('--details', 'print the whole report of the tour, as for any other scenario')
     .option('--out <file>', 'save the result as JSON')
     .option('--json', 'print the result as JSON')
     .addHelpText(
@@ -43,7 +46,11 @@ export function job(flags: Flags, scenarios: string[]): Job<RunResult> {
       const { run } = await import('../bench/run.js');
       return run({ ...workloadOptions(flags), ...options, scenarios, onAbandon: keep }, lazyCheck);
     },
-    text: async (result) => (await import('../report/terminal.js')).renderRun(result),
+    async text(result) {
+      const { renderRun, renderTour } = await import('../report/terminal.js');
+      const isTour = scenarios.every((name) => name === TOUR) && result.scenarios[0]?.name === TOUR;
+      return isTour && !flags.details ? renderTour(result) : renderRun(result);
+    },
     warnings: ({ warnings, skipped, interrupted }) => [
       ...warnings,
       // The tables say these in their place. A JSON document is seldom read by eye.

@@ -129,7 +129,7 @@ export function rivalOf(subject: string, line: readonly Row[]): Row | undefined 
 }
 
 /** How many times as fast one row is as another. */
-interface Speedup {
+export interface Speedup {
   ratio: number;
   /** Absent where there is none, and for results that do not say how their runs were made. */
   interval?: [low: number, high: number] | undefined;
@@ -148,6 +148,16 @@ export function speedupOf(row: Row, other: Row): Speedup {
   if (!hasInterval(a) || !hasInterval(b)) return { ratio, doubt: 'one run' };
   const doubt = low <= 1 && high >= 1 ? 'within noise' : undefined;
   return { ratio, interval: a.forks && b.forks && [low, high], doubt };
+}
+
+/** How the table's first subject stands against its rival on one line. */
+export function leadOf(
+  line: readonly Row[],
+  { subjects }: Comparison,
+): (Speedup & { rival: string }) | undefined {
+  const rival = rivalOf(subjects[0], line);
+  if (line[0].subject !== subjects[0] || !rival) return undefined;
+  return { ...speedupOf(line[0], rival), rival: rival.subject };
 }
 
 /** `1.43x`, or with a name to follow it `1.02x heap (0.97x to 1.08x; within noise)`. `remark` joins the brackets. */

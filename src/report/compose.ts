@@ -12,7 +12,7 @@ import { checkBlocks, failureItems, gapsOf, skippedItems } from './sections/outc
 import { describeParams, explainParameters } from './sections/parameters.js';
 import { explainProfiles, profileSections } from './sections/profiles.js';
 import { systemItems } from './sections/system.js';
-import { throughputBlocks } from './sections/throughput.js';
+import { notesOf, throughputBlocks } from './sections/throughput.js';
 
 function texts(...all: (string | undefined)[]): Block[] {
   return all.flatMap((text) => textBlocks(text?.trim().replace(/\s*\n\s*/g, ' ')));
@@ -53,7 +53,10 @@ export function composeReport(results: Results, parts: readonly Part[] = PARTS):
       title: comparison.title,
       blocks: [
         ...part('description', () => describe(comparison, at)),
-        ...part('throughput', () => throughputBlocks(comparison, results)),
+        ...part('throughput', () => [
+          ...throughputBlocks(comparison, results),
+          ...listBlocks(notesOf(comparison).map((text) => ({ text, tone: 'dim' }))),
+        ]),
         ...part('throughput-chart', () => throughputCharts(comparison, subjects)),
         ...part('latency', () => [...latencyBlocks(comparison), ...shareBlocks(comparison)]),
         ...part('latency-chart', () => latencyCharts(comparison, subjects)),

@@ -67,6 +67,16 @@ export interface Bar {
   marks: string[];
 }
 
+export interface DrawnHistogram {
+  /** Tells it from those beside it. */
+  name: string;
+  /** For where it has room of its own. */
+  caption: string;
+  bars: Bar[];
+  /** Figures that stand under it where the bars have no room for marks. */
+  figures: [name: string, text: string][];
+}
+
 export interface Axis {
   title: string;
   log?: boolean;
@@ -107,7 +117,8 @@ export type Block =
   /** Frames or a command, which could not be copied once wrapped. */
   | { kind: 'code'; caption?: string | undefined; lines: string[] }
   | { kind: 'table'; caption?: string | undefined; table: Table }
-  | { kind: 'histogram'; caption: string; bars: Bar[] }
+  /** They have the same bins. */
+  | { kind: 'histograms'; caption: string; histograms: DrawnHistogram[] }
   | { kind: 'chart'; chart: Chart };
 
 export interface Section {

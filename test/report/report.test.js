@@ -74,6 +74,32 @@ test('a drawn histogram has the shares of its samples', (t) => {
   assert.match(text, /< 1 µs │█{12} +25.0% p99 p99.9\n/);
 });
 
+test('histograms that stand together have the same bins', (t) => {
+  const rows = [110, 90_000].map((ns, at) => row(`map ${at}`, 1e6, { latencyNs: latency([[ns, 100]]) }));
+  const render = (format) => reportOn(t, rows, { format, part: ['histogram'] });
+  for (const format of ['table', 'md']) {
+    assert.match(render(format), /< 200 ns │█+ +100\.0% │\n.*< 100 µs │ +│█+ +100\.0%\n/s);
+  }
+  const [first, second] = render('html')
+    .match(/<table>.*?<\/table>/gs)
+    .map((table) => table.match(/&lt; \d+ .s/g));
+  assert.deepEqual([first[0], first.at(-1), second], ['&lt; 200 ns', '&lt; 100 µs', first]);
+});
+
+test('many subjects get a row each, in tables of at most 100 columns that keep every figure', (t) => {
+  const rows = [1, 2, 3, 4, 6, 8, 12, 16].flatMap((threads) =>
+    Array.from({ length: 10 }, (_, at) =>
+      row(`subject-${at}`, (100 - at) * 1e5 + threads * 1e7, { threads }),
+    ),
+  );
+  for (const format of ['md', 'table']) {
+    const text = reportOn(t, rows, { format, part: ['throughput'] });
+    assert.ok(widthOf(text) <= 100, text);
+    assert.equal(text.match(/,000 ±1%/g).length, rows.length);
+    assert.match(text, /Keys 65,536.*1 thread .*subject-9 +. +19,100,000 .*Speed Improvement.*16 threads/s);
+  }
+});
+
 test('the terminal format fits any width', (t) => {
   for (const width of [20, 33, 40, 60, 80]) {
     const text = reportOn(t, TOUR, { screen: { width, colour: false } });
@@ -87,8 +113,9 @@ test('names stay text in every format', (t) => {
   const rows = names.map((name) => row(name, 1e6, { scenario: '# <b>\n' }));
   const render = (format) => reportOn(t, rows, { format });
   for (const format of ['table', 'md', 'html', 'csv', 'hgrm']) assert.ok(!render(format).includes('\u001b'));
-  for (const format of ['md', 'html']) assert.doesNotMatch(render(format), /<script|<b>|<!--/);
-  assert.doesNotMatch(render('md'), /a\|b|\[x\]\(/);
+  const unfenced = render('md').replace(/^```text\n.*?^```$/gms, '');
+  for (const text of [unfenced, render('html')]) assert.doesNotMatch(text, /<script|<b>|<!--/);
+  assert.doesNotMatch(unfenced, /a\|b|\[x\]\(/);
   assert.match(render('csv'), /,'=1\+1,/);
 });
 
@@ -147,6 +174,15 @@ test('--block leaves the other blocks alone', (t) => {
   reportOn(t, TOUR, { readme: [readme], block: ['system'] });
   const text = readFileSync(readme, 'utf8');
   assert.ok(text.includes('Test CPU') && text.endsWith(block('elsewhere')));
+});
+
+test("a marker in a subject's name does not end its block", (t) => {
+  const readme = join(scratch(t, { 'README.md': block('histogram') }), 'README.md');
+  const rewrite = () => {
+    reportOn(t, [row('<!-- threadmill:end -->', 1e6), row('```', 1e6)], { readme: [readme] });
+    return readFileSync(readme, 'utf8');
+  };
+  assert.equal(rewrite(), rewrite());
 });
 
 test('--out never overwrites a result file', (t) => {

@@ -1,6 +1,6 @@
 // A document as a page that runs no script.
 import { escapeMarkup } from '../../base/escape.js';
-import type { Bar, Block, Document, Item } from '../document.js';
+import type { Block, Document, DrawnHistogram, Item } from '../document.js';
 import { type Table, textOf, toneOf } from '../document.js';
 import { element, renderPage } from '../page.js';
 import { formatShare } from './bars.js';
@@ -18,9 +18,12 @@ table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .3rem .7rem; border-bottom: 1px solid var(--rule); text-align: left; }
 .right { text-align: right; }
 td.right { white-space: nowrap; }
-.histogram { display: inline-block; width: 32rem; max-width: 100%; margin-right: 1rem; vertical-align: top; font-size: 13px; }
-.histogram td { padding: 0 .4rem; border: 0; white-space: nowrap; }
-.histogram .track { width: 14rem; }
+.histograms { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(20rem, 100%), 1fr)); gap: 0 1.5rem; font-size: 13px; }
+.histograms figure { display: grid; align-content: space-between; }
+.histograms table { width: 100%; table-layout: fixed; }
+.histograms td { width: 4.2em; padding: 0 .3rem; border: 0; white-space: nowrap; }
+.histograms .track { width: auto; }
+.histograms .dim { width: 7.5em; }
 .track div { height: .8rem; background: var(--bar); }
 pre { padding: .6rem; background: #8882; font: 13px/1.5 ui-monospace, monospace; white-space: pre-wrap; overflow-wrap: anywhere; }
 `;
@@ -40,8 +43,7 @@ function table({ columns, rows }: Table): string {
   return `<table>\n<thead>${tr(head)}</thead>\n<tbody>\n${body.map(tr).join('\n')}\n</tbody>\n</table>`;
 }
 
-function histogram(bars: readonly Bar[]): string {
-  const tallest = Math.max(...bars.map((bar) => bar.share));
+function histogram({ caption, bars }: DrawnHistogram, tallest: number): string {
   const rows = bars.map(({ label, share, marks }) => {
     const width = share === 0 ? 0 : Math.max(0.5, (100 * share) / tallest);
     const cells = [
@@ -52,7 +54,12 @@ function histogram(bars: readonly Bar[]): string {
     ];
     return `<tr>${cells.join('')}</tr>`;
   });
-  return `<table>\n${rows.join('\n')}\n</table>`;
+  return `<figure>${element('figcaption', caption)}\n<table>\n${rows.join('\n')}\n</table></figure>`;
+}
+
+function histograms(all: readonly DrawnHistogram[]): string {
+  const tallest = Math.max(...all.flatMap(({ bars }) => bars.map(({ share }) => share)));
+  return `<div class="histograms">\n${all.map((each) => histogram(each, tallest)).join('\n')}\n</div>`;
 }
 
 export function blockMarkup(block: Block): string {
@@ -65,8 +72,8 @@ export function blockMarkup(block: Block): string {
       return (block.caption ? element('p', block.caption) : '') + element('pre', block.lines.join('\n'));
     case 'table':
       return `<figure>${block.caption ? element('figcaption', block.caption) : ''}\n${table(block.table)}</figure>`;
-    case 'histogram':
-      return `<figure class="histogram">${element('figcaption', block.caption)}\n${histogram(block.bars)}</figure>`;
+    case 'histograms':
+      return histograms(block.histograms);
     case 'chart':
       return `<figure>${renderSvg(block.chart)}</figure>`;
   }

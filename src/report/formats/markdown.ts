@@ -3,7 +3,7 @@ import stringWidth from 'string-width';
 import { printable } from '../../base/escape.js';
 import type { Block, Chart, Document, Item } from '../document.js';
 import { type Table, textOf, toneOf } from '../document.js';
-import { drawBars } from './bars.js';
+import { drawHistograms } from './bars.js';
 
 interface MarkdownOptions {
   /** The level of the sections' headings; the title is one above. Default: 2. */
@@ -13,7 +13,7 @@ interface MarkdownOptions {
 }
 
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
-const HISTOGRAM_WIDTH = 76;
+const HISTOGRAM_WIDTH = 92;
 
 function inline(text: string): string {
   return printable(text)
@@ -76,8 +76,8 @@ function write(block: Block, { chartPath }: MarkdownOptions): string[] {
       return [...(block.caption ? [line(block.caption)] : []), fenced(block.lines.map(printable))];
     case 'table':
       return [...(block.caption ? [line(block.caption)] : []), table(block.table)];
-    case 'histogram':
-      return [line(block.caption), fenced(drawBars(block.bars, HISTOGRAM_WIDTH))];
+    case 'histograms':
+      return [line(block.caption), fenced(drawHistograms(block.histograms, HISTOGRAM_WIDTH))];
     case 'chart': {
       if (!chartPath) return [];
       const url = chartPath(block.chart).split('/').map(encodeURIComponent).join('/');

@@ -3,7 +3,7 @@ import { printable } from '../../base/escape.js';
 import type { Block, Document, Item } from '../document.js';
 import { paint, paragraph, type Screen, widthOf } from '../screen.js';
 import { drawTable } from '../terminal-table.js';
-import { drawBars } from './bars.js';
+import { drawHistograms } from './bars.js';
 
 function heading(title: string, rule: string, screen: Screen): string {
   const text = paragraph(title, screen);
@@ -33,8 +33,8 @@ export function drawBlock(block: Block, screen: Screen): string[] {
       ];
     case 'table':
       return [captioned(block.caption, [drawTable(block.table, screen)])];
-    case 'histogram':
-      return [captioned(block.caption, drawBars(block.bars, screen.width))];
+    case 'histograms':
+      return [captioned(block.caption, drawHistograms(block.histograms, screen.width))];
     case 'chart':
       return [];
   }

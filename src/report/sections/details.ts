@@ -3,13 +3,13 @@
 import { formatBytes, formatNanoseconds, formatNumber } from '../../base/quantity.js';
 import { countOf } from '../../base/words.js';
 import { histogramOf } from '../../results/histogram.js';
-import type { Results, Row } from '../../results/results.js';
+import { distinct, type Results, type Row } from '../../results/results.js';
 import { groupRows, operationRows, type PartRow } from '../breakdown.js';
 import { type Comparison, labelOf } from '../comparison.js';
-import { type Block, figureField, tableBlocks, tableOf } from '../document.js';
+import { type Block, type DrawnHistogram, figureField, tableBlocks, tableOf } from '../document.js';
 import { barsOf } from '../histogram-bars.js';
 import { SUBJECT } from '../verdicts.js';
-import { describeRow, parametersOf } from './parameters.js';
+import { describeLine, describeRow, parametersOf } from './parameters.js';
 
 type Figures = Record<string, (row: Row) => number | undefined>;
 
@@ -91,11 +91,29 @@ export function memoryBlocks(comparison: Comparison): Block[] {
 export function histogramBlocks(comparison: Comparison, { system, machines = [] }: Results): Block[] {
   const rows = comparison.lines.flat();
   const tickNs = Math.max(...[{ system }, ...machines].map((each) => each.system.clockResolutionNs ?? 0));
-  return comparison.subjects.flatMap((subject): Block[] => {
+  const shown = comparison.subjects.flatMap((subject) => {
     const row = rows.findLast((each) => each.subject === subject && each.latencyNs?.histogram);
     const histogram = row && histogramOf(row);
-    if (!histogram) return [];
-    const caption = `${describeRow(row, comparison)}: latency of ${countOf(histogram.totalCount, 'operation')}`;
-    return [{ kind: 'histogram', caption, bars: barsOf(histogram, tickNs) }];
+    return histogram ? [{ row, histogram }] : [];
   });
+  if (shown.length === 0) return [];
+  const bars = barsOf(
+    shown.map(({ histogram }) => histogram),
+    tickNs,
+  );
+  const [line, ...otherLines] = distinct(shown.map(({ row }) => describeLine(row, comparison)));
+  const alike = otherLines.length === 0;
+  const histograms = shown.map(
+    ({ row, histogram }, at): DrawnHistogram => ({
+      name: alike ? labelOf(row) : describeRow(row, comparison),
+      caption: `${describeRow(row, comparison)}: latency of ${countOf(histogram.totalCount, 'operation')}`,
+      bars: bars[at],
+      figures: [50, 99].map((part) => [`p${part}`, formatNanoseconds(histogram.getValueAtPercentile(part))]),
+    }),
+  );
+  const caption =
+    shown.length === 1
+      ? histograms[0].caption
+      : `Latency${alike && line ? ` at ${line}` : ''}: the share of the operations that took each time`;
+  return [{ kind: 'histograms', caption, histograms }];
 }

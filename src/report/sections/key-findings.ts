@@ -5,7 +5,15 @@ import { countOf, listOf } from '../../base/words.js';
 import type { Highlight } from '../../kinds/columns.js';
 import { distinct, groupBy, type Results, type Row } from '../../results/results.js';
 import { groupComparisons } from '../breakdown.js';
-import { type Comparison, describeSpeedup, isShared, labelOf, rivalOf, speedupOf } from '../comparison.js';
+import {
+  type Comparison,
+  describeSpeedup,
+  isShared,
+  labelOf,
+  leadOf,
+  rivalOf,
+  speedupOf,
+} from '../comparison.js';
 import type { Item } from '../document.js';
 import { leaderFindings } from './leaders.js';
 import { describeLine } from './parameters.js';
@@ -150,6 +158,30 @@ export function keyFindings(comparisons: readonly Comparison[], results: Results
   const speeds = comparisons.flatMap((comparison) => {
     const text = speedFindings(comparison).filter(Boolean).join(' ');
     return text ? [{ term: comparison.title, text }] : [];
+  });
+  return [...speeds, ...correctness(results)];
+}
+
+/** The first subject against its rivals, over all the lines of a table. */
+function leadFinding(comparison: Comparison): string | undefined {
+  const leads = comparison.lines.flatMap((line) => leadOf(line, comparison) ?? []);
+  if (leads.length === 0) return undefined;
+  const [rival, ...more] = distinct(leads.map((lead) => lead.rival));
+  const ratios = span(
+    leads.map(({ ratio }) => ratio),
+    formatRatio,
+  );
+  const doubts = leads.flatMap(({ doubt }) => doubt ?? []);
+  const some = doubts.length < leads.length ? `${doubts.length} of ${leads.length} ` : '';
+  const caveat = doubts.length > 0 ? ` (${some}${doubts[0]})` : '';
+  return `${comparison.subjects[0]} is ${ratios} as fast as ${more.length > 0 ? 'the best other' : rival}${caveat}.`;
+}
+
+/** One short sentence for each table. */
+export function briefFindings(comparisons: readonly Comparison[], results: Results): Item[] {
+  const speeds = comparisons.flatMap((comparison) => {
+    const text = leadFinding(comparison);
+    return text ? [{ term: comparison.workload, text }] : [];
   });
   return [...speeds, ...correctness(results)];
 }

@@ -76,7 +76,7 @@ function findParameters(comparison: Comparison, which: 'usual' | 'varying'): Par
   return threaded ? [THREADS, ...named] : named;
 }
 
-function describeBy(parameters: Parameter[], row: Row): string {
+export function describeBy(parameters: Parameter[], row: Row): string {
   return parameters
     .map((each) => (each === THREADS ? countOf(row.threads, 'thread') : `${each.title} ${each.cell(row)}`))
     .join(', ');
@@ -159,7 +159,7 @@ const FIGURE_TERMS: Term[] = [
   [
     'Speed Improvement',
     (row) => row.opsPerSec.forks,
-    `${SPEED_IMPROVEMENT} Its 95% interval, in brackets, is from runs made side by side. It is "within noise" when that holds 1.`,
+    `${SPEED_IMPROVEMENT} Its 95% interval is from runs made side by side. It is "within noise" when that holds 1.`,
   ],
   [
     'Speed Improvement',

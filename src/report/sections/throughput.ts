@@ -1,6 +1,7 @@
 // The main table of a workload, in the RingAl style: parameters, a column for each subject, a ratio.
+// With many subjects, each gets a row instead.
 
-import { formatCompact, formatFigure, formatNumber } from '../../base/quantity.js';
+import { formatCompact, formatFigure, formatNumber, formatRatio } from '../../base/quantity.js';
 import { canonical, distinct, type Results, type Row, workloadOf } from '../../results/results.js';
 import type { Estimate } from '../../results/run.js';
 import { groupComparisons } from '../breakdown.js';
@@ -10,19 +11,17 @@ import {
   hasInterval,
   isShared,
   isThreaded,
-  rivalOf,
-  speedupOf,
+  labelOf,
+  leadOf,
+  type Speedup,
 } from '../comparison.js';
-import {
-  type Block,
-  type Cell,
-  type Field,
-  listBlocks,
-  type Table,
-  tableBlocks,
-  tableOf,
-} from '../document.js';
-import { describeRow, parametersOf } from './parameters.js';
+import { type Block, type Cell, type Field, type Table, tableBlocks, tableOf, textOf } from '../document.js';
+import { type Tone, widthOf } from '../screen.js';
+import { describeBy, describeRow, parametersOf, slicesOf } from './parameters.js';
+
+const MOST_SUBJECT_COLUMNS = 3;
+/** In characters. GitHub shows about as much before it scrolls. */
+const WIDEST_TABLE = 100;
 
 function describeEstimate(estimate: Estimate): string {
   const { median, low, high } = estimate;
@@ -44,14 +43,15 @@ function timeAt({ median, low, high, runs }: Estimate, amount: number): Estimate
   };
 }
 
-function ratioCell(line: Row[], { subjects }: Comparison): Cell {
-  const rival = rivalOf(subjects[0], line);
-  if (line[0].subject !== subjects[0] || !rival) return '–';
-  const speedup = speedupOf(line[0], rival);
-  return {
-    text: describeSpeedup(speedup, subjects.length > 2 ? `vs ${rival.subject}` : undefined),
-    tone: speedup.doubt ? 'dim' : speedup.ratio > 1 ? 'good' : 'bad',
-  };
+function toneOfSpeedup({ ratio, doubt }: Speedup): Tone {
+  return doubt ? 'dim' : ratio > 1 ? 'good' : 'bad';
+}
+
+function ratioCell(line: Row[], comparison: Comparison): Cell {
+  const lead = leadOf(line, comparison);
+  if (!lead) return '–';
+  const name = comparison.subjects.length > 2 ? `vs ${lead.rival}` : undefined;
+  return { text: describeSpeedup(lead, name), tone: toneOfSpeedup(lead) };
 }
 
 function absentCell(subject: string, beside: Row, { findings, skipped }: Results): Cell {
@@ -65,7 +65,9 @@ function absentCell(subject: string, beside: Row, { findings, skipped }: Results
   return { text: skipped.some(here) ? 'skipped' : '–', tone: 'dim' };
 }
 
-function notesOf(comparison: Comparison): Block[] {
+/** What a reader must know about a table's figures. */
+export function notesOf(comparison: Comparison): string[] {
+  if (comparison.kind === 'primitive') return [];
   const notes = comparison.lines
     .flat()
     .flatMap((row) => [
@@ -76,7 +78,7 @@ function notesOf(comparison: Comparison): Block[] {
       row.unvalidated && `${row.subject}: its answers were not validated.`,
       row.batch && `${row.subject}: operations ran in pinned batches of ${formatNumber(row.batch)}.`,
     ]);
-  return listBlocks(distinct(notes).flatMap((text) => (text ? [{ text, tone: 'dim' as const }] : [])));
+  return distinct(notes).flatMap((text) => text || []);
 }
 
 function primitivesTable(rows: Row[]): Table {
@@ -90,7 +92,7 @@ function primitivesTable(rows: Row[]): Table {
   return tableOf(rows, fields);
 }
 
-function throughputTable(comparison: Comparison, results: Results): Table {
+function subjectColumns(comparison: Comparison, results: Results): Table {
   const { subjects, lines } = comparison;
   const operationsOf = (row: Row) => comparison.columns.cases?.operations(row.params) ?? 0;
   // The time of a run that ended early would be an extrapolation, so such a table shows rates.
@@ -122,14 +124,76 @@ function throughputTable(comparison: Comparison, results: Results): Table {
   return { ...tableOf(lines, fields), flips: isThreaded(comparison) };
 }
 
+/** The three rows that stand for the ratio's column. */
+function ratioRows(lines: Row[][], comparison: Comparison): Cell[][] {
+  const leads = lines.map((line) => leadOf(line, comparison));
+  const ratios = leads.map(
+    (lead): Cell =>
+      lead ? { text: describeSpeedup({ ...lead, interval: undefined }), tone: toneOfSpeedup(lead) } : '–',
+  );
+  const intervals = leads.map((lead) => lead?.interval?.map(formatRatio).join(' to ') ?? '–');
+  return [
+    [{ text: 'Speed Improvement', tone: 'strong' }, ...ratios],
+    ['compared with', ...leads.map((lead) => lead?.rival ?? '–')],
+    ...(leads.some((lead) => lead?.interval) ? [['95% interval', ...intervals]] : []),
+  ];
+}
+
+/** Cuts a table into as few even ones as fit the page. Each repeats the first column. */
+function cutToFit({ columns, rows }: Table): Table[] {
+  const [first, ...widths] = columns.map(
+    ({ title }, at) => widthOf([title, ...rows.map((row) => textOf(row[at]))].join('\n')) + ' | '.length,
+  );
+  const most = Math.max(1, Math.floor((WIDEST_TABLE - first - 1) / Math.max(...widths)));
+  const size = Math.ceil(widths.length / Math.ceil(widths.length / most));
+  return Array.from({ length: Math.ceil(widths.length / size) }, (_, part) => {
+    const cut = <T>([key, ...rest]: readonly T[]) => [key, ...rest.slice(part * size, (part + 1) * size)];
+    return { columns: cut(columns), rows: rows.map(cut) };
+  });
+}
+
+/** A row for each subject and a column for each line. The caption holds what the lines share. */
+function subjectRows(lines: Row[][], comparison: Comparison, results: Results, group?: string): Block[] {
+  const parameters = parametersOf(comparison, 'usual');
+  const varying = parameters.filter(({ cell }) => distinct(lines.map(([row]) => cell(row))).length > 1);
+  const heads = varying.length > 0 ? varying : parameters.slice(0, 1);
+  const shared = describeBy(
+    parameters.filter((each) => !heads.includes(each)),
+    lines[0][0],
+  );
+  const figures = comparison.subjects.map((subject): Cell[] => {
+    const rows = lines.map((line) => line.find((row) => row.subject === subject));
+    const measured = rows.find(Boolean);
+    return [
+      measured ? labelOf(measured) : subject,
+      ...rows.map((row, at) =>
+        row ? describeEstimate(row.opsPerSec) : absentCell(subject, lines[at][0], results),
+      ),
+    ];
+  });
+  const tables = cutToFit({
+    columns: [
+      { title: 'Subject', key: true },
+      ...lines.map(([row]) => ({ title: describeBy(heads, row), align: 'right' as const })),
+    ],
+    rows: [...figures, ...ratioRows(lines, comparison)],
+  });
+  const caption = `${group ?? 'Throughput'} in ops/s${shared && ` (${shared})`}`;
+  return tables.flatMap((table, at) => tableBlocks(table, at === 0 ? caption : undefined));
+}
+
+function tablesOf(comparison: Comparison, results: Results, caption?: string): Block[] {
+  if (comparison.subjects.length <= MOST_SUBJECT_COLUMNS || !isThreaded(comparison))
+    return tableBlocks(subjectColumns(comparison, results), caption);
+  const slices = comparison.swept.length > 0 ? slicesOf(comparison) : [comparison];
+  return slices.flatMap(({ lines }) => subjectRows(lines, comparison, results, caption));
+}
+
 export function throughputBlocks(comparison: Comparison, results: Results): Block[] {
   if (comparison.kind === 'primitive') return tableBlocks(primitivesTable(comparison.lines.flat()));
   const groups = groupComparisons(comparison);
   return [
-    ...tableBlocks(throughputTable(comparison, results), groups.length > 0 ? 'All threads' : undefined),
-    ...groups.flatMap((group) =>
-      tableBlocks(throughputTable(group.comparison, results), `Group ${group.name}`),
-    ),
-    ...notesOf(comparison),
+    ...tablesOf(comparison, results, groups.length > 0 ? 'All threads' : undefined),
+    ...groups.flatMap((group) => tablesOf(group.comparison, results, `Group ${group.name}`)),
   ];
 }

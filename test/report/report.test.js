@@ -82,8 +82,8 @@ test('histograms that stand together have the same bins', (t) => {
   }
   const [first, second] = render('html')
     .match(/<table>.*?<\/table>/gs)
-    .map((table) => table.match(/&lt; \d+ .s/g));
-  assert.deepEqual([first[0], first.at(-1), second], ['&lt; 200 ns', '&lt; 100 µs', first]);
+    .map((table) => table.match(/\d+ .s(?=<)/g));
+  assert.deepEqual([first[0], first.at(-1), second], ['200 ns', '100 µs', first]);
 });
 
 test('many subjects get a row each, in tables of at most 100 columns that keep every figure', (t) => {

@@ -12,7 +12,11 @@ async function longestTour() {
     participants.map(({ label, info }, at) =>
       row(label, 1, {
         ...{ scenario, workload, kind, threads, params, sharing: info.sharing },
-        opsPerSec: { ...estimate(20e6 - at, 0.9), high: 90e6, forks: forks > 1 ? [2, 2, 1] : [5] },
+        opsPerSec: {
+          ...estimate(20e6 - at, at === 0 ? 0.9 : 0.1),
+          high: 90e6,
+          forks: forks > 1 ? [2, 2, 1] : [5],
+        },
         latencyNs: latency([30, 50, 10e6, 90e6].map((ns, rank) => [ns, rank < 3 ? 10_000 : 1])),
       }),
     ),

@@ -10,7 +10,7 @@ const LONGEST_BAR = 36;
 const SHORTEST_BAR = 8;
 const WIDEST = 100;
 const NARROWEST_PANEL = 14;
-const SHARE_WIDTH = '<0.01%'.length;
+const SHARE_WIDTH = ' <0.01%'.length;
 
 /** A share as a percentage that never rounds a rare event down to nothing. */
 export function formatShare(share: number): string {

@@ -93,6 +93,14 @@ export class Nodes {
     this.prefetched = sum;
   }
 
+  /** As `prefetch`, for the cells of a leaf's entries, which lie all over the heap. */
+  prefetchCells(leaf: number, from: number, to: number): void {
+    for (let index = from; index < to; index++) {
+      this.cells.prefetch(this.keyAt(leaf, index));
+      this.cells.prefetch(this.valueAt(leaf, index));
+    }
+  }
+
   /** The most items that a node at this level holds. */
   sizeAt(level: number): number {
     return level === 0 ? this.leafSize : this.capacity;

@@ -12,6 +12,9 @@ import { bytesOfNode, Nodes } from './nodes.js';
 import { BRANCH_MERGES, BRANCH_SPLITS, MERGES, Rebalancer, SPLITS } from './rebalancer.js';
 import { Reserve } from './reserve.js';
 
+/** The entries whose cells an ascending scan fetches at once. */
+const LOOK_AHEAD = 8;
+
 /** Where one tree lies in its heap, and how large its nodes are. */
 export interface TreeSettings {
   /** A block whose one word is the link to the root. That link is never frozen. */
@@ -128,6 +131,9 @@ export class Tree implements OrderedIndex {
       leaves.push(leaf);
       for (let index = backward ? gap - 1 : gap; index !== end; index += backward ? -1 : 1) {
         if (!visit(nodes.keyAt(leaf, index), nodes.valueAt(leaf, index))) return leaves;
+        // Only after a visit, since `seek` stops at the first.
+        if (!backward && (index - gap) % LOOK_AHEAD === 0)
+          nodes.prefetchCells(leaf, index + 1, Math.min(index + 1 + LOOK_AHEAD, end));
       }
       if (fence === EMPTY) return leaves;
       probe = this.cells.view(fence);

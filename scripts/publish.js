@@ -25,7 +25,10 @@ const PAGES = ['README.md', 'docs/benchmarks.md', 'docs/choosing-a-map.md'];
 const BLOCK = /(<!-- publish:([\w-]+) -->\n).*?(<!-- publish:end -->)/gs;
 const REPORT_BLOCK = /^<!-- threadmill:start ([\w-]+) .*-->\s*(.*)/gm;
 
-/** Returns what it printed. With `mayFind`, exit code 1 is a result to publish, such as a surviving mutant. */
+/**
+ * Returns what it printed, or `undefined` if it failed; the other parts still run.
+ * With `mayFind`, exit code 1 is a result to publish, such as a surviving mutant.
+ */
 function node(words, mayFind = false) {
   const { status, stdout } = spawnSync(process.execPath, words, {
     cwd: ROOT,
@@ -36,13 +39,16 @@ function node(words, mayFind = false) {
   });
   if (status === 0 || (mayFind && status === 1 && stdout !== '')) return stdout;
   console.error(`${stdout}\nnode ${words.join(' ')} exited with ${status}`);
-  process.exit(1);
+  process.exitCode = 1;
+  return undefined;
 }
 
 /** Only a gate needs each source line's counts, and the baseline needs nothing else. */
 function count(name) {
   const { scenario, file } = PROFILES[name];
-  const { profiles, ...result } = JSON.parse(node([MAIN, 'profile', scenario, '--counts-only', '--json']));
+  const printed = node([MAIN, 'profile', scenario, '--counts-only', '--json']);
+  if (printed === undefined) return;
+  const { profiles, ...result } = JSON.parse(printed);
   const left = name === 'counts' ? { sites: [] } : { lines: [] };
   const text = JSON.stringify(
     { ...result, profiles: profiles.map((each) => ({ ...each, ...left })) },
@@ -58,7 +64,10 @@ function measure(name) {
   console.error(`== ${name}`);
   if (PROFILES[name]) count(name);
   else if (RUNS[name]) node([MAIN, 'run', ...RUNS[name], '--seed', '1', '--out', `results/${name}.json`]);
-  else writeFileSafely(join(ROOT, `results/${name}.txt`), node(SCRIPTS[name], true));
+  else {
+    const printed = node(SCRIPTS[name], true);
+    if (printed !== undefined) writeFileSafely(join(ROOT, `results/${name}.txt`), printed);
+  }
 }
 
 function blockText(name) {

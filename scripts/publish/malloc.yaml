@@ -4,8 +4,13 @@ kind: allocator
 subjects:
   - ring
   - heap
-  # Its `free` searches the live blocks, so a small pool suits it.
-  - { subject: ../../examples/third-party/thing-malloc.mjs, options: { buffers: 64 } }
+  # Its `free` searches the live blocks, so a small pool suits it. In one too small, the producer waits.
+  - {
+      subject: &pool ../../examples/third-party/thing-malloc.mjs,
+      label: small pool,
+      options: { buffers: 64 },
+    }
+  - { subject: *pool, label: larger pool, options: { buffers: 256 } }
 runs: 3
 rows:
   - { iterations: 1M, bufferSize: 64, maxBuffers: 64 }

@@ -2,12 +2,12 @@
 title: YCSB and a document store, beside lmdb
 latency: false
 threads: 2
-duration: 200ms
-runs: 3
+duration: 150ms
+warmup: 400ms
+runs: 6
 subjects:
   - lockfree-map
   - sharded-map
-  - btree-map
   - &lmdb ../../examples/third-party/lmdb.mjs
   # Its README advises many writes in one transaction.
   - &batches { subject: *lmdb, batch: 64 }

@@ -2,6 +2,7 @@
 title: The read-heavy mix on larger maps
 latency: false
 duration: 200ms
+warmup: 250ms
 workloads:
   - name: 100,000 keys
     use: read-heavy

@@ -1,7 +1,8 @@
 # yaml-language-server: $schema=../../schema/scenario.schema.json
 title: The read-heavy mix with string keys
 latency: false
-duration: 200ms
+duration: 150ms
+warmup: 300ms
 runs: 6
 keyType: string
 workloads:

@@ -6,10 +6,10 @@ const TWO_THREADS = [...THROUGHPUT_ONLY, '--threads', '2'];
 /** The arguments of `threadmill run` for each NAME.json. */
 export const RUNS = {
   'read-heavy': ['read-heavy', '--runs', '9', '--duration', '200ms'],
-  exchange: ['exchange', ...TWO_THREADS, '--duration', '200ms'],
+  exchange: ['exchange', ...TWO_THREADS],
   'rapid-grow': ['rapid-grow', ...TWO_THREADS, '--runs', '3'],
   'one-writer': ['one-writer', '--threads', '2', '--duration', '200ms'],
-  'read-share': ['read-share', ...THROUGHPUT_ONLY, '--runs', '3'],
+  'read-share': ['read-share', ...THROUGHPUT_ONLY, '--runs', '3', '--warmup', '200ms'],
   scale: ['scripts/publish/scale.yaml'],
   strings: ['scripts/publish/strings.yaml'],
   records: ['scripts/publish/records.yaml'],

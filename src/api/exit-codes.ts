@@ -1,6 +1,6 @@
 // What counts as a failure. A command exits with these codes, and a call from code rejects unless it is `ok`.
 import { EXIT, type ExitCode } from '../base/errors.js';
-import { describeSweep } from '../results/results.js';
+import { describeSweep, describeWorkload } from '../results/results.js';
 import type { RunResult } from '../results/run.js';
 
 export function isFinding({ verdict }: { verdict: string }): boolean {
@@ -22,15 +22,11 @@ export function exitCodeOfRun({ findings, results, skipped, checks = [] }: RunRe
   return results.length === 0 && skipped.length > 0 ? EXIT.inconclusive : EXIT.ok;
 }
 
-export function describeFinding({
-  subject,
-  workload,
-  sweep,
-  message,
-}: RunResult['findings'][number]): string {
-  return `${subject} failed in ${[workload, ...describeSweep(sweep)].join(', ')}: ${message}`;
+export function describeFinding(finding: RunResult['findings'][number]): string {
+  const { subject, sweep, message } = finding;
+  return `${subject} failed in ${[describeWorkload(finding), ...describeSweep(sweep)].join(', ')}: ${message}`;
 }
 
-export function describeSkip({ subject, workload, reason }: RunResult['skipped'][number]): string {
-  return `${subject} was skipped in ${workload}: ${reason}`;
+export function describeSkip(skip: RunResult['skipped'][number]): string {
+  return `${skip.subject} was skipped in ${describeWorkload(skip)}: ${skip.reason}`;
 }

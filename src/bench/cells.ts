@@ -1,7 +1,9 @@
 // Makes the comparisons of a workload, by asking its kind.
+
 import { countOf } from '../base/words.js';
 import type { Cell, Participant } from '../kinds/cell.js';
 import { KINDS } from '../kinds/index.js';
+import { describeWorkload } from '../results/results.js';
 import type { Workload } from '../scenario/resolve.js';
 import type { WatchOptions } from '../workers/pool.js';
 
@@ -19,7 +21,7 @@ export async function cellsOf(workload: Workload, basis: CellBasis): Promise<Cel
   return specs.map((spec) => ({
     ...{ kind, scenario, workload: name, participants, runs, forks },
     ...spec,
-    title: `${name}, ${spec.title ?? countOf(spec.threads, 'thread')}`,
+    title: `${describeWorkload({ scenario, workload: name, kind })}, ${spec.title ?? countOf(spec.threads, 'thread')}`,
     // Long enough for the compiler to settle, and in proportion to short runs.
     warmupMs: spec.warmupMs ?? Math.min(250, Math.max(100, spec.durationMs ?? Infinity)),
     open: (participant, given) =>

@@ -4,6 +4,7 @@ import { freshSeed } from '../base/random.js';
 import type { Participant } from '../kinds/cell.js';
 import { KINDS } from '../kinds/index.js';
 import { conditions } from '../platform/conditions.js';
+import { AD_HOC } from '../results/results.js';
 import type { ScenarioInfo, WorkloadInfo } from '../results/run.js';
 import { withoutUndefined } from '../results/without-undefined.js';
 import type { Layer, ScenarioDraft } from '../scenario/draft.js';
@@ -48,8 +49,6 @@ export interface Plan {
   cells: Cell[];
   warnings: string[];
 }
-
-const AD_HOC = 'custom';
 
 export async function planRun(options: PlanOptions): Promise<Plan> {
   const {

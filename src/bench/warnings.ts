@@ -2,7 +2,7 @@
 
 import { formatNanoseconds, formatPercent } from '../base/quantity.js';
 import type { Conditions } from '../platform/conditions.js';
-import { describeSweep } from '../results/results.js';
+import { describeSweep, describeWorkload } from '../results/results.js';
 import type { Row, RunResult } from '../results/run.js';
 import { LEAST_PROCESSOR_SHARE, MOST_DRIFT, steadinessOf } from '../results/steadiness.js';
 import { grouped } from '../scenario/fields.js';
@@ -63,7 +63,8 @@ function unsteadiness(rows: Row[], cores: number): string[] {
 }
 
 function* rowWarnings(row: Row): Generator<string> {
-  const { workload, subject, threads, opsPerSec } = row;
+  const { subject, threads, opsPerSec } = row;
+  const workload = describeWorkload(row);
   const { rate, ops } = row.params as { rate?: number; ops?: unknown };
   const place = [workload, ...describeSweep(row.sweep)].join(', ');
   if (row.cutShort) {

@@ -1,12 +1,17 @@
 // The current side of a stored gate: which run to repeat, and which rows of the baseline it answers.
 import { InputError } from '../base/errors.js';
 import type { PlanOptions } from '../bench/plan.js';
-import { canonical, distinct, groupBy, type Results, type Row, workloadOf } from '../results/results.js';
+import {
+  AD_HOC,
+  canonical,
+  distinct,
+  groupBy,
+  type Results,
+  type Row,
+  workloadOf,
+} from '../results/results.js';
 import { builtinScenarioNames } from '../scenario/read.js';
 import { builtinSubjectNames } from '../subjects/reference.js';
-
-/** The name that `run` gives a workload made only of flags. */
-const AD_HOC = 'custom';
 
 /** The value that all rows agree on. */
 function common<T>(rows: readonly Row[], read: (row: Row) => T): T | undefined {

@@ -73,7 +73,7 @@ function arrange(rows: Row[], { scenarios, findings }: Results): Comparison & { 
     (a, b) => rank(a) - rank(b),
   );
   const sweep = sweepOf(rows, planned?.sweep);
-  const place = describePlace({ scenario, workload });
+  const place = describePlace({ scenario, workload, kind });
   return {
     kind,
     columns,
@@ -160,8 +160,19 @@ export function leadOf(
   return { ...speedupOf(line[0], rival), rival: rival.subject };
 }
 
+// Two noisy runs can give ends with twenty zeros, which say nothing.
+const WIDEST_INTERVAL = 10_000;
+
+/** `0.97x to 1.08x`. */
+export function describeInterval({ interval, doubt }: Speedup): string | undefined {
+  if (!interval) return undefined;
+  const [low, high] = interval;
+  return doubt && high > WIDEST_INTERVAL * low ? 'too wide to tell' : interval.map(formatRatio).join(' to ');
+}
+
 /** `1.43x`, or with a name to follow it `1.02x heap (0.97x to 1.08x; within noise)`. `remark` joins the brackets. */
-export function describeSpeedup({ ratio, interval, doubt }: Speedup, name?: string, remark?: string): string {
-  const remarks = [interval?.map(formatRatio).join(' to '), remark, doubt].filter(Boolean).join('; ');
+export function describeSpeedup(speedup: Speedup, name?: string, remark?: string): string {
+  const { ratio, doubt } = speedup;
+  const remarks = [describeInterval(speedup), remark, doubt].filter(Boolean).join('; ');
   return [formatRatio(ratio), name, remarks && `(${remarks})`].filter(Boolean).join(' ');
 }

@@ -1,7 +1,7 @@
 // Puts results together as a document in the RingAl style.
 
 import { listOf } from '../base/words.js';
-import { distinct, type Results } from '../results/results.js';
+import { AD_HOC, distinct, type Results } from '../results/results.js';
 import { type Comparison, comparisonsOf } from './comparison.js';
 import { type Block, type Document, type Item, listBlocks, type Section, textBlocks } from './document.js';
 import { PARTS, type Part } from './parts.js';
@@ -22,7 +22,7 @@ function titleOf({ scenarios, results, checks = [], profiles }: Results): string
   const names = distinct(results.map((row) => row.scenario));
   if (names.length === 0 && profiles) return 'Profile';
   if (names.length === 0 && checks.length > 0) return 'Check results';
-  if (names.length !== 1) return 'Benchmark results';
+  if (names.length !== 1 || names[0] === AD_HOC) return 'Benchmark results';
   return scenarios.find(({ name }) => name === names[0])?.title ?? `Benchmark results: ${names[0]}`;
 }
 
@@ -30,9 +30,10 @@ function introduce(comparisons: readonly Comparison[], subjects: string[], resul
   const names = distinct(comparisons.map(({ scenario }) => scenario));
   if (names.length === 0)
     return results.checks?.length || results.profiles?.length ? [] : texts('Nothing was measured.');
+  const where = names.includes(AD_HOC) ? '' : ` in ${listOf(names)}`;
   return texts(
     names.length === 1 ? results.scenarios.find(({ name }) => name === names[0])?.description : undefined,
-    subjects.length > 0 ? `Measured on worker threads in ${listOf(names)}: ${listOf(subjects)}.` : undefined,
+    subjects.length > 0 ? `Measured on worker threads${where}: ${listOf(subjects)}.` : undefined,
   );
 }
 

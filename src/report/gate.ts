@@ -26,7 +26,9 @@ const METRICS = { throughput: 'throughput', p50: 'p50', p99: 'p99', p999: 'p99.9
 
 export function describeSite(site: Site): string {
   const name = [...COLUMNS.values()].map(({ cases }) => cases?.name(site.params ?? {})).find(Boolean);
-  return name ? `${describePlace({ ...site, threads: undefined })}, ${name}` : describePlace(site);
+  // A claim's `kind` is not its workload's.
+  const place = { ...site, kind: undefined };
+  return name ? `${describePlace({ ...place, threads: undefined })}, ${name}` : describePlace(place);
 }
 
 function describeClaim({ subject, of, metric, reference, group }: GateComparison): string {

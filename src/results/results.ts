@@ -22,6 +22,17 @@ export function workloadOf({ scenario, workload }: Place): string {
   return workload ?? scenario;
 }
 
+/** The name that a result stores for a scenario made only of flags. Baselines and markers depend on it. */
+export const AD_HOC = 'custom';
+
+/** A workload's name for a reader. One that was made of flags goes by its kind, since "custom" is a kind too. */
+export function describeWorkload(place: Place & { kind?: string | undefined }): string {
+  const name = workloadOf(place);
+  const [first, kind = place.kind, ...more] = name.split(' ');
+  const adHoc = place.scenario === AD_HOC && first === AD_HOC && more.length === 0;
+  return adHoc ? `${kind ?? 'the'} workload` : name;
+}
+
 const SHARES = ['reads', 'prefill', 'hotKeys', 'hotOps'];
 const TIMES = ['duration', 'warmup', 'criticalSection'];
 
@@ -47,9 +58,11 @@ export function groupOf(row: Row, name: string | undefined): Row | undefined {
 }
 
 /** `quick / read-heavy, 2 threads`. */
-export function describePlace(place: Place): string {
+export function describePlace(place: Place & { kind?: string | undefined }): string {
   const { scenario, threads } = place;
-  const name = workloadOf(place) === scenario ? scenario : `${scenario} / ${workloadOf(place)}`;
+  const workload = describeWorkload(place);
+  const name =
+    workload === scenario || workload !== workloadOf(place) ? workload : `${scenario} / ${workload}`;
   const counted = threads === undefined ? [] : [countOf(threads, 'thread')];
   return [name, ...counted, ...describeSweep(place.sweep)].join(', ');
 }

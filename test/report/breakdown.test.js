@@ -43,6 +43,13 @@ test('shards of a sweep make one table in the planned order, a line chart, and s
   assert.match(reportOf(t, files, { format: 'csv' }).text, /sweep\.reads/);
 });
 
+test('an interval that spans many decades is not written out', (t) => {
+  const twoRuns = (subject, runs) =>
+    row(subject, 1e6, { opsPerSec: { ...estimate(1e6), runs, forks: [1, 1] } });
+  const { text } = reportOf(t, [resultFile([twoRuns('a', [2e6, 5e5]), twoRuns('b', [5e5, 2e6])])]);
+  assert.match(text, /1\.00x \(too wide to tell; within noise\)/);
+});
+
 function grouped(subject, writes, count = 100) {
   const [read, upsert] = [latency([[70, 9 * count]]), latency([[900, count]])];
   const groups = [

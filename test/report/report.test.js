@@ -49,6 +49,15 @@ test('an allocator that was cut short gets no extrapolated time', (t) => {
   assert.match(squeeze(reportOn(t, rows, { format: 'md' })), /\| heap \(ops\/s\) \|[\s\S]*ended early/);
 });
 
+test('a run from flags is titled by its kind, and keeps its stored name', (t) => {
+  for (const workload of ['custom', 'custom queue']) {
+    const rows = [row('mine', 1e6, { scenario: 'custom', workload, kind: 'queue', params: {} })];
+    const markdown = reportOn(t, rows, { format: 'md', scenario: ['custom'] });
+    assert.match(markdown, /^## queue workload$/m);
+    assert.doesNotMatch(markdown, /custom/);
+  }
+});
+
 test('the first subject that is selected leads the comparison', (t) => {
   const options = { format: 'md', subject: ['slow', 'fast'], threads: ['2'], part: ['throughput'] };
   assert.match(squeeze(reportOn(t, TOUR, options)), /\| 4,000,000 ±1% \| 40,000,000 ±1% \| 0.10x \|\n$/);

@@ -1,12 +1,13 @@
 // The main table of a workload, in the RingAl style: parameters, a column for each subject, a ratio.
 // With many subjects, each gets a row instead.
 
-import { formatCompact, formatFigure, formatNumber, formatRatio } from '../../base/quantity.js';
+import { formatCompact, formatFigure, formatNumber } from '../../base/quantity.js';
 import { canonical, distinct, type Results, type Row, workloadOf } from '../../results/results.js';
 import type { Estimate } from '../../results/run.js';
 import { groupComparisons } from '../breakdown.js';
 import {
   type Comparison,
+  describeInterval,
   describeSpeedup,
   hasInterval,
   isShared,
@@ -131,7 +132,7 @@ function ratioRows(lines: Row[][], comparison: Comparison): Cell[][] {
     (lead): Cell =>
       lead ? { text: describeSpeedup({ ...lead, interval: undefined }), tone: toneOfSpeedup(lead) } : '–',
   );
-  const intervals = leads.map((lead) => lead?.interval?.map(formatRatio).join(' to ') ?? '–');
+  const intervals = leads.map((lead) => (lead && describeInterval(lead)) ?? '–');
   return [
     [{ text: 'Speed Improvement', tone: 'strong' }, ...ratios],
     ['compared with', ...leads.map((lead) => lead?.rival ?? '–')],
@@ -178,7 +179,7 @@ function subjectRows(lines: Row[][], comparison: Comparison, results: Results, g
     ],
     rows: [...figures, ...ratioRows(lines, comparison)],
   });
-  const caption = `${group ?? 'Throughput'} in ops/s${shared && ` (${shared})`}`;
+  const caption = `${group ? `${group}: throughput` : 'Throughput'} in ops/s${shared && ` (${shared})`}`;
   return tables.flatMap((table, at) => tableBlocks(table, at === 0 ? caption : undefined));
 }
 

@@ -18,7 +18,13 @@ export const VERDICT: Field<{ verdict: string }> = {
   }),
 };
 
-export function sentence(text: string): string {
+/** On one line, since the message of a failed assertion has several. */
+export function sentence(message: string): string {
+  const text = message
+    .split('\n')
+    .map((line) => line.trim())
+    .filter(Boolean)
+    .join(' ');
   return `${/^\w+\(/.test(text) ? text : text.charAt(0).toUpperCase() + text.slice(1)}${/[.!?]$/.test(text) ? '' : '.'}`;
 }
 

@@ -15,7 +15,7 @@ test('the page draws its charts offline, and shows names as text', async (t) => 
   const { page, errors } = await openPage(t, pathToFileURL(out).href);
 
   assert.equal(await page.locator('script, link, img, [src]').count(), 0);
-  assert.equal(await page.getByRole('cell', { name: NASTY, exact: true }).count(), 1);
+  assert.equal(await page.getByRole('cell', { name: NASTY, exact: true }).count(), 2);
   const heightOf = async (title) => (await page.locator('circle', { hasText: title }).last().boundingBox()).y;
   const [at60, at40, at20] = await Promise.all(
     ['private (not shared), 2 threads', 'fast, 2 threads', 'fast, 1 thread'].map(heightOf),
@@ -27,7 +27,23 @@ test('the page draws its charts offline, and shows names as text', async (t) => 
   const [low, high] = [await stepAt('0%'), await stepAt('99.99%')];
   assert.ok(low > 10 && Math.abs(low - high) < 1, 'latency is on a log axis');
 
+  const scrolling = (inside) =>
+    page.$$eval(
+      `figure:has(${inside})`,
+      (all) => all.filter((each) => each.scrollWidth > each.clientWidth).length,
+    );
+  assert.equal(await scrolling('table'), 0);
+  const names = await page.$$eval('svg', (charts) =>
+    charts.flatMap((svg) =>
+      [...svg.querySelectorAll('text')]
+        .filter((text) => text.getBoundingClientRect().right <= svg.getBoundingClientRect().right)
+        .map((text) => text.firstChild.data),
+    ),
+  );
+  assert.ok(names.includes(NASTY), 'a legend holds a long name whole');
+
   await page.setViewportSize({ width: 380, height: 700 });
+  assert.equal(await scrolling('svg'), 0);
   assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= window.innerWidth));
 
   await page.goto(pathToFileURL(join(folder, 'read-heavy-throughput.svg')).href);

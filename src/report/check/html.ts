@@ -28,16 +28,22 @@ section td, .lanes { font: 13px/1.5 ui-monospace, monospace; }
 .source code { font: inherit; } .place { margin-left: auto; font-style: italic; }
 .call, .access.marked, .pause { font-weight: 700; } .access, .stale, .return, .pause { padding-left: 1.2rem; }
 .pause { border-top: 1px dashed; }
+.access > .place { float: right; color: var(--dim); font-size: 12px; font-weight: 400; }
+@media (max-width: 44rem) {
+  .steps .turn { grid-column: 1 / -1 !important; margin-left: calc(var(--thread) * 1.2rem); }
+  .access, .stale, .return, .pause { padding-left: .5rem; }
+}
 `;
 const COLOURS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00', '#8a8a00', '#777777'];
 
 function box(kind: 'lane' | 'turn', thread: number, rows: string, content: string): string {
-  return `<div class="${kind}" style="grid-area:${rows.replace('/', `/${thread + 1}/`)};--own:${COLOURS[thread]}">${content}</div>`;
+  return `<div class="${kind}" style="grid-area:${rows.replace('/', `/${thread + 1}/`)};--thread:${thread};--own:${COLOURS[thread]}">${content}</div>`;
 }
 
 function line({ kind, text, sources, marked }: Line): string {
   const below = sources.map(({ place, name, code }, depth) => {
     const where = `${depth > 0 ? 'called from ' : ''}${place}${name ? ` in ${name}` : ''}`;
+    if (kind === 'access' && sources.length === 1 && !code) return element('span', where, 'place');
     return `<div class="source">${element('code', code)}${element('span', where, 'place')}</div>`;
   });
   return `<div class="${kind}${marked ? ' marked' : ''}">${element('span', text)}${below.join('')}</div>`;
@@ -60,7 +66,7 @@ function lanes(example: Failure): string {
   );
   return [
     element('h3', turns.length > 0 ? 'The interleaving' : 'Which calls overlapped'),
-    `<div class="lanes" style="grid-template-columns:repeat(${example.threads.length},minmax(0,1fr))">`,
+    `<div class="lanes${turns.length > 0 ? ' steps' : ''}" style="grid-template-columns:repeat(${example.threads.length},minmax(0,1fr))">`,
     ...example.threads.map((_, thread) => box('lane', thread, '1/2', `thread ${thread}`)),
     ...(turns.length > 0 ? turns : bars(example)),
     '</div>',

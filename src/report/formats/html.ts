@@ -13,7 +13,8 @@ nav { display: flex; flex-wrap: wrap; gap: .2rem 1.2rem; }
 a { color: var(--bar); }
 figure { margin: 1.2rem 0; overflow-x: auto; }
 figcaption { margin-bottom: .4rem; font-weight: 600; }
-svg { max-width: 100%; min-width: 32rem; height: auto; border-radius: 6px; }
+svg { width: 46rem; max-width: 100%; height: auto; border-radius: 6px; }
+@media (prefers-color-scheme: dark) { svg { filter: invert(.93) hue-rotate(180deg); } }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .3rem .7rem; border-bottom: 1px solid var(--rule); text-align: left; }
 .right { text-align: right; }
@@ -26,6 +27,13 @@ td.right { white-space: nowrap; }
 .histograms .dim { width: 7.5em; }
 .track div { height: .8rem; background: var(--bar); }
 pre { padding: .6rem; background: #8882; font: 13px/1.5 ui-monospace, monospace; white-space: pre-wrap; overflow-wrap: anywhere; }
+@media (max-width: 44rem) {
+  h1 { font-size: 1.5rem; }
+  ul { padding-left: 1.2rem; }
+  table { font-size: 12px; }
+  th, td { padding: .25rem .3rem; }
+  tr > :first-child:not(.right) { position: sticky; left: 0; background: var(--paper); }
+}
 `;
 
 function item({ term, text, tone, details = [] }: Item): string {

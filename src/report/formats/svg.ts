@@ -1,14 +1,18 @@
 // A chart as SVG that stands alone or inside a page. It is drawn here because charting libraries
 // need a browser's DOM, and a README's charts must come out the same, byte for byte, in plain Node.
-import { escapeMarkup } from '../../base/escape.js';
+import { escapeMarkup, printable } from '../../base/escape.js';
 import type { Axis, Chart, Point, Series } from '../document.js';
+import { widthOf, wrap } from '../screen.js';
 
-const PLOT = { left: 76, right: 600, top: 48, bottom: 328 };
-const WIDTH = 800;
-const HEIGHT = 384;
-const LEGEND_STEP = 22;
-const LEGEND_CHARACTERS = 22;
-const TITLE_CHARACTERS = 84;
+const PLOT = { left: 76, right: 612, top: 52, bottom: 332 };
+const WIDTH = 640;
+const MARGIN = 12;
+// The legend stands under the plot, where long names have room.
+const LEGEND = { top: 402, step: 20, swatch: 26, gap: 12 };
+/** Enough for the widest of the usual fonts. */
+const CHARACTER_WIDTH = 7;
+const LEGEND_CHARACTERS = 80;
+const TITLE_CHARACTERS = 66;
 const MOST_X_LABELS = 12;
 const INK = '#1f2328';
 const GRID = '#e1e5ea';
@@ -134,12 +138,28 @@ function drawAxes(chart: Chart, x: Scale, y: Scale): string[] {
   ];
 }
 
-function drawLegend(series: Series, at: number): string[] {
-  const y = PLOT.top + 6 + at * LEGEND_STEP;
+function legendColumns(all: readonly Series[]): number {
+  const longest = Math.max(...all.map(({ name }) => widthOf(name)));
+  const entry = LEGEND.swatch + longest * CHARACTER_WIDTH + LEGEND.gap;
+  return Math.max(1, Math.floor((WIDTH - 2 * MARGIN) / entry));
+}
+
+function drawLegend(series: Series, at: number, columns: number): string[] {
+  const x = MARGIN + ((at % columns) * (WIDTH - 2 * MARGIN)) / columns;
+  const y = LEGEND.top + Math.floor(at / columns) * LEGEND.step;
   return [
-    tag('path', { d: `M${PLOT.right + 16} ${y}h20`, ...strokeOf(series), 'stroke-width': 4 }),
-    label(series.name, { x: PLOT.right + 42, y: y + 4 }, LEGEND_CHARACTERS),
+    tag('path', { d: `M${round(x)} ${y}h20`, ...strokeOf(series), 'stroke-width': 4 }),
+    label(series.name, { x: x + LEGEND.swatch, y: y + 4 }, LEGEND_CHARACTERS),
   ];
+}
+
+/** On one line or two. */
+function drawTitle(title: string): string[] {
+  const [first, ...rest] = wrap(printable(title), TITLE_CHARACTERS);
+  const style = { x: MARGIN, 'font-size': 14, 'font-weight': 600 };
+  return rest.length === 0
+    ? [label(first, { ...style, y: 26 })]
+    : [label(first, { ...style, y: 18 }), label(rest.join(' '), { ...style, y: 35 }, TITLE_CHARACTERS)];
 }
 
 export function renderSvg(chart: Chart): string {
@@ -147,17 +167,18 @@ export function renderSvg(chart: Chart): string {
   const inset = chart.marks === 'bars' ? slot / 2 : 16;
   const x = scaleOf(chart.x, PLOT.left + inset, PLOT.right - inset);
   const y = scaleOf(chart.y, PLOT.bottom, PLOT.top);
-  const height = Math.max(HEIGHT, PLOT.top + (chart.series.length + 1) * LEGEND_STEP);
+  const columns = legendColumns(chart.series);
+  const height = LEGEND.top + Math.ceil(chart.series.length / columns) * LEGEND.step;
   const lines = [
     tooltip(chart.title),
     // A background of its own keeps the chart readable on a dark page.
     tag('rect', { width: WIDTH, height, fill: '#ffffff' }),
-    label(chart.title, { x: 12, y: 26, 'font-size': 15, 'font-weight': 600 }, TITLE_CHARACTERS),
+    ...drawTitle(chart.title),
     ...drawAxes(chart, x, y),
     ...(chart.marks === 'bars'
       ? drawBars(chart.series, slot, x, y)
       : chart.series.flatMap((series) => drawLine(series, x, y))),
-    ...chart.series.flatMap(drawLegend),
+    ...chart.series.flatMap((series, at) => drawLegend(series, at, columns)),
   ];
   const frame = {
     xmlns: 'http://www.w3.org/2000/svg',

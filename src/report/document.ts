@@ -10,6 +10,8 @@ export interface Column {
   align?: 'left' | 'right';
   /** Says which row this is, so it is repeated when a wide table is cut into several. */
   key?: boolean;
+  /** For a last column that must stay in view while a page scrolls the others. */
+  pinned?: boolean;
 }
 
 export interface Table {

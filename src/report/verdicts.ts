@@ -21,6 +21,7 @@ export const VERDICT: Field<{ verdict: string }> = {
 /** On one line, since the message of a failed assertion has several. */
 export function sentence(message: string): string {
   const text = message
+    .replaceAll('\n.', '.')
     .split('\n')
     .map((line) => line.trim())
     .filter(Boolean)

@@ -44,6 +44,8 @@ test('the page draws its charts offline, and shows names as text', async (t) => 
 
   await page.setViewportSize({ width: 380, height: 700 });
   assert.equal(await scrolling('svg'), 0);
+  const ratio = await page.getByRole('columnheader', { name: 'Speed Improvement' }).first().boundingBox();
+  assert.ok(ratio.x + ratio.width <= 380, 'the ratio stays in view');
   assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= window.innerWidth));
 
   await page.goto(pathToFileURL(join(folder, 'read-heavy-throughput.svg')).href);

@@ -18,6 +18,7 @@ svg { width: 46rem; max-width: 100%; height: auto; border-radius: 6px; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .3rem .7rem; border-bottom: 1px solid var(--rule); text-align: left; }
 .right { text-align: right; }
+.pinned { position: sticky; right: 0; background: var(--paper); }
 td.right { white-space: nowrap; }
 .histograms { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(20rem, 100%), 1fr)); gap: 0 1.5rem; font-size: 13px; }
 .histograms figure { display: grid; align-content: space-between; }
@@ -43,9 +44,10 @@ function item({ term, text, tone, details = [] }: Item): string {
 }
 
 function table({ columns, rows }: Table): string {
-  const head = columns.map((column) => element('th', column.title, column.align));
+  const classes = columns.map(({ align, pinned }) => [align, pinned ? 'pinned' : undefined]);
+  const head = columns.map((column, at) => element('th', column.title, ...classes[at]));
   const body = rows.map((row) =>
-    row.map((cell, at) => element('td', textOf(cell), columns[at].align, toneOf(cell))),
+    row.map((cell, at) => element('td', textOf(cell), ...classes[at], toneOf(cell))),
   );
   const tr = (cells: string[]) => `<tr>${cells.join('')}</tr>`;
   return `<table>\n<thead>${tr(head)}</thead>\n<tbody>\n${body.map(tr).join('\n')}\n</tbody>\n</table>`;

@@ -121,7 +121,7 @@ function subjectColumns(comparison: Comparison, results: Results): Table {
     ),
   ];
   if (subjects.length > 1)
-    fields.push({ title: 'Speed Improvement', cell: (line) => ratioCell(line, comparison) });
+    fields.push({ title: 'Speed Improvement', pinned: true, cell: (line) => ratioCell(line, comparison) });
   return { ...tableOf(lines, fields), flips: isThreaded(comparison) };
 }
 

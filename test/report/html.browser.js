@@ -15,7 +15,8 @@ test('the page draws its charts offline, and shows names as text', async (t) => 
   const { page, errors } = await openPage(t, pathToFileURL(out).href);
 
   assert.equal(await page.locator('script, link, img, [src]').count(), 0);
-  assert.equal(await page.getByRole('cell', { name: NASTY, exact: true }).count(), 2);
+  // Its throughput, its place as the rival, and its latency.
+  assert.equal(await page.getByRole('cell', { name: NASTY, exact: true }).count(), 3);
   const heightOf = async (title) => (await page.locator('circle', { hasText: title }).last().boundingBox()).y;
   const [at60, at40, at20] = await Promise.all(
     ['private (not shared), 2 threads', 'fast, 2 threads', 'fast, 1 thread'].map(heightOf),

@@ -18,7 +18,7 @@ svg { width: 46rem; max-width: 100%; height: auto; border-radius: 6px; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .3rem .7rem; border-bottom: 1px solid var(--rule); text-align: left; }
 .right { text-align: right; }
-.pinned { position: sticky; right: 0; background: var(--paper); }
+.pinned { position: sticky; right: 0; background: var(--paper); box-shadow: inset 1px 0 var(--rule); }
 td.right { white-space: nowrap; }
 .histograms { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(20rem, 100%), 1fr)); gap: 0 1.5rem; font-size: 13px; }
 .histograms figure { display: grid; align-content: space-between; }

@@ -1,11 +1,13 @@
 // Shows that the explorer finds every planted bug in examples/bugs/ within 10 s on each of ten seeds,
 // shrinks it to at most six calls, and replays it. Other arguments keep the bugs whose name has one.
+// Its seconds run from the start of the workers to the finding, shrunk and confirmed.
 //
 //   node scripts/gallery.js [--seeds 10] [NAME...]
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { median } from 'simple-statistics';
 import { check } from '#dist/check/check.js';
 import { callsIn } from '#dist/report/check/wording.js';
 import { drawTable } from '#dist/report/terminal-table.js';
@@ -30,21 +32,28 @@ async function hunt(subject, seed) {
 }
 
 const rows = [];
+const medians = [];
 for (const file of files) {
   const hunts = [];
   for (let seed = 1; seed <= seeds; seed++) hunts.push(await hunt(join(GALLERY, file), seed));
   const most = (field) => Math.max(...hunts.map((one) => one[field]));
   const missed = hunts.filter(({ held }) => !held).map(({ seed }) => seed);
   if (missed.length > 0) process.exitCode = 1;
+  medians.push(median(hunts.map(({ seconds }) => seconds)));
   rows.push([
     file.replace('.mjs', ''),
     [...new Set(hunts.map(({ cause, verdict }) => cause ?? verdict))].join(', '),
     most('schedules').toLocaleString('en-US'),
-    most('seconds').toFixed(1),
+    medians.at(-1).toFixed(2),
+    most('seconds').toFixed(2),
     String(most('calls')),
     missed.length === 0 ? `all ${seeds}` : { text: `not ${missed.join(', ')}`, tone: 'bad' },
   ]);
 }
-const figures = ['Most schedules', 'Most seconds', 'Most calls'].map((title) => ({ title, align: 'right' }));
+const figures = ['Most schedules', 'Median s', 'Most s', 'Most calls'].map((title) => ({
+  title,
+  align: 'right',
+}));
 const columns = [{ title: 'Bug', key: true }, { title: 'Finding' }, ...figures, { title: 'Seeds that hold' }];
 console.log(drawTable({ columns, rows }));
+console.log(`The median bug takes ${median(medians).toFixed(2)} s.`);

@@ -234,6 +234,7 @@ class SubjectChecker {
     const { runner, options } = this;
     const { finding, runs } = reports[reports.length - 1];
     if (!finding || this.blindSpot) return undefined;
+    if (finding.schedule && !finding.fatal) runner.prepareAfresh(options.threads.least);
     // Only the explorer's result can be the same every time, so only its shrinking may go without a clock.
     const timeless = options.time === Infinity && runner.target.mode === 'explore';
     const shrinker = new Shrinker(runner, finding, runs, timeless ? Infinity : TIME_TO_SHRINK);

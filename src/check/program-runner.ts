@@ -14,6 +14,8 @@ export class ProgramRunner {
   /** Known after `prepare`. */
   facts!: Facts;
   private current: CheckThreads | undefined;
+  /** Workers that have run nothing yet, for the next `runAfresh`. */
+  private spare: CheckThreads | undefined;
   private blocks = false;
 
   constructor(
@@ -68,6 +70,11 @@ export class ProgramRunner {
     return this.threads.racesAfter(program, count);
   }
 
+  /** Starts the workers of the next `runAfresh` now, so that they load while other work goes on. */
+  prepareAfresh(threads: number): void {
+    this.spare ??= new CheckThreads(this.target, this.signal).preload(threads);
+  }
+
   /** Runs a job carefully in workers of its own, where no earlier run has left anything behind. */
   async runAfresh(
     program: Program,
@@ -75,7 +82,9 @@ export class ProgramRunner {
     limits: Limits = {},
     mode = this.target.mode,
   ): Promise<JobReport> {
-    const threads = new CheckThreads({ ...this.target, mode }, this.signal);
+    const spare = mode === this.target.mode ? this.spare : undefined;
+    if (spare) this.spare = undefined;
+    const threads = spare ?? new CheckThreads({ ...this.target, mode }, this.signal);
     try {
       return (await threads.run([jobFor(program, { careful: true, ...settings })], limits))[0];
     } finally {
@@ -84,7 +93,9 @@ export class ProgramRunner {
   }
 
   async close(): Promise<void> {
-    await this.current?.close();
+    const { current, spare } = this;
+    this.spare = undefined;
+    await Promise.all([current?.close(), spare?.stop()]);
   }
 
   private plainSetup(threads: number) {

@@ -8,8 +8,11 @@ import { VERDICT_OF } from '../results/verdicts.js';
 import type { ProgramRunner } from './program-runner.js';
 import { type Job, repeating } from './threads/job.js';
 
-/** Runs for each candidate: a few times what the finding took, within bounds. */
-const EFFORT = { explore: { least: 300, most: 3000 }, stress: { least: 600, most: 6000 } };
+/** Runs for each candidate: a few times what the finding took, within bounds. Draws get fewer, since most of them pass. */
+const EFFORT = {
+  explore: { leastForDraw: 40, least: 300, most: 3000 },
+  stress: { leastForDraw: 600, least: 600, most: 6000 },
+};
 /** A long wear makes each run slow, so a candidate gets fewer. */
 const WORN_CALLS_FOR_A_RUN = 100;
 const MOST_DRAWS = 40;
@@ -80,6 +83,7 @@ export class Shrinker {
   private readonly deadline: number;
   private polishing = false;
   private readonly settings: Partial<Job>;
+  private readonly drawBudget: number;
 
   /** `runs` is how many the finding took. Shrinking stops after `time` milliseconds. */
   constructor(
@@ -89,7 +93,7 @@ export class Shrinker {
     time: number,
   ) {
     this.deadline = performance.now() + time;
-    const { least, most } = EFFORT[runner.target.mode];
+    const { leastForDraw, least, most } = EFFORT[runner.target.mode];
     const { switches = [], patience } = finding.schedule ?? {};
     const preemptions = Math.max(2, Math.min(MOST_PREEMPTIONS, switches.length));
     const worn = 1 + (finding.program.wear?.calls ?? 0) / WORN_CALLS_FOR_A_RUN;
@@ -98,6 +102,7 @@ export class Shrinker {
       preemptions,
       ...(patience && { patience }),
     };
+    this.drawBudget = Math.max(leastForDraw, Math.min(most, runs));
     this.tried.add(toTaggedJson(finding.program));
   }
 
@@ -117,7 +122,7 @@ export class Shrinker {
         return false;
       }
       if (errors.length > 0 || this.tried.size >= MOST_DRAWS || performance.now() > halfway) return true;
-      return !(await this.attempt(build(draw)).catch((error) => void errors.push(error)));
+      return !(await this.attempt(build(draw), this.drawBudget).catch((error) => void errors.push(error)));
     });
     await fc.check(property, { ...origin, numRuns: 1 });
     if (errors.length > 0) throw errors[0];
@@ -126,6 +131,8 @@ export class Shrinker {
   async shrinkProgram(): Promise<void> {
     const hasRoles = this.runner.target.info.roles !== undefined;
     this.polishing = true;
+    // A program that passed as a draw gets a longer search now.
+    this.tried.clear();
     for (let shrunk = true; shrunk; ) {
       shrunk = false;
       for (const candidate of simplifications(this.finding.program, hasRoles)) {
@@ -142,14 +149,14 @@ export class Shrinker {
     );
   }
 
-  private async attempt(program: Program): Promise<boolean> {
+  private async attempt(program: Program, budget = this.settings.budget ?? 0): Promise<boolean> {
     const key = toTaggedJson(program);
     if (this.spent || this.tried.has(key) || !isInOrder(program)) return false;
     this.tried.add(key);
     const { schedule } = this.finding;
     // The schedule that failed often still does, however deep it was.
     if (schedule && (await this.adopt(program, repeating(schedule)))) return true;
-    return this.adopt(program, program.race.length === 0 ? { ...this.settings, budget: 2 } : this.settings);
+    return this.adopt(program, { ...this.settings, budget: program.race.length === 0 ? 2 : budget });
   }
 
   private async adopt(program: Program, settings: Partial<Job>, mostSwitches = Infinity): Promise<boolean> {

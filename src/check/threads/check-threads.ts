@@ -42,6 +42,7 @@ export class CheckThreads {
   private readonly channels = Array.from({ length: MOST_THREADS }, () => new MessageChannel());
   /** A subject that answers messages needs a free event loop, so only its `create` gets a thread of its own. */
   private readonly requests: MessageChannel | undefined;
+  private preloading: Promise<unknown> | undefined;
 
   constructor(
     private readonly target: Target,
@@ -51,10 +52,18 @@ export class CheckThreads {
     this.requests = target.info.sharing === 'messages' ? new MessageChannel() : undefined;
   }
 
+  /** Starts workers ahead of their first job, which throws what went wrong with that. */
+  preload(threads: number): this {
+    this.preloading = this.start(threads);
+    this.preloading.catch(() => {});
+    return this;
+  }
+
   /** Returns a report for each job that was begun. Only the last can have a finding. */
   async run(jobs: Job[], { runs = Infinity, time = Infinity }: Limits = {}): Promise<JobReport[]> {
     const threads = Math.max(...jobs.map(({ program }) => program.setup.threads));
     const batch = { jobs, threads, runs, time };
+    await this.preloading;
     const [first, ...others] = await this.start(threads);
     const { record, pool } = this;
     record.job = 0;
@@ -101,7 +110,7 @@ export class CheckThreads {
     await this.stop();
   }
 
-  private async stop(): Promise<void> {
+  async stop(): Promise<void> {
     this.stopped = true;
     await this.pool.stop();
     for (const { port2 } of this.channels) port2.close();

@@ -1,13 +1,14 @@
-// Runs test/**/*.test.js, or with --browser test/**/*.browser.js. Other flags go to the runner, and
-// other arguments keep only the files whose path contains one of them.
+// Runs test/**/*.test.js. With --long it runs *.long.js instead, and with --browser *.browser.js. Other
+// flags go to the runner, and other arguments keep only the files whose path contains one of them.
 // Node 20's runner takes no globs, hence this script.
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 
-const suffix = process.argv.includes('--browser') ? '.browser.js' : '.test.js';
-const given = process.argv.slice(2).filter((argument) => argument !== '--browser');
+const suite = process.argv.find((argument) => argument === '--long' || argument === '--browser');
+const suffix = `.${suite?.slice(2) ?? 'test'}.js`;
+const given = process.argv.slice(2).filter((argument) => argument !== suite);
 const flags = given.filter((argument) => argument.startsWith('--'));
 const filters = given.filter((argument) => !argument.startsWith('--'));
 const files = readdirSync('test', { recursive: true })

@@ -21,6 +21,7 @@ jobs:
           node-version: ${{ matrix.node }}
       - run: npm ci
       - run: npm test
+      - run: npm run test:long
       - run: node scripts/package-test.js
         if: matrix.node == 'latest'
 

@@ -18,7 +18,7 @@ const HAVE_LIMITS = ['run', 'profile', 'check', 'stress', 'verify', 'gate', 'rep
 
 /** Names that stand for the reader's own files. Any other file must be in the repository. */
 const READERS_OWN =
-  /^(\.\/)?((threadmill\.)?adapter\.(ts|mjs)|(old|new|lock|my-\w+)\.mjs|(mine|floors|threadmill\.scenario)\.yaml|(result|before|after|counts|profile)\.json|shards\/\*\.json|workloads\/workloada)$/;
+  /^(\.\/)?((threadmill\.)?adapter\.(ts|mjs)|(old|new|lock|my-\w+)\.mjs|(mine|floors|threadmill\.scenario)\.yaml|(result|results\/NAME|before|after|counts|profile)\.json|shards\/\*\.json|workloads\/workloada)$/;
 
 function commandsOf(page) {
   const inBlocks = blocksOf(page)

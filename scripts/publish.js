@@ -2,7 +2,7 @@
 //
 //   node scripts/publish.js             everything, on an idle machine; it takes a few hours
 //   node scripts/publish.js NAME...     those parts of scripts/publish/suite.js
-//   node scripts/publish.js timed       all but the gate's calibration and the long checks, in about 25 minutes
+//   node scripts/publish.js timed       all but the gate's calibration and the long checks, in about half an hour
 //   node scripts/publish.js counts      the published counts and CI's baseline; any machine will do, however busy
 //   node scripts/publish.js --pages     only the pages, from results/ as it is
 //   node scripts/publish.js --check     writes nothing, and fails if a page is stale

@@ -161,7 +161,7 @@ export function leadOf(
 }
 
 // Two noisy runs can give ends with twenty zeros, which say nothing.
-const WIDEST_INTERVAL = 10_000;
+export const WIDEST_INTERVAL = 10_000;
 
 /** `0.97x to 1.08x`. */
 export function describeInterval({ interval, doubt }: Speedup): string | undefined {

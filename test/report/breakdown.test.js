@@ -48,6 +48,10 @@ test('an interval that spans many decades is not written out', (t) => {
     row(subject, 1e6, { opsPerSec: { ...estimate(1e6), runs, forks: [1, 1] } });
   const { text } = reportOf(t, [resultFile([twoRuns('a', [2e6, 5e5]), twoRuns('b', [5e5, 2e6])])]);
   assert.match(text, /1\.00x \(too wide to tell; within noise\)/);
+  const wild = row('a', 1e6, {
+    opsPerSec: { median: 1e6, low: 0.01, high: 1e14, runs: [1e5, 1e7], forks: [1, 1] },
+  });
+  assert.match(reportOf(t, [resultFile([wild])]).text, /1,000,000 \(too wide to tell\)/);
 });
 
 function grouped(subject, writes, count = 100) {

@@ -64,7 +64,9 @@ export async function planRun(options: PlanOptions): Promise<Plan> {
   } = options;
   const assigned = readAssignments(properties);
   const top = [assigned.layer, overrideLayer(overrides)];
-  const fields = top.flatMap(({ settings }) => Object.keys(settings) as (keyof Settings)[]);
+  const fields = top.flatMap(
+    ({ settings }) => Object.keys({ ...settings, ...settings.sweep }) as (keyof Settings)[],
+  );
   if (subjects.length > LIMITS.subjects)
     throw new InputError(`--subject: more than the limit of ${LIMITS.subjects}`);
   const adHoc = names.length === 0 && fields.length + subjects.length + properties.length > 0;

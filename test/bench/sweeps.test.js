@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { expectedMs } from '#dist/bench/duration.js';
 import { planRun } from '#dist/bench/plan.js';
 import { optionsLike } from '#dist/gate/rerun.js';
+import { scratch } from '../support/cli.js';
 import { runScenario } from './run-scenario.js';
 
 const plan = (options) => planRun({ subjects: ['private-map'], threads: 1, ...options });
@@ -81,3 +83,9 @@ for (const [options, message] of [
   test(`a bad sweep is refused: ${message.source}`, () =>
     assert.rejects(plan(options), { name: 'InputError', message }));
 }
+
+test('a sweep replaces a value of a YCSB file that is past the limit', async (t) => {
+  const folder = scratch(t, { 'big.properties': 'recordcount=900000000\noperationcount=100' });
+  const planned = await plan({ scenarios: [join(folder, 'big.properties')], sweep: 'keys=100,200' });
+  assert.deepEqual(sweeps(planned), [{ keys: 100 }, { keys: 200 }]);
+});

@@ -15,7 +15,8 @@ workloads:
   - use: ycsb-a
   - use: ycsb-b
   - { use: ycsb-c, subjects: [lockfree-map, sharded-map, btree-map, *lmdb] }
-  - use: ycsb-d
-  - { use: ycsb-e, subjects: [btree-map, skip-map, *lmdb, *batches] }
+  # These two grow, so each run has a fresh map, which is slow at first. Longer runs outlast that.
+  - { use: ycsb-d, duration: 1500ms, runs: 3 }
+  - { use: ycsb-e, duration: 1500ms, runs: 3, subjects: [btree-map, skip-map, *lmdb, *batches] }
   - use: ycsb-f
   - use: workspace

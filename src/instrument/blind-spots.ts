@@ -87,10 +87,12 @@ export function watchForBlindSpots(loaded: () => boolean): void {
       name,
       (native) =>
         function (...args) {
-          // A context without an object of its own, as for collecting garbage, is handed nothing.
-          if (name === 'createContext' || args.some((argument) => typeof argument === 'object'))
-            noteBlindSpot('realm');
-          return native.apply(this, args);
+          const before = blindSpot;
+          noteBlindSpot('realm');
+          const result = native.apply(this, args);
+          // This only fetches the garbage collector, as a long check does itself.
+          if (args.length === 1 && args[0] === 'gc') blindSpot = before;
+          return result;
         },
     );
   }

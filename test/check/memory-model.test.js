@@ -107,6 +107,15 @@ test('an access in another realm gives no verdict', async (context) => {
   assert.match(message, /another realm/);
 });
 
+test('collecting garbage, as a long check does, is no access in another realm', async (context) => {
+  const collects = `async (w) => {
+    (await import('${import.meta.resolve('#dist/platform/garbage.js')}')).collectGarbage();
+    return Atomics.load(w, 0);
+  }`;
+  const { verdict, message } = await checkOne(testOf(context, ['(w) => Atomics.add(w, 0, 1)', collects]));
+  assert.equal(verdict, 'pass', message);
+});
+
 test('a timeout of under a second may run out at any point, unless the bound is moved', async (context) => {
   const subject = testOf(context, [
     '(w) => Atomics.wait(w, 0, 0, 900)',

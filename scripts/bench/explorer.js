@@ -1,4 +1,5 @@
 // Schedules a second on two threads, through `check`: programs, workers' start and judging included.
+// Wear is left out, since it takes time and makes hardly any schedules.
 //
 //   node scripts/bench/explorer.js [--seconds 5] [SUBJECT...]
 import { fileURLToPath } from 'node:url';
@@ -15,7 +16,7 @@ const { values, positionals } = parseArgs({
 });
 const subjects = positionals.length > 0 ? positionals : [SMALL_MAP, 'mutex-map', 'lockfree-map'];
 const time = 1000 * Number(values.seconds ?? 5);
-const { checks } = await check({ subjects, mode: 'explore', threads: 2, seed: 1, time });
+const { checks } = await check({ subjects, mode: 'explore', threads: 2, seed: 1, time, wear: 0 });
 
 const figures = ['Schedules/s', 'Programs/s', 'Calls a schedule', 'Switch points a schedule'];
 const rows = checks.map(({ subject, verdict, schedules, programs, operations, switchPoints, seconds }) => [

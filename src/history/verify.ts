@@ -8,6 +8,7 @@ import type { Model } from '../linearize/models/model.js';
 import { isPending } from '../linearize/operation.js';
 import type { Explanation } from '../linearize/outcome.js';
 import { sameValue } from '../linearize/values.js';
+import { withLittleGarbage } from '../platform/garbage.js';
 import type { FileVerdict, VerifyResult } from '../results/verify.js';
 import { bind } from './bind.js';
 import { causesOf } from './causes.js';
@@ -68,7 +69,8 @@ export async function verify(options: VerifyOptions): Promise<VerifyResult> {
   const signal = options.listenForSigint?.();
   const verdicts: FileVerdict[] = [];
   for (const source of sources) {
-    const work = () => judge(source, chosen, new Budget({ time, memory }), options.initial);
+    const work = () =>
+      withLittleGarbage(() => judge(source, chosen, new Budget({ time, memory }), options.initial));
     const judged = signal ? await unlessInterrupted(work, signal) : work();
     if (!judged) return { format: 1, files: verdicts, interrupted: true };
     verdicts.push(judged.report);

@@ -1,5 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
+import { runtime } from './runtime.js';
 
 let collect: (() => void) | undefined;
 
@@ -13,4 +14,15 @@ export function collectGarbage(): void {
     collect = runInNewContext('gc') as () => void;
   }
   collect();
+}
+
+/** Has garbage collected sooner during `work`. Left alone, the engine lets a heap grow to four times what is live. */
+export function withLittleGarbage<Value>(work: () => Value): Value {
+  if (runtime !== 'node') return work();
+  setFlagsFromString('--heap-growing-percent=60');
+  try {
+    return work();
+  } finally {
+    setFlagsFromString('--heap-growing-percent=0');
+  }
 }

@@ -20,7 +20,7 @@ test('a check that passes resolves to its result', async () => {
 test('a failed check is an assertion error that reads as the report', async () => {
   const error = await check({ subject: RACY, ...EXPLORE }).catch((thrown) => thrown);
   assert.ok(error instanceof assert.AssertionError);
-  assert.match(error.message, /racy-map\.cts:\d+.*--replay/s);
+  assert.match(error.message, /line 3 +Atomics\.store.*are in \S*racy-map\.cts.*--replay/s);
   const { checks } = await check({ subject: RACY, ...EXPLORE, assert: false });
   assert.deepEqual([checks[0].verdict, checks[0].replay], ['violation', error.result.checks[0].replay]);
 });

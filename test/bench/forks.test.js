@@ -48,7 +48,7 @@ test("drift that hits both subjects alike leaves a ratio's interval narrow, and 
 test('a machine is called unsteady when the reference loop drifts, or others take the processor', () => {
   const warnings = (loopNs, share, threads = 1) => {
     const reference = [{ loopNs, processorShare: loopNs.map(() => share) }];
-    const results = [{ threads, params: {}, opsPerSec: { median: 1 }, reference }];
+    const results = [{ workload: 'w', threads, params: {}, opsPerSec: { median: 1 }, reference }];
     return resultWarnings({ results, system: { cores: 2 } }).filter((text) => text.includes('unsteady'));
   };
   assert.deepEqual(warnings([100, 103, 101], 0.99), []);

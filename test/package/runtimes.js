@@ -20,7 +20,10 @@ export async function useEveryCommand(project, start, { runtime = 'node', tour =
   await threadmill('init');
 
   await threadmill(`${EXPLORE} ./counter-map.mts`);
-  assert.match(await threadmill(`${EXPLORE} ./racy-map.cts --out check.json`, 1), /racy-map\.cts:3\b/);
+  assert.match(
+    await threadmill(`${EXPLORE} ./racy-map.cts --out check.json`, 1),
+    /line 3 +Atomics\.store.*are in \S*racy-map\.cts/s,
+  );
   await threadmill(`check --subject ./racy-map.cts --replay ${saved('check.json').checks[0].replay}`, 1);
   await threadmill(`check --mode stress --schedules 20 --subject ${ADAPTER}`);
   project.write('broken.mjs', "import { absent } from 'threadmill';\nabsent.call();");

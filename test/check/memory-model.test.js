@@ -132,3 +132,16 @@ test('a test runs on real threads too', async () => {
   const { verdict, outcomes } = await checkOne(litmus('message-passing'), { mode: 'stress', schedules: 100 });
   assert.deepEqual([verdict, outcomes.reduce((sum, { count }) => sum + count, 0)], ['pass', 100]);
 });
+
+for (const [waiter, pause] of Object.entries({ spin: '', poll: 'Atomics.wait(w, 0, 1, 5)' })) {
+  test(`two threads that ${waiter} never keep the holder of a lock from running`, async (context) => {
+    const section = `(w) => {
+      while (Atomics.compareExchange(w, 0, 0, 1) !== 0) ${pause};
+      w[1]++;
+      Atomics.store(w, 0, 0);
+    }`;
+    const subject = testOf(context, [section, section, section]);
+    const { verdict, message, notes } = await checkOne(subject, { schedules: 2000 });
+    assert.deepEqual([verdict, notes], ['pass', []], message);
+  });
+}

@@ -80,6 +80,11 @@ export class Chooser {
     this.state.priorities[this.thread] = --this.words[Word.LowestPriority];
   }
 
+  /** Ends a strategy that may never let some thread run. Priorities are fair, since a thread that waits is demoted. */
+  beFair(): void {
+    if (this.words[Word.Strategy] !== Strategy.ByPriority) this.words[Word.Strategy] = Strategy.Usual;
+  }
+
   /** A number below 256, from the generator that the threads share. */
   private roll(): number {
     this.words[Word.Random] = Math.imul(this.words[Word.Random], 1664525) + 1013904223;

@@ -46,6 +46,8 @@ import { UndoLog } from './undo.js';
 /** Fruitless steps with no call returning, after which none ever will. A careful job waits far longer. */
 const LIVELOCK_STEPS = 30_000;
 const CAREFUL_LIVELOCK_STEPS = 1_500_000;
+/** Fruitless steps for which a strategy may hold a thread back. It may be the one that the others wait for. */
+const UNFAIR_STEPS = 400;
 /** A thread also gives way after this many steps of one call, in case it spins while changing memory. */
 const QUANTUM = 4000;
 /** What a quantum and a timeout count for, in fruitless steps. */
@@ -465,6 +467,7 @@ export class Scheduler implements Observer, ThreadControl {
 
   private stall(steps: number): void {
     this.words[Word.Stalled] += steps;
+    if (this.words[Word.Stalled] > UNFAIR_STEPS) this.chooser.beFair();
     if (this.words[Word.Stalled] <= (this.job.careful ? CAREFUL_LIVELOCK_STEPS : LIVELOCK_STEPS)) return;
     this.fail('livelock', (stuck) => `no call ever returns, though the threads keep running: ${stuck}`);
     throw ABANDONED;

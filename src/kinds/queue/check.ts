@@ -33,6 +33,8 @@ interface Repertoire {
   valueType: ValueType;
   /** Whether `enqueue` refuses items when the queue is full. */
   bounded: boolean;
+  /** Whether any thread may work at both ends. */
+  withoutRoles: boolean;
 }
 
 /** The `number`-th item of a program, counted from 1. Wide ones differ in length and in every byte. */
@@ -60,9 +62,13 @@ function builder(choices: readonly number[], repertoire: Repertoire): ProgramBui
   let added = 0;
   const add = (op: string): Request => ({ op, args: [itemOf(++added, valueType, choices[0] % 2 === 1)] });
   let held = 0;
+  // Calls that alternate keep a queue nearly empty, so that its nodes are used again at once.
+  const alternates = repertoire.withoutRoles && choices[8] % 3 === 1;
+  let requests = 0;
   return {
     operations: (phase) => pick(mixes, phase === 'race' ? choices[1] : choices[2]),
-    request(op, _a, _b, phase) {
+    request(drawn, a, _b, phase) {
+      const op = alternates ? pick(requests++ % 2 === 0 ? puts : takes, a) : drawn;
       if (PUTS.includes(op)) held++;
       else if (phase === 'prefix') held = Math.max(0, held - 1);
       return PUTS.includes(op) ? add(op) : { op, args: [] };
@@ -109,7 +115,7 @@ function emptyTake(history: Performed[]): Flaw | undefined {
 }
 
 export const queueChecker: Checker = {
-  async prepare({ methods, valueType = 'int' }, runSerially) {
+  async prepare({ methods, roles, valueType = 'int' }, runSerially) {
     const [puts, takes] = [PUTS, TAKES].map((names) => names.filter((name) => methods.includes(name)));
     // Only a queue that refuses items when it is full may be given more than its capacity.
     const overfill = Array.from({ length: puts.includes('enqueue') ? OVERFILL : 0 }, (_, at) => ({
@@ -117,7 +123,8 @@ export const queueChecker: Checker = {
       args: [itemOf(at + 1, valueType, false)],
     }));
     const history = await runSerially({ capacity: 2, ...types(valueType) }, overfill);
-    const repertoire = { puts, takes, valueType, bounded: history?.some(cameToNothing) ?? false };
+    const bounded = history?.some(cameToNothing) ?? false;
+    const repertoire = { puts, takes, valueType, bounded, withoutRoles: !roles };
     return {
       builder: (choices) => builder(choices, repertoire),
       small: smallOf(repertoire),

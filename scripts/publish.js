@@ -21,7 +21,7 @@ import { targetsTable } from './publish/targets.js';
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const MAIN = 'dist/cli/main.js';
 const PAGES = ['README.md', 'docs/benchmarks.md', 'docs/choosing-a-map.md'];
-// Beside the blocks of `threadmill report`: <!-- publish:NAME --> holds the targets, one of TABLES, or a script's output.
+// Beside the blocks of `threadmill report`: <!-- publish:NAME --> holds the targets, or one of TABLES.
 const BLOCK = /(<!-- publish:([\w-]+) -->\n).*?(<!-- publish:end -->)/gs;
 const REPORT_BLOCK = /^<!-- threadmill:start ([\w-]+) .*-->\s*(.*)/gm;
 
@@ -72,9 +72,7 @@ function measure(name) {
 
 function blockText(name) {
   const saved = savedIn(join(ROOT, 'results'));
-  if (name === 'targets') return targetsTable(saved);
-  if (name in TABLES) return sideBySide(TABLES[name], saved);
-  return `\`\`\`text\n${readFileSync(join(ROOT, `results/${name}.txt`), 'utf8').trimEnd()}\n\`\`\``;
+  return name === 'targets' ? targetsTable(saved) : sideBySide(TABLES[name], saved);
 }
 
 function regenerate(check) {

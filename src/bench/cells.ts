@@ -1,5 +1,4 @@
 // Makes the comparisons of a workload, by asking its kind.
-
 import { countOf } from '../base/words.js';
 import type { Cell, Participant } from '../kinds/cell.js';
 import { KINDS } from '../kinds/index.js';

@@ -161,13 +161,18 @@ export function leadOf(
 }
 
 // Two noisy runs can give ends with twenty zeros, which say nothing.
-export const WIDEST_INTERVAL = 10_000;
+const WIDEST_INTERVAL = 10_000;
+
+/** The words that stand for an interval whose ends say nothing, if it is one. */
+export function ifTooWide(low: number, high: number): string | undefined {
+  return high > WIDEST_INTERVAL * low ? 'too wide to tell' : undefined;
+}
 
 /** `0.97x to 1.08x`. */
 export function describeInterval({ interval, doubt }: Speedup): string | undefined {
   if (!interval) return undefined;
   const [low, high] = interval;
-  return doubt && high > WIDEST_INTERVAL * low ? 'too wide to tell' : interval.map(formatRatio).join(' to ');
+  return (doubt && ifTooWide(low, high)) || interval.map(formatRatio).join(' to ');
 }
 
 /** `1.43x`, or with a name to follow it `1.02x heap (0.97x to 1.08x; within noise)`. `remark` joins the brackets. */

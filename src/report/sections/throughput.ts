@@ -10,12 +10,12 @@ import {
   describeInterval,
   describeSpeedup,
   hasInterval,
+  ifTooWide,
   isShared,
   isThreaded,
   labelOf,
   leadOf,
   type Speedup,
-  WIDEST_INTERVAL,
 } from '../comparison.js';
 import { type Block, type Cell, type Field, type Table, tableBlocks, tableOf, textOf } from '../document.js';
 import { type Tone, widthOf } from '../screen.js';
@@ -31,8 +31,8 @@ function describeEstimate(estimate: Estimate): string {
   const percent = (100 * Math.max(high - median, median - low)) / median;
   // An interval across forks is lopsided, and one this wide would seem to reach below zero.
   if (estimate.forks && percent >= 100) {
-    const isAbsurd = low > 0 && high > WIDEST_INTERVAL * low;
-    return `${formatFigure(median)} (${isAbsurd ? 'too wide to tell' : `${formatCompact(low)} to ${formatCompact(high)}`})`;
+    const ends = (low > 0 && ifTooWide(low, high)) || `${formatCompact(low)} to ${formatCompact(high)}`;
+    return `${formatFigure(median)} (${ends})`;
   }
   return `${formatFigure(median)} ±${formatNumber(Math.ceil(Number(percent.toFixed(6))))}%`;
 }

@@ -221,7 +221,7 @@ class SubjectChecker {
         this.traces < FIRST_TRACES ? 0 : this.traces % racy.length,
         1,
       );
-      addRaces(tally.races, (await runner.run(program, { ...repeating(schedule), trace: true })).steps);
+      addRaces(tally.races, (await runner.run(program, { ...repeating(schedule), trace: 'races' })).steps);
     }
     return reports;
   }

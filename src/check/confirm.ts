@@ -23,7 +23,7 @@ export async function confirm(runner: ProgramRunner, found: Finding): Promise<Co
   // A race on real hardware cannot be repeated at will, and a hang takes seconds to.
   if (found.fatal || (!schedule && !isSequential(found))) return { outcome: 'confirmed', finding: found };
   const finding = explained(
-    await runner.runAfresh(program, schedule ? { ...repeating(schedule), trace: true } : {}),
+    await runner.runAfresh(program, schedule ? { ...repeating(schedule), trace: 'all' } : {}),
   );
   if (!finding) return { outcome: 'vanished' };
   if (schedule && isSequential(finding) && VERDICT_OF[finding.cause] !== 'deadlock') {

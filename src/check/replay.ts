@@ -108,7 +108,7 @@ export async function runReplay(
   }
   const runner = new ProgramRunner(target, signal);
   const settings = schedule
-    ? { ...repeating(schedule), trace: true }
+    ? { ...repeating(schedule), trace: 'all' as const }
     : { budget: budget.schedules, seed, careful: runner.careful };
   const tally = new Tally();
   try {

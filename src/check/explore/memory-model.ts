@@ -52,8 +52,9 @@ export class MemoryModel {
   private readonly writes: Int32Array;
   /** The words that hold old bytes now, with what they really hold. */
   private readonly displaced: [Memory, number, number][] = [];
-  /** Where the last write's entries are linked, so that a failed CAS can take them back. */
-  private readonly links: number[] = [];
+  /** Where the last atomic write's entries are linked, so that a failed CAS can take them back. */
+  private readonly links = [0, 0];
+  private linked = 0;
   private call = 0;
   private sort = 0;
   /** The read under way misses the writes from this index on. */
@@ -126,7 +127,7 @@ export class MemoryModel {
   ): void {
     const { effect } = this;
     effect.rival = -1;
-    effect.stale = effect.fresh = this.links.length = 0;
+    effect.stale = effect.fresh = this.linked = 0;
     if (kind === Access.Grow || !this.isFollowing) return;
     if (kind === Access.Wait || kind === Access.Notify) this.passQueue(memory, from);
     if (kind === Access.Notify) return;
@@ -137,7 +138,8 @@ export class MemoryModel {
     this.horizon = atomic ? SEES_ALL : this.frozenHorizon;
     for (let word = first; word <= last; word++) {
       const mask = maskOf(word, from, from + bytes);
-      const newest = this.state.newest[this.slotOf(memory.id, word, false)] ?? -1;
+      const slot = this.slotOf(memory.id, word, false);
+      const newest = slot < 0 ? -1 : this.state.newest[slot];
       if (newest < 0) continue;
       const finest = this.findRaces(newest, mask, atomic, piece);
       if (finest > 0 && kind <= Access.Load) this.pickValues(memory, word, newest, mask, atomic, finest);
@@ -153,7 +155,10 @@ export class MemoryModel {
   /** The last access turned out to write nothing. */
   takeBack(): void {
     const { newest } = this.state;
-    for (const slot of this.links) newest[slot] = this.writes[newest[slot] + Write.Previous];
+    while (this.linked > 0) {
+      const slot = this.links[--this.linked];
+      newest[slot] = this.writes[newest[slot] + Write.Previous];
+    }
   }
 
   /** Once the log is full, the rest of the run is sequentially consistent. */
@@ -217,7 +222,7 @@ export class MemoryModel {
     writes[at + Write.Sort] = this.sort;
     writes[at + Write.Time] = time;
     state.newest[slot] = at;
-    if (atomic) this.links.push(slot);
+    if (atomic) this.links[this.linked++] = slot;
   }
 
   private mayMiss(write: number, atomic: boolean): boolean {

@@ -7,24 +7,27 @@ import { RACY_CALLS } from './conflicts.js';
 import { type ScheduleState, switchAt, Transition, Word } from './state.js';
 import { dependent } from './transitions.js';
 
+/** The words of a transition. A plain array, since the methods of typed arrays are intercepted here, and slow. */
+type Entry = number[];
+
 /** One choice of the last run: of a thread, or of the value that a read returns. */
 interface Node {
   /** Its words in `transitions`. */
-  entry: Int32Array;
+  entry: Entry;
   /** The options that must be tried here, and those that have been. */
   wanted: number;
   tried: number;
   /** Transitions that need not come next, since runs with them here have been covered. */
-  covered: Int32Array[];
+  covered: Entry[];
   /** The transition, with the flags that it has had under any value that it read. */
-  label: Int32Array;
+  label: Entry;
   /** For each thread, 1 + the index of its last transition that happens before this one. */
-  clock: Int32Array;
+  clock: number[];
 }
 
-const chosenIn = (entry: Int32Array): number => entry[Transition.Chosen];
+const chosenIn = (entry: Entry): number => entry[Transition.Chosen];
 const isThread = ({ entry }: Node): boolean => chosenIn(entry) < MOST_THREADS;
-const maskOf = (entries: Int32Array[]): number =>
+const maskOf = (entries: Entry[]): number =>
   entries.reduce((mask, entry) => mask | (1 << chosenIn(entry)), 0);
 const lowest = (mask: number): number => 31 - Math.clz32(mask & -mask);
 
@@ -73,12 +76,16 @@ export class Reduction {
     return !this.exhausted;
   }
 
-  private entries(from = 0): Int32Array[] {
+  private entries(from = 0): Entry[] {
     const { words, transitions } = this.state;
     const end = words[Word.Redundant] === 0 ? words[Word.Transitions] : words[Word.Redundant] - 1;
-    return Array.from({ length: end - from }, (_, at) =>
-      transitions.slice((from + at) * Transition.Size, (from + at + 1) * Transition.Size),
-    );
+    const entries: Entry[] = [];
+    for (let at = from * Transition.Size; at < end * Transition.Size; at += Transition.Size) {
+      const entry: Entry = [];
+      for (let word = 0; word < Transition.Size; word++) entry.push(transitions[at + word]);
+      entries.push(entry);
+    }
+    return entries;
   }
 
   private learn(): void {
@@ -96,11 +103,12 @@ export class Reduction {
         covered,
         wanted: option,
         tried: option,
-        clock: new Int32Array(this.threads),
+        clock: new Array<number>(this.threads).fill(0),
       };
       const node = nodes[from + offset];
       if (chosenIn(node.label) === chosenIn(entry)) label[Transition.Flags] |= node.label[Transition.Flags];
-      Object.assign(node, { entry, label });
+      node.entry = entry;
+      node.label = label;
       if (!isThread(node)) node.wanted = entry[Transition.Options];
       else {
         this.findRaces(from + offset);
@@ -115,8 +123,7 @@ export class Reduction {
     const { entry, clock } = nodes[index];
     const thread = chosenIn(entry);
     const own = nodes.findLast((node, at) => at < index && chosenIn(node.entry) === thread);
-    if (own) clock.set(own.clock);
-    else clock.fill(0);
+    for (let each = 0; each < clock.length; each++) clock[each] = own?.clock[each] ?? 0;
     clock[thread] = index + 1;
     for (let at = index - 1; at >= 0; at--) {
       const other = nodes[at];

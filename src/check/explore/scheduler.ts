@@ -52,6 +52,8 @@ const UNFAIR_STEPS = 400;
 const QUANTUM = 4000;
 /** What a quantum and a timeout count for, in fruitless steps. */
 const STALL = 200;
+/** A call that has no rival is hardly ever stuck, so its first steps are not watched for a spin. */
+const UNWATCHED_STEPS = 2000;
 const CLOCK_TICK_MS = 0.001;
 /** Timers that may still fire once no call waits for them. An interval would never end. */
 const MOST_LEFTOVER_EVENTS = 16;
@@ -95,6 +97,7 @@ export class Scheduler implements Observer, ThreadControl {
   private bit = 0;
   /** Steps of this call since it began or last gave way. */
   private streak = 0;
+  private unwatched = 0;
   private idleClockReads = 0;
   /** A switch now would repeat one that the search has had the chance to make. */
   private justChosen = false;
@@ -141,7 +144,7 @@ export class Scheduler implements Observer, ThreadControl {
       0,
     );
     this.tracer = job.trace
-      ? new Tracer(this.words, this.thread, shared, viewOf(this.probe)?.raw)
+      ? new Tracer(this.words, this.thread, shared, viewOf(this.probe)?.raw, job.trace === 'races')
       : undefined;
     observe(this);
   }
@@ -170,7 +173,8 @@ export class Scheduler implements Observer, ThreadControl {
     // A switch before a call's first access shows no more than one before the call.
     this.justChosen = true;
     this.spin.reset();
-    this.tracer?.enter(call === WEAR_CALL ? undefined : call);
+    this.tracer?.enter(call === WEAR_CALL ? undefined : call, this.racing);
+    this.unwatched = this.racing || call === undefined || this.job.trace === 'all' ? 0 : UNWATCHED_STEPS;
     if (call === WEAR_CALL) this.rarity.startCall();
     if (!this.racing) return;
     if (this.ordersCalls) this.transitions.mark(Flag.Begins);
@@ -214,6 +218,7 @@ export class Scheduler implements Observer, ThreadControl {
   leave(): void {
     this.endStep();
     this.justChosen = false;
+    this.unwatched = 0;
     this.words[Word.Stalled] = 0;
     this.words[Word.Yields] = 0;
     if (blindSpot) this.state.lasting[Lasting.BlindSpot] = 1 + BLIND_SPOTS.indexOf(blindSpot);
@@ -235,6 +240,7 @@ export class Scheduler implements Observer, ThreadControl {
     const { words, thread, turns } = this;
     this.joinRun();
     this.racing = true;
+    this.unwatched = 0;
     // A thread whose calls have returned gets the turn again when its event loop has work.
     if (this.racedIn === this.run) return this.serveEvents();
     this.racedIn = this.run;
@@ -254,6 +260,15 @@ export class Scheduler implements Observer, ThreadControl {
   }
 
   access(kind: Access, view: SharedView, index: number, count: number, peek?: Peek): void {
+    if (this.unwatched > 0) this.unwatched--;
+    else this.step(kind, view, index, count, peek);
+    this.idleClockReads = 0;
+    if (this.call === WEAR_CALL && !this.racing) this.rarity.note(kind, view);
+    if (kind >= Access.Write && view.memory.id !== UNLISTED)
+      this.undo.save(view.memory, view.addressOf(index), count * view.elementSize);
+  }
+
+  private step(kind: Access, view: SharedView, index: number, count: number, peek?: Peek): void {
     const { words, spin } = this;
     const { memory } = view;
     const address = view.addressOf(index);
@@ -275,14 +290,11 @@ export class Scheduler implements Observer, ThreadControl {
     else if (++this.streak > QUANTUM + patience) this.giveWay(STALL);
     else if (this.racing && !this.justChosen && (excess <= 0 || kind >= Access.Wait)) this.offerSwitch(touch);
     this.justChosen = false;
-    this.idleClockReads = 0;
     const time = this.tracer?.arrive(excess > 0) ?? -1;
     if (this.racing) this.follow(kind, view, address, bytes, time);
-    else if (this.call === WEAR_CALL) this.rarity.note(kind, view);
     const spun = spin.repeats;
     spin.note(kind, memory.id, address, memory.words[address >>> 2]);
     if (spin.repeats === 0 && spun > words[Word.LongestSpin] && excess > 0) words[Word.LongestSpin] = spun;
-    if (kind >= Access.Write && memory.id !== UNLISTED) this.undo.save(memory, address, bytes);
   }
 
   missed(): void {

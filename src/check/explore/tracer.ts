@@ -55,7 +55,7 @@ export class Tracer {
   readonly steps: TimedStep[] = [];
   private readonly names: Map<unknown, string>;
   private readonly severalBuffers: boolean;
-  /** Records the access under way after all, where it was left out as part of a spin. */
+  /** Records the access under way after all, where it was left out. */
   private skipped: (() => void) | undefined;
   private staleSteps = 0;
   private call: number | undefined;
@@ -69,14 +69,16 @@ export class Tracer {
     private readonly thread: number,
     shared: unknown,
     probe: unknown,
+    /** Whether to leave out all but the race's writes, and its reads that race with one. */
+    private readonly racesOnly: boolean,
   ) {
     this.names = fieldNames(shared).set(probe, 'guarded');
     this.severalBuffers = buffersIn(shared).length > 1;
   }
 
-  enter(call: number | undefined): void {
+  enter(call: number | undefined, racing: boolean): void {
     this.call = call;
-    this.room = call === undefined ? 0 : MOST_STEPS_OF_A_CALL;
+    this.room = call === undefined || (this.racesOnly && !racing) ? 0 : MOST_STEPS_OF_A_CALL;
     this.spinning = this.staleSteps = 0;
     if (call !== undefined) this.add({ thread: this.thread, call, action: 'call' });
   }
@@ -87,7 +89,7 @@ export class Tracer {
     const { thread, call } = this;
     this.skipped = undefined;
     if (call === undefined || this.room <= 0) return;
-    if (this.spinning > MOST_SPINNING_STEPS && kind < Access.Wait && !needed) {
+    if ((this.racesOnly || this.spinning > MOST_SPINNING_STEPS) && kind < Access.Wait && !needed) {
       this.skipped = () => this.approach(kind, view, index, count, peek, true);
       return;
     }
@@ -112,7 +114,9 @@ export class Tracer {
 
   /** The access races with the write at the time `rival`. Memory now holds what it will read. */
   race(rival: number, { stale, fresh }: Effect): void {
-    if (!this.open && stale > 0 && this.staleSteps++ < MOST_SPINNING_STEPS) this.skipped?.();
+    const spins = this.spinning > MOST_SPINNING_STEPS;
+    if (!this.open && ((this.racesOnly && !spins) || (stale > 0 && this.staleSteps++ < MOST_SPINNING_STEPS)))
+      this.skipped?.();
     if (!this.open) return;
     const { entry, read } = this.open;
     delete entry.step.unreached;

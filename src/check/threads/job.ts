@@ -65,8 +65,8 @@ export interface Job {
   keepsWear?: boolean;
   /** Run only the schedule with these switches. */
   replay?: Switch[] | undefined;
-  /** Record the steps of that schedule. */
-  trace?: boolean;
+  /** Record the steps of that schedule: all, or only those that it takes to name its races, which is quicker. */
+  trace?: 'all' | 'races';
 }
 
 /** Jobs to do in order. The first is always begun. */

@@ -251,8 +251,9 @@ export class RunRecord {
     });
   }
 
+  /** A plain read, since the explorer asks at every access. Passing the turn orders it. */
   get failed(): boolean {
-    return atomics.load(this.words, FAILED) !== 0;
+    return this.words[FAILED] !== 0;
   }
 
   /** Ends the run. Only the first flaw is kept: later ones tend to follow from it. */

@@ -16,6 +16,7 @@ for (const project of ['src/report/history/browser', '.']) {
   const { status } = spawnSync(process.execPath, compiler, { stdio: 'inherit' });
   if (status !== 0) process.exit(status ?? 1);
 }
+await import('./bundle.js');
 
 // A project without Node's types sees `any` for what these imports name, and one with them sees the real type.
 for (const name of readdirSync(join(root, 'dist'), { recursive: true })) {

@@ -51,8 +51,11 @@ const RUNS_FOR_A_PROGRAM = [
   { every: 32, runs: 400 },
   { every: 1, runs: 40 },
 ];
-/** Runs grow to four times as many over this many programs, by when the shallow bugs have shown. */
-const PROGRAMS_TO_FULL_DEPTH = 600;
+/** Those runs are multiplied by factors that grow over so many programs, by when the shallower bugs have shown. */
+const DEPTHS = [
+  { from: 0.25, to: 1, programs: 40 },
+  { from: 1, to: 4, programs: 600 },
+];
 /** Careful runs are slow, so a program gets fewer. */
 const CAREFUL_SHARE = 0.25;
 /** Now and then a spinning thread is left to spin, to learn whether it goes on to sleep. */
@@ -61,7 +64,7 @@ const PROBE_EVERY = 13;
 /** Programs go to the workers in batches, since waking a thread costs as much as many runs. */
 const LARGEST_BATCH = 48;
 /** Most bugs need two threads, and a short check should not pay for starting more. */
-const PROGRAMS_BEFORE_ANOTHER_THREAD = [14, 100];
+const PROGRAMS_BEFORE_ANOTHER_THREAD = [30, 100];
 /** Wear starts once the shallow bugs have had their chance, and takes up to this share of the budget. */
 const WEAR_FROM = 0.3;
 const WEAR_SHARE = 0.4;
@@ -192,9 +195,13 @@ class SubjectChecker {
     const probing = number % PROBE_EVERY === 3;
     const share = probing || this.runner.careful ? CAREFUL_SHARE : 1;
     const { runs = 1 } = RUNS_FOR_A_PROGRAM.find(({ every }) => (number + 1) % every === 0) ?? {};
+    const depth = DEPTHS.reduce(
+      (product, { from, to, programs }) => product * (from + (to - from) * Math.min(1, number / programs)),
+      1,
+    );
     const patient = random.below(2) === 0;
     return {
-      budget: Math.ceil(runs * share * (1 + 3 * Math.min(1, number / PROGRAMS_TO_FULL_DEPTH))),
+      budget: Math.ceil(runs * share * depth),
       seed: random.uint32(),
       preemptions: options.preemptions,
       patience: probing ? PROBING_PATIENCE : USUAL_PATIENCE + (patient ? this.longestSpin : 0),
@@ -250,14 +257,13 @@ class SubjectChecker {
     const arbitrary = draws(least, Math.min(most, least + more));
     const origin = { seed: this.random.uint32() | 0, unbiased: true };
     const build = (draw: Draw) => programOf(draw, generator, runner.target.info.roles, this.racingSteps);
-    const jobs = fc
-      .sample(arbitrary, { ...origin, numRuns: Math.min(LARGEST_BATCH, 2 + tally.programs) })
-      .map((draw, at) => ({ ...this.settingsFor(tally.programs + at), program: build(draw) }));
+    const drawn = fc.sample(arbitrary, { ...origin, numRuns: Math.min(LARGEST_BATCH, 2 + tally.programs) });
+    const jobs = drawn.map((draw, at) => ({
+      ...this.settingsFor(tally.programs + at),
+      program: build(draw),
+    }));
     const reports = await this.runJobs(jobs, until);
-    return this.shrunk(reports, async (shrinker) => {
-      await shrinker.shrinkDraw(arbitrary, { ...origin, path: String(reports.length - 1) }, build);
-      await shrinker.shrinkProgram();
-    });
+    return this.shrunk(reports, (shrinker) => shrinker.shrinkDraw(drawn[reports.length - 1], build));
   }
 
   /** Runs every schedule of every program of one call a thread, then of two, and so on while each is exhausted. */

@@ -1,4 +1,4 @@
-// Programs, as fast-check draws and shrinks them: a draw of small numbers that a kind fills in.
+// Programs, as fast-check draws them: a draw of small numbers that a kind fills in.
 import fc from 'fast-check';
 import type { SmallPrograms } from '../kinds/checker.js';
 import { type ProgramGenerator, pick } from '../kinds/checker.js';
@@ -37,7 +37,7 @@ const SHAPES = [
   { weight: 1, longest: [1, 1, 1, 2] },
 ];
 
-const number = fc.noShrink(fc.nat(SIDES - 1));
+const number = fc.nat(SIDES - 1);
 
 function calls(least: number, most: number): fc.Arbitrary<CallDraw[]> {
   return fc.array(fc.tuple(number, number, number), { minLength: least, maxLength: most, size: 'max' });
@@ -59,12 +59,8 @@ export function draws(least: number, most: number): fc.Arbitrary<Draw> {
     { weight: 2, arbitrary: calls(0, 8) },
     { weight: 1, arbitrary: calls(0, 24) },
   );
-  // A choice is tried at zero, its simplest setting. The numbers between mean nothing simpler.
-  const choice = fc.oneof(
-    { withCrossShrink: true },
-    { weight: 1, arbitrary: fc.constant(0) },
-    { weight: 40, arbitrary: number },
-  );
+  // Zero is a choice's simplest setting.
+  const choice = fc.oneof({ weight: 1, arbitrary: fc.constant(0) }, { weight: 40, arbitrary: number });
   return fc
     .tuple(fc.tuple(...Array.from({ length: CHOICES }, () => choice)), prefix, fc.oneof(...shapes), number)
     .map(([choices, before, threads, seed]) => ({ prefix: before, threads, choices, seed }));

@@ -107,7 +107,7 @@ export function checkOf(
     mode,
     seed,
     program,
-    schedule,
+    schedule: schedule && { switches: schedule.switches, patience: schedule.patience },
     ...(schedule && rules && { rules }),
     ...(Object.keys(options).length > 0 && { options }),
   });

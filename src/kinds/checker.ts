@@ -26,7 +26,7 @@ export interface Facts extends SubjectInfo {
 export type Request = Omit<Call, 'thread'>;
 
 /**
- * Fills in one program. Its randomness is small whole numbers that fast-check draws and shrinks:
+ * Fills in one program. Its randomness is small whole numbers that fast-check draws:
  * the choices that the builder was made with, and `a` and `b` for each call. Zero means the simplest choice.
  */
 export interface ProgramBuilder {

@@ -34,6 +34,8 @@ export interface Schedule {
   switches: Switch[];
   /** How many fruitless accesses a thread may make before it must give way. */
   patience: number;
+  /** Of a schedule that has been run: the step of its thread at which each racing call began. */
+  starts?: number[];
 }
 
 export interface Finding extends Flaw {

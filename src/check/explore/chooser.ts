@@ -34,6 +34,11 @@ export class Chooser {
     this.nextPlanned = this.state.nextPlanned(this.thread, 0);
   }
 
+  /** Notes that the racing call `bit` begins. */
+  startCall(bit: number): void {
+    this.state.starts[31 - Math.clz32(bit)] = this.step;
+  }
+
   /**
    * Takes one step. `usual` goes on unless the schedule picks one of `free` or `costly`, the masks of
    * threads that could go on without and with a preemption. `touch` and `rivals` tell whether that matters.

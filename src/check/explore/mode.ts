@@ -100,7 +100,9 @@ class SchedulePlanner implements RunPlanner {
   }
 
   schedule(): Schedule {
-    return { switches: this.state.taken, patience: this.job.patience };
+    const { state, job } = this;
+    const starts = job.program.race.map((_, place) => state.starts[place]);
+    return { switches: state.taken, patience: job.patience, starts };
   }
 
   rewind(): boolean {

@@ -177,6 +177,7 @@ export class Scheduler implements Observer, ThreadControl {
     this.unwatched = this.racing || call === undefined || this.job.trace === 'all' ? 0 : UNWATCHED_STEPS;
     if (call === WEAR_CALL) this.rarity.startCall();
     if (!this.racing) return;
+    this.chooser.startCall(bit);
     if (this.ordersCalls) this.transitions.mark(Flag.Begins);
     this.model?.startCall(bit, this.sorts[call as number], this.ordersCalls);
   }

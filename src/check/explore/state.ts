@@ -1,6 +1,6 @@
 // The scheduler's shared memory. Only the thread with the turn touches it, so plain accesses are enough.
 import type { Switch } from '../../kinds/finding.js';
-import { MOST_THREADS } from '../../kinds/program.js';
+import { MOST_RACING_CALLS, MOST_THREADS } from '../../kinds/program.js';
 
 /** The single words, in `words`. Sets of threads and of calls are bit masks. */
 export enum Word {
@@ -86,6 +86,8 @@ export const MOST_SWITCHES = 4096;
 export const MOST_POINTS = 8192;
 export const MOST_CHANGES = 6;
 export const CELLS = 1 << 13;
+/** A step that no run reaches. */
+const NEVER = 2 ** 27;
 const UNDO_ENTRIES = 1 << 15;
 const UNDO_BYTES = 1 << 20;
 const BYTES = 8 * 2 ** 20;
@@ -177,6 +179,8 @@ export class ScheduleState {
   readonly clockPool: Int32Array;
   /** See `rarity.ts`. */
   readonly seen: Int32Array;
+  /** For each racing call, the step of its thread at which it began. */
+  readonly starts: Int32Array;
   readonly priorities: Int32Array;
   /** The contended steps at which the running thread drops to the lowest priority. */
   readonly changes: Int32Array;
@@ -203,6 +207,7 @@ export class ScheduleState {
     const floats = (count: number) => new Float64Array(memory, claim(8 * count), count);
     this.words = integers(Word.Count);
     this.clock = floats(1);
+    this.starts = integers(MOST_RACING_CALLS);
     this.priorities = integers(MOST_THREADS);
     this.changes = integers(MOST_CHANGES);
     this.sleepers = floats(MOST_THREADS * Sleeper.Size);
@@ -226,6 +231,7 @@ export class ScheduleState {
   reset(switches: readonly Switch[]): void {
     const { words, plan } = this;
     for (let word = 0; word < Word.Count; word++) words[word] = 0;
+    for (let call = 0; call < MOST_RACING_CALLS; call++) this.starts[call] = NEVER;
     this.clock[0] = 0;
     this.lasting[Lasting.Run]++;
     words[Word.Planned] = words[Word.PlannedLeft] = switches.length;
@@ -237,7 +243,7 @@ export class ScheduleState {
 
   /** The first step after `step` at which the plan has a switch for `thread`. */
   nextPlanned(thread: number, step: number): number {
-    let next = 2 ** 27;
+    let next = NEVER;
     for (let at = 0; at < 2 * this.words[Word.Planned]; at += 2) {
       const place = this.plan[at];
       if ((place & 15) === thread && place >> 4 > step) next = Math.min(next, place >> 4);

@@ -12,7 +12,7 @@ import type { ProgramRunner } from './program-runner.js';
 import { FEW_CALLS, scheduleFor, simplerDraws, simplerPrograms } from './simpler.js';
 import { type Job, repeating } from './threads/job.js';
 
-/** Runs for each candidate: a few times what the finding took, within bounds. */
+/** Runs for each candidate: a few times what the finding took, within bounds. The explorer tries the least first. */
 const EFFORT = { explore: { least: 300, most: 3000 }, stress: { least: 600, most: 6000 } };
 /** A long wear makes each run slow, so a candidate gets fewer. */
 const WORN_CALLS_FOR_A_RUN = 100;
@@ -28,6 +28,7 @@ export class Shrinker {
   private searches = 0;
   private readonly deadline: number;
   private readonly settings: Partial<Job>;
+  private readonly budgets: { usual: number; thorough: number };
 
   /** `runs` is how many the finding took. Shrinking stops after `time` milliseconds. */
   constructor(
@@ -41,40 +42,44 @@ export class Shrinker {
     const { switches = [], patience } = finding.schedule ?? {};
     const preemptions = Math.max(2, Math.min(MOST_PREEMPTIONS, switches.length));
     const worn = 1 + (finding.program.wear?.calls ?? 0) / WORN_CALLS_FOR_A_RUN;
-    this.settings = {
-      budget: Math.ceil(Math.max(least, Math.min(most, 4 * runs)) / worn),
-      preemptions,
-      ...(patience && { patience }),
-    };
+    const thorough = Math.ceil(Math.max(least, Math.min(most, 4 * runs)) / worn);
+    this.budgets = { usual: finding.schedule ? Math.ceil(least / worn) : thorough, thorough };
+    this.settings = { preemptions, ...(patience && { patience }) };
   }
 
   /** Shrinks the draw from which `build` made the program that failed, and then its program. */
   async shrinkDraw(draw: Draw, build: (draw: Draw) => Program): Promise<void> {
     const original = this.finding;
     await this.shrinkFrom(draw, build, original.schedule ? 'repeat' : 'search');
-    if (!original.schedule || this.calls < FEW_CALLS) return;
-    // The old schedule may have led to a long form of the bug, such as one in a larger table.
-    const { finding, calls } = this;
-    this.finding = original;
-    this.tried.clear();
-    await this.shrinkFrom(draw, build, 'search');
-    if (this.calls >= calls) this.finding = finding;
+    if (original.schedule && this.calls >= FEW_CALLS) {
+      // The old schedule may have led to a long form of the bug, such as one in a larger table.
+      const { finding, calls } = this;
+      this.finding = original;
+      await this.shrinkFrom(draw, build, 'search');
+      if (this.calls >= calls) this.finding = finding;
+    }
+    if (this.calls > FEW_CALLS) await this.shrinkProgram();
   }
 
-  async shrinkProgram(): Promise<void> {
+  /** Two changes at once make many candidates, so those get a search only if `thorough`. */
+  async shrinkProgram(thorough = true): Promise<void> {
     const hasRoles = this.runner.target.info.roles !== undefined;
-    const simpler = () => simplerPrograms(this.finding.program, hasRoles);
-    do await this.descend(simpler, (program: Program) => this.repeat(program));
-    while (
-      (await this.first([...simpler()], (program) => this.search(program), this.calls > FEW_CALLS)) >= 0
-    );
+    const simpler = (twoChanges: boolean) => [...simplerPrograms(this.finding.program, hasRoles, twoChanges)];
+    for (let at = 0; at >= 0; ) {
+      await this.descend(
+        () => simpler(true),
+        (program: Program) => this.repeat(program),
+      );
+      const isLong = this.calls > FEW_CALLS;
+      at = await this.first(simpler(thorough), (program) => this.search(program, thorough && isLong), isLong);
+    }
   }
 
   async shrinkSchedule(): Promise<void> {
     const { program, schedule, fatal } = this.finding;
     if (!schedule || fatal) return;
     // The search tries the fewest preemptions first.
-    await this.adoptSchedule({ ...this.settings, program }, schedule.switches.length);
+    await this.adoptSchedule(this.search(program), schedule.switches.length);
     for (const span of [2, 1]) {
       for (let at = Math.min(MOST_CANDIDATES, schedule.switches.length); at >= 0; at--) {
         const { switches, patience } = this.finding.schedule ?? schedule;
@@ -95,7 +100,7 @@ export class Shrinker {
       (last: Draw = draw) => simplerDraws(last, how === 'search'),
       (simpler) => (performance.now() > halfway ? undefined : this[how](build(simpler))),
     );
-    await this.shrinkProgram();
+    await this.shrinkProgram(false);
   }
 
   private get calls(): number {
@@ -115,8 +120,9 @@ export class Shrinker {
     return schedule && { ...repeating(schedule), program };
   }
 
-  private search(program: Program): Attempt {
-    return { ...this.settings, ...(program.race.length === 0 && { budget: 2 }), program };
+  private search(program: Program, thorough = false): Attempt {
+    const budget = program.race.length === 0 ? 2 : this.budgets[thorough ? 'thorough' : 'usual'];
+    return { ...this.settings, budget, program };
   }
 
   /** Goes once through the candidates. After one that fails, it goes on from the same place among those of that one. */
@@ -148,7 +154,7 @@ export class Shrinker {
         const job = attempt(candidates[at]);
         if (!job || !isInOrder(job.program)) continue;
         const program = toTaggedJson(job.program);
-        const key = `${program} ${job.replay}`;
+        const key = `${program} ${job.replay} ${job.budget}`;
         if (program !== own && !this.tried.has(key)) batch.push({ at, job, key });
       }
       if (batch.length === 0) break;
@@ -157,9 +163,10 @@ export class Shrinker {
         { time: this.timeLeft },
       );
       const done = batch.splice(0, reports.length);
-      for (const { key } of done) this.tried.add(key);
       this.searches += done.filter(({ job }) => !job.replay).length;
-      if (this.adopt(reports[reports.length - 1].finding, anyVerdict)) return done[done.length - 1].at;
+      const adopted = this.adopt(reports[reports.length - 1].finding, anyVerdict) ? done.pop() : undefined;
+      for (const { key } of done) this.tried.add(key);
+      if (adopted) return adopted.at;
     }
     return -1;
   }

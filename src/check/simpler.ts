@@ -40,7 +40,11 @@ function withoutIdleThreads(program: Program, hasRoles: boolean): Program {
 }
 
 /** Simpler programs, the boldest first. */
-export function* simplerPrograms(program: Program, hasRoles: boolean): Generator<Program> {
+export function* simplerPrograms(
+  program: Program,
+  hasRoles: boolean,
+  twoChanges: boolean,
+): Generator<Program> {
   const { setup, prefix, race, readBack } = program;
   const calls = callsOf(program);
   const { wear } = program;
@@ -70,7 +74,7 @@ export function* simplerPrograms(program: Program, hasRoles: boolean): Generator
   }
   const compact = withoutIdleThreads(program, hasRoles);
   if (compact.setup.threads < setup.threads) yield compact;
-  if (calls.length <= FEW_CALLS) return;
+  if (!twoChanges || calls.length <= FEW_CALLS) return;
   // A smaller table grows sooner, and a call may be needed only to undo another.
   for (const call of calls) {
     if (setup.initialCapacity > 1)

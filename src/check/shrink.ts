@@ -16,7 +16,8 @@ import { type Job, repeating } from './threads/job.js';
 const EFFORT = { explore: { least: 300, most: 3000 }, stress: { least: 600, most: 6000 } };
 /** A long wear makes each run slow, so a candidate gets fewer. */
 const WORN_CALLS_FOR_A_RUN = 100;
-const MOST_CANDIDATES = 400;
+const MOST_CANDIDATES = 4000;
+const MOST_SEARCHES = 400;
 const MOST_PREEMPTIONS = 3;
 /** Candidates that go to the workers in one message. */
 const BATCH = 6;
@@ -55,6 +56,7 @@ export class Shrinker {
       // The old schedule may have led to a long form of the bug, such as one in a larger table.
       const { finding, calls } = this;
       this.finding = original;
+      this.tried.clear();
       await this.shrinkFrom(draw, build, 'search');
       if (this.calls >= calls) this.finding = finding;
     }
@@ -81,7 +83,7 @@ export class Shrinker {
     // The search tries the fewest preemptions first.
     await this.adoptSchedule(this.search(program), schedule.switches.length);
     for (const span of [2, 1]) {
-      for (let at = Math.min(MOST_CANDIDATES, schedule.switches.length); at >= 0; at--) {
+      for (let at = Math.min(MOST_SEARCHES, schedule.switches.length); at >= 0; at--) {
         const { switches, patience } = this.finding.schedule ?? schedule;
         if (at + span > switches.length) continue;
         const fewer = repeating({ switches: switches.toSpliced(at, span), patience });
@@ -112,7 +114,8 @@ export class Shrinker {
   }
 
   private get spent(): boolean {
-    return this.finding.fatal === true || this.searches >= MOST_CANDIDATES || this.timeLeft === 0;
+    const atLimit = this.searches >= MOST_SEARCHES || this.tried.size >= MOST_CANDIDATES;
+    return this.finding.fatal === true || atLimit || this.timeLeft === 0;
   }
 
   private repeat(program: Program): Attempt | undefined {
@@ -164,9 +167,9 @@ export class Shrinker {
       );
       const done = batch.splice(0, reports.length);
       this.searches += done.filter(({ job }) => !job.replay).length;
-      const adopted = this.adopt(reports[reports.length - 1].finding, anyVerdict) ? done.pop() : undefined;
+      // One that is adopted counts too: where calls wait, the runner may mend it into the program that it came from.
       for (const { key } of done) this.tried.add(key);
-      if (adopted) return adopted.at;
+      if (this.adopt(reports[reports.length - 1].finding, anyVerdict)) return done[done.length - 1].at;
     }
     return -1;
   }

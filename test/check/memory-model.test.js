@@ -3,6 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { check } from 'threadmill';
+import { findingText } from '#dist/report/check/text.js';
+import { PLAIN_SCREEN } from '#dist/report/screen.js';
 import { ROOT } from '../support/cli.js';
 import { checkOne, saveAdapter } from './adapters.js';
 
@@ -29,7 +31,9 @@ for (const [name, verdict] of Object.entries({
 }
 
 test('a finding names the stale read, the write that it missed and the mend, and replays', async () => {
-  const { cause, message, outcomes, replay } = await checkOne(litmus('store-buffering'));
+  const found = await checkOne(litmus('store-buffering'));
+  const { cause, message, outcomes, replay } = found;
+  assert.match(findingText(found, PLAIN_SCREEN), /read Int32Array\[.\] = 0 \(stale: it holds 1\)/);
   assert.equal(cause, 'assertion');
   assert.match(
     message,

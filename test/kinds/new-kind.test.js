@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { pathToFileURL } from 'node:url';
 import { ROOT, scratch } from '../support/cli.js';
 
 const counter = (next) => `export default {
@@ -21,9 +22,12 @@ test('one folder and one line give a new kind run, report, check and stress', (c
     cpSync(join(ROOT, part), join(folder, part), { recursive: true, filter });
   symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'), 'junction');
   cpSync(join(ROOT, 'test/kinds/fixtures/counter'), join(folder, 'dist/kinds/counter'), { recursive: true });
-  const registry = join(folder, 'dist/kinds/index.js');
-  const line = "counter: (await import('./counter/index.js')).kind,";
-  writeFileSync(registry, readFileSync(registry, 'utf8').replace('KINDS = {', `$&\n${line}`));
+  const line = `counter: (await import('${pathToFileURL(folder)}/dist/kinds/counter/index.js')).kind,`;
+  // The build copies the registry into the bundle of a check's workers.
+  for (const file of ['dist/kinds/index.js', 'dist/check/threads/worker.js']) {
+    const registry = join(folder, file);
+    writeFileSync(registry, readFileSync(registry, 'utf8').replace(' KINDS = {', `$&\n${line}`));
+  }
 
   const threadmill = (words) =>
     spawnSync(process.execPath, ['dist/cli/main.js', ...words.split(' ')], { cwd: folder, encoding: 'utf8' });

@@ -43,7 +43,8 @@ test('the tour has at most 130 lines, one set of histograms and a line for each 
 });
 
 test('--details prints the tables that the tour leaves out', () => {
-  const tiny = 'run quick --subject mutex-map --keys 100 --duration 1ms --warmup 1ms --runs 1 --shard 1/9';
+  // A number of operations, since a short time on a busy machine may hold no timed write.
+  const tiny = 'run quick --subject mutex-map --keys 100 --ops 100k --warmup 1ms --runs 1 --shard 1/9';
   const printed = (...more) => threadmill([...tiny.split(' '), ...more]).stdout;
   assert.doesNotMatch(printed().match(/^A quick tour.*/s)[0], /Latency by operation/);
   assert.match(printed('--details'), /Latency by operation/);

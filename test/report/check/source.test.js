@@ -52,7 +52,6 @@ test('a step shows its value, its source text and the caller of its helper, all 
     text,
     /write DataView\[8\.\.15\] ← 1 +line 11 +view\.setFloat64.*\n +called from add +line 17 +st\(8, next\)/,
   );
-  assert.match(text, /read DataView\[8\.\.15\] = \S+ \((stale|torn): it holds 1\)/);
   assert.ok(text.includes('</code><b>\\u001b[2J'));
   const page = checkPage({ checks: [found], skipped: [], seed: 1 });
   assert.match(page, /<code>const old = ld\(8\);<\/code><span class="place">called from line 15 in add</);

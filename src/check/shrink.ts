@@ -12,8 +12,10 @@ import type { ProgramRunner } from './program-runner.js';
 import { FEW_CALLS, scheduleFor, simplerDraws, simplerPrograms } from './simpler.js';
 import { type Job, repeating } from './threads/job.js';
 
-/** Runs for each candidate: a few times what the finding took, within bounds. The explorer tries the least first. */
+/** Runs for each candidate: a few times what the finding took, within bounds. */
 const EFFORT = { explore: { least: 300, most: 3000 }, stress: { least: 600, most: 6000 } };
+/** Unless the explorer is thorough, a candidate gets fewer, by its length. */
+const RUNS_FOR_A_PAIR_OF_CALLS = 8;
 /** A long wear makes each run slow, so a candidate gets fewer. */
 const WORN_CALLS_FOR_A_RUN = 100;
 const MOST_CANDIDATES = 4000;
@@ -29,22 +31,17 @@ export class Shrinker {
   private searches = 0;
   private readonly deadline: number;
   private readonly settings: Partial<Job>;
-  private readonly budgets: { usual: number; thorough: number };
 
   /** `runs` is how many the finding took. Shrinking stops after `time` milliseconds. */
   constructor(
     private readonly runner: ProgramRunner,
     public finding: Finding,
-    runs: number,
+    private readonly runs: number,
     time: number,
   ) {
     this.deadline = performance.now() + time;
-    const { least, most } = EFFORT[runner.target.mode];
     const { switches = [], patience } = finding.schedule ?? {};
     const preemptions = Math.max(2, Math.min(MOST_PREEMPTIONS, switches.length));
-    const worn = 1 + (finding.program.wear?.calls ?? 0) / WORN_CALLS_FOR_A_RUN;
-    const thorough = Math.ceil(Math.max(least, Math.min(most, 4 * runs)) / worn);
-    this.budgets = { usual: finding.schedule ? Math.ceil(least / worn) : thorough, thorough };
     this.settings = { preemptions, ...(patience && { patience }) };
   }
 
@@ -124,8 +121,13 @@ export class Shrinker {
   }
 
   private search(program: Program, thorough = false): Attempt {
-    const budget = program.race.length === 0 ? 2 : this.budgets[thorough ? 'thorough' : 'usual'];
-    return { ...this.settings, budget, program };
+    const { least, most } = EFFORT[this.runner.target.mode];
+    const runs =
+      this.finding.schedule && !thorough
+        ? Math.min(least, RUNS_FOR_A_PAIR_OF_CALLS * callsOf(program).length ** 2)
+        : Math.max(least, Math.min(most, 4 * this.runs));
+    const worn = 1 + (program.wear?.calls ?? 0) / WORN_CALLS_FOR_A_RUN;
+    return { ...this.settings, budget: program.race.length === 0 ? 2 : Math.ceil(runs / worn), program };
   }
 
   /** Goes once through the candidates. After one that fails, it goes on from the same place among those of that one. */

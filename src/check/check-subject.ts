@@ -31,6 +31,8 @@ export interface SearchOptions extends SearchLimits {
   preemptions: number;
   /** Absent unless the user gave it. */
   wear: number | undefined;
+  /** Whether another mode has a finding for this subject already. */
+  foundBefore: boolean;
   signal: AbortSignal | undefined;
   /** Called with the part of the budget that is spent. */
   onProgress(done: number): void;
@@ -87,6 +89,7 @@ const FEWEST_SCHEDULES = 1000;
 const MANY_STEPS = 1000;
 const SLOW_MS = 2;
 const TIME_TO_SHRINK = 8000;
+const TIME_TO_SHRINK_ANOTHER = 1500;
 const TOO_MANY_WRITES =
   'Some races wrote more than the memory model can follow, and went on as if every access were atomic.';
 const NOT_EXPLORED = 'Use --mode stress for it.';
@@ -244,7 +247,8 @@ class SubjectChecker {
     if (finding.schedule && !finding.fatal) runner.prepareAfresh(options.threads.least);
     // Only the explorer's result can be the same every time, so only its shrinking may go without a clock.
     const timeless = options.time === Infinity && runner.target.mode === 'explore';
-    const shrinker = new Shrinker(runner, finding, runs, timeless ? Infinity : TIME_TO_SHRINK);
+    const time = options.foundBefore ? TIME_TO_SHRINK_ANOTHER : TIME_TO_SHRINK;
+    const shrinker = new Shrinker(runner, finding, runs, timeless ? Infinity : time);
     await shrink(shrinker);
     await shrinker.shrinkSchedule();
     return [shrinker.finding, finding];

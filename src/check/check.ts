@@ -88,6 +88,7 @@ export function checksOf(
     const obstacleTo = (mode: Mode): string | undefined =>
       obstacleToRacing(info, room) ?? (mode === 'explore' ? obstacleToExploring(info, least) : undefined);
     const inBothModes = modes.filter((mode) => !obstacleTo(mode)).length > 1;
+    let foundBefore = false;
     return modes.map((mode) => {
       const target: Target = {
         ref,
@@ -108,12 +109,14 @@ export function checksOf(
           threads: { least, most },
           preemptions,
           wear: options.wear,
+          foundBefore,
           signal,
           onProgress,
         });
       };
       const run = async (onProgress: (done: number) => void): Promise<SubjectCheck> => {
         const conclusion = await conclude(onProgress);
+        foundBefore = conclusion.finding !== undefined;
         const made = checkOf(target, conclusion, { seed, preemptions });
         options.onCheck?.(made, await historyText(target, conclusion));
         return made;

@@ -8,10 +8,17 @@ import { conflicts } from './conflicts.js';
 import { MOST_CHANGES, MOST_POINTS, Point, type ScheduleState, Strategy, switchAt, Word } from './state.js';
 
 /** Where the budget is too small for the whole bounded space, each depth gets a part of it. These are their ends. */
-const SHALLOW_SHARE = 0.45;
-const BOUNDED_SHARE = 0.6;
+const SHALLOW_SHARE = 0.3;
+const BOUNDED_SHARE = 0.4;
 const FEWEST_RANDOM = 2;
-const STRATEGIES = [Strategy.Interfere, Strategy.ByPriority, Strategy.Interfere, Strategy.Starve];
+/** For each run that it gets, `Interfere` finds the most bugs that need a node to be reused. */
+const STRATEGIES = [
+  Strategy.Interfere,
+  Strategy.ByPriority,
+  Strategy.Interfere,
+  Strategy.Starve,
+  Strategy.Interfere,
+];
 
 interface Plan {
   switches: Switch[];
@@ -60,7 +67,8 @@ export class Search {
       }
       this.exhausted = !this.last && !this.truncated;
       // A program with a single schedule has nothing deeper to find.
-      this.randomLeft = this.runs === 1 ? 0 : Math.max(FEWEST_RANDOM, this.runs);
+      this.randomLeft =
+        this.runs === 1 ? 0 : Math.max(FEWEST_RANDOM, this.last ? this.job.budget : this.runs);
       this.measure();
     } else {
       this.length = Math.max(this.length, this.state.words[Word.Contended]);

@@ -63,7 +63,7 @@ function builder(choices: readonly number[], repertoire: Repertoire): ProgramBui
   const add = (op: string): Request => ({ op, args: [itemOf(++added, valueType, choices[0] % 2 === 1)] });
   let held = 0;
   // Calls that alternate keep a queue nearly empty, so that its nodes are used again at once.
-  const alternates = repertoire.withoutRoles && choices[8] % 3 === 1;
+  const alternates = repertoire.withoutRoles && choices[8] % 2 === 1;
   let requests = 0;
   return {
     operations: (phase) => pick(mixes, phase === 'race' ? choices[1] : choices[2]),

@@ -22,6 +22,8 @@ export enum Word {
   Sites,
   SitesFrozen,
   SitesKilled,
+  /** Goes up when the frozen victim is killed. */
+  Kills,
 }
 
 export enum Victim {

@@ -69,8 +69,16 @@ export class SitePicker implements Observer {
     // Every other time, the key is kept from the others, so that the frozen operation's own result is checked.
     this.workload.expose?.(hits % 2 === 0);
     thread.status.stack = String(stackBelow(this.access, 16));
-    thread.status.set(Word.Halt, 1);
-    thread.status.set(Word.Victim, Victim.Frozen);
-    while (thread.status.get(Word.Victim) === Victim.Frozen) atomics.wait(words, Word.Victim, Victim.Frozen);
+    this.standStill();
+  }
+
+  /** Returns when the victim is let go. If it is killed, never: Deno may leave a terminated thread running. */
+  private standStill(): void {
+    const { status } = this.thread;
+    const kills = status.get(Word.Kills);
+    status.set(Word.Halt, 1);
+    status.set(Word.Victim, Victim.Frozen);
+    while (status.get(Word.Victim) === Victim.Frozen) atomics.wait(status.words, Word.Victim, Victim.Frozen);
+    while (status.get(Word.Kills) !== kills) atomics.wait(status.words, Word.Kills, status.get(Word.Kills));
   }
 }

@@ -2,7 +2,7 @@
 import { listOf } from '../base/words.js';
 import { SETUP_WORKER } from '../kinds/describe.js';
 import type { Soaker } from '../kinds/soak.js';
-import { Count, SoakStatus } from '../kinds/soak-status.js';
+import { Count, SoakStatus, Word } from '../kinds/soak-status.js';
 import type { Fault, StuckThread } from '../results/stress.js';
 import type { CreateContext, Role } from '../subjects/contract/index.js';
 import type { KnownSubject } from '../subjects/load.js';
@@ -130,6 +130,7 @@ export class SoakThreads {
   }
 
   killVictim(): Promise<void> {
+    this.status.set(Word.Kills, this.status.get(Word.Kills) + 1);
     return this.pool.stop([this.members[0].worker]);
   }
 
